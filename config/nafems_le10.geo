@@ -24,7 +24,7 @@ Recombine Surface{1};
 
 // Extruding both ways from the middle plane keeps curve 2, which carries a support.
 // Each list holds the far face, the volume, and the faces swept by curves 1 to 4.
-upper[] = Extrude {0, 0, 300} { Surface{1}; Layers{1}; Recombine; };
+upper[] = Extrude {0, 0, 300} { Surface{1}; Layers{{1, 1}, {0.7, 1}}; Recombine; };
 lower[] = Extrude {0, 0, -300} { Surface{1}; Layers{1}; Recombine; };
 
 Physical Curve("midline") = {2};
