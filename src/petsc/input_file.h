@@ -1,0 +1,15 @@
+// Reading an input once, for all ranks.
+#pragma once
+
+#include <mpi.h>
+
+#include <cstddef>
+#include <string>
+
+namespace thermosl {
+
+/// Collective. `origin` is the option that named the file, for messages.
+std::string read_for_all(MPI_Comm comm, const std::string& path, std::size_t most_bytes,
+                         const std::string& origin);
+
+}  // namespace thermosl

@@ -1,0 +1,49 @@
+#include "petsc/log.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <map>
+
+#include "petsc/error.h"
+#include "petsc/parallel.h"
+
+namespace thermosl {
+
+void say(MPI_Comm comm, const std::string& line) {
+  if (rank_of(comm) != 0) return;
+  std::puts(line.c_str());
+  std::fflush(stdout);
+}
+
+void Warnings::add(const std::string& message) {
+  if (std::find(messages_.begin(), messages_.end(), message) != messages_.end()) return;
+  messages_.push_back(message);
+  if (rank_of(comm_) == 0) std::fprintf(stderr, "Warning: %s\n", message.c_str());
+}
+
+Event::Event(const char* name) {
+  static std::map<std::string, PetscLogEvent, std::less<>> events;
+  auto known = events.find(name);
+  if (known == events.end()) {
+    known = events.emplace(name, 0).first;
+    check(PetscLogEventRegister(name, PETSC_OBJECT_CLASSID, &known->second));
+  }
+  event_ = known->second;
+  (void)PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr);
+}
+
+Event::~Event() { (void)PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr); }
+
+Stage::Stage(const char* name, double& seconds) : seconds_(seconds), start_(MPI_Wtime()) {
+  PetscLogStage stage = -1;
+  check(PetscLogStageGetId(name, &stage));
+  if (stage < 0) check(PetscLogStageRegister(name, &stage));
+  check(PetscLogStagePush(stage));
+}
+
+Stage::~Stage() {
+  (void)PetscLogStagePop();
+  seconds_ += MPI_Wtime() - start_;
+}
+
+}  // namespace thermosl
