@@ -1,0 +1,1 @@
+"""Draws the fields, lines and convergence studies in thermosl's results folders."""

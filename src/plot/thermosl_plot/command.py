@@ -1,0 +1,160 @@
+"""The command line."""
+
+import argparse
+import os
+import re
+from math import isfinite
+from pathlib import Path
+from typing import Callable, NoReturn, Sequence
+
+from .fields import FIELDS, WIDTHS, named_fields
+from .messages import PlotError, report
+from .page import save, use_style
+from .pictures import KINDS, Request, line_names, pictures
+from .results import read_runs
+from .scene import View
+
+NUMERIC_OPTIONS = ("--warp", "--range", "--window", "--view")
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise PlotError(f"{message}. See thermosl-plot --help.")
+
+
+def names(text: str) -> list[str]:
+    return text.split(",")
+
+
+def numbers(count: int) -> Callable[[str], tuple[float, ...]]:
+    def parse(text: str) -> tuple[float, ...]:
+        try:
+            values = tuple(map(float, text.split(",")))
+        except ValueError:
+            values = ()
+        if len(values) != count or not all(map(isfinite, values)):
+            wanted = "a number" if count == 1 else f"{count} numbers with commas between"
+            raise argparse.ArgumentTypeError(f'"{text}" is not {wanted}')
+        return values
+    return parse
+
+
+def make_parser() -> Parser:
+    parser = Parser(prog="thermosl-plot", allow_abbrev=False, description=(
+        "Draws the fields, lines and convergence studies in thermosl's results folders. "
+        "The lines of several runs are overlaid."))
+    parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER",
+                        help="the -output folder of a run")
+
+    add = parser.add_argument_group("what to draw (default: all that there is)").add_argument
+    add("--only", type=names, action="extend", default=[], metavar="KIND,...",
+        help=f"of {', '.join(KINDS)}")
+    add("--fields", type=names, action="extend", default=[], metavar="NAME,...",
+        help=f"on the body and along lines; of {', '.join(field.name for field in FIELDS)}; "
+             f"or {', '.join(WIDTHS)} for all their components")
+    add("--lines", type=names, action="extend", default=[], metavar="NAME,...",
+        help="the lines of these names")
+    add("--quantities", type=names, action="extend", default=[], metavar="KEY,...",
+        help="of a study, such as tips.0.J")
+
+    add = parser.add_argument_group("fields").add_argument
+    add("--mesh", action="store_true", help="draw the edges of the elements")
+    add("--warp", type=numbers(1), metavar="FACTOR",
+        help="on the displacement: 1 is true to scale, 0 undeformed (default: a round factor "
+             "that moves the body by up to a fifth of its size)")
+    add("--range", type=numbers(2), metavar="LOW,HIGH",
+        help="of the colours (default: the field's, less a singular peak)")
+    add("--window", type=numbers(4), metavar="X0,Y0,X1,Y1",
+        help="show only this rectangle of a plane body")
+    add("--view", type=numbers(2), default=View.angles, metavar="AZIMUTH,ELEVATION",
+        help="of a solid, in degrees from the z axis towards x and towards y (default: 35,22)")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--label", action="append", default=[], metavar="TEXT",
+        help="a run's name in legends; once for each folder (default: the folder's name)")
+    add("--format", choices=("png", "pdf", "svg"), default="png", help="default: png")
+    add("--dpi", type=int, default=View.dpi, help="from 30 to 1200 (default: %(default)s)")
+    add("--output", type=Path, metavar="FOLDER",
+        help="default: each run's own folder, and the first one for overlays")
+    return parser
+
+
+def attach_negative_values(arguments: Sequence[str]) -> list[str]:
+    """Rewrites "--range -1,1" as "--range=-1,1", or argparse would take -1,1 for an option."""
+    result: list[str] = []
+    for argument in arguments:
+        if result and result[-1] in NUMERIC_OPTIONS and re.match(r"-[\d.]", argument):
+            result[-1] += f"={argument}"
+        else:
+            result.append(argument)
+    return result
+
+
+def read_request(arguments: Sequence[str]) -> Request:
+    options = make_parser().parse_intermixed_args(attach_negative_values(arguments))
+    for kind in options.only:
+        if kind not in KINDS:
+            raise PlotError(f'--only: "{kind}" is not one of {", ".join(KINDS)}.')
+    named_fields(options.fields)
+    if not 30 <= options.dpi <= 1200:
+        raise PlotError("--dpi must be from 30 to 1200.")
+    if options.range and options.range[0] >= options.range[1]:
+        raise PlotError("--range: LOW must be less than HIGH.")
+    window = options.window
+    if window and (window[0] >= window[2] or window[1] >= window[3]):
+        raise PlotError("--window: give the lower left corner and then the upper right.")
+
+    runs = read_runs(options.folders, options.label)
+    for name in options.lines:
+        if name not in line_names(runs):
+            raise PlotError(f'--lines: no run has a line "{name}". '
+                            f"They have: {', '.join(line_names(runs)) or 'none'}.")
+    view = View(options.dpi, options.mesh, options.warp[0] if options.warp else None,
+                window, options.view)
+    return Request(runs, options.only or list(KINDS), options.fields, options.lines,
+                   options.quantities, view, options.range, bool(options.label),
+                   options.output, options.format)
+
+
+def check_runs(request: Request) -> None:
+    for run in request.runs:
+        empty = not (run.has_fields or run.lines or run.summary.get("study", {}).get("levels"))
+        if run.failure and empty:
+            raise PlotError(f"{run.folder} holds no results, since the run failed: {run.failure}.")
+        if empty:
+            raise PlotError(f"{run.folder} holds no fields, lines or study to draw. Run thermosl "
+                            "without -output_fields false, or with -line_NAME or -study_levels.")
+        if run.failure:
+            report(f"warning: {run.folder}: the run did not converge: {run.failure}.")
+
+
+def draw(request: Request) -> None:
+    check_runs(request)
+    use_style()
+    drawn: set[str] = set()
+    for picture in pictures(request):
+        save(picture.figure, picture.path, request.view.dpi)
+        print(os.fsencode(picture.path).decode(errors="replace"), flush=True)
+        drawn.update(picture.subjects)
+    missing = [name for name in request.fields + request.quantities if name not in drawn]
+    if missing or not drawn:
+        raise PlotError(f"There is nothing to draw for {', '.join(missing or request.kinds)} in "
+                        f"{', '.join(str(run.folder) for run in request.runs)}.")
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Gives the exit status: 0 if all that was asked for is drawn, else 2."""
+    try:
+        draw(read_request(arguments))
+        return 0
+    except PlotError as error:
+        report(str(error))
+    except OSError as error:
+        report(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except MemoryError:
+        report("There is not enough memory for these results.")
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:  # Damage that no check foresaw still gets a message.
+        report(f"These results could not be drawn: {error!r}")
+    return 2

@@ -1,0 +1,60 @@
+"""The look that all pictures share, and how one is saved."""
+
+import warnings
+from pathlib import Path
+from typing import Any, Sequence
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .messages import PlotError, report
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do so in grey print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+STYLE: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"], "mathtext.fontset": "stix", "font.size": 11,
+    "axes.titlesize": 10, "legend.fontsize": 10, "xtick.labelsize": 10, "ytick.labelsize": 10,
+    "axes.linewidth": 0.6, "lines.linewidth": 1.4, "lines.markersize": 4.5,
+    "grid.linewidth": 0.4, "grid.color": "0.88", "axes.axisbelow": True,
+    "legend.framealpha": 0.9, "legend.edgecolor": "none",
+    "axes.formatter.use_mathtext": True, "axes.formatter.limits": (-3, 5),
+    "agg.path.chunksize": 20000,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+}
+
+
+def use_style() -> None:
+    """Also undoes the user's matplotlibrc, where TeX could be set to read names as markup."""
+    matplotlib.rcdefaults()
+    matplotlib.rcParams.update(STYLE)
+
+
+def plain(text: str) -> dict[str, Any]:
+    """Gives the properties of a Text that shows a user's words as they are."""
+    return {"text": text.encode(errors="replace").decode(), "parse_math": False}
+
+
+def add_legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    # The labels come afterwards, since matplotlib drops one that begins with an underscore.
+    legend = axes.legend(handles, ["label"] * len(handles))
+    for text, label in zip(legend.get_texts(), labels):
+        text.update(plain(label))
+
+
+def number(value: float, digits: int = 4) -> str:
+    return f"{value + 0.0:.{digits}g}".replace("-", "\N{MINUS SIGN}")
+
+
+def save(figure: Figure, path: Path, dpi: int) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            figure.savefig(path, dpi=dpi, bbox_inches="tight", pad_inches=0.04)
+    except OSError as error:
+        raise PlotError(f"Cannot write {path}: {error.strerror or error}. "
+                        "Choose another folder with --output.") from error
+    if any("missing from" in str(warning.message) for warning in caught):
+        report(f"warning: {path}: the font lacks some letters of a name.")
