@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Times thermosl against DOLFINx and against itself, and prints a Markdown table.
+#
+#   jobs/benchmark.sh [--small] [--repeat N] [ROW...]      --help lists the rows
+#
+# Set THERMOSL to time a program that is already built. Run it on an otherwise idle machine.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+# shellcheck source=scripts/packages.sh
+source "$root/scripts/packages.sh"
+# shellcheck source=scripts/mpi.sh
+source "$root/scripts/mpi.sh"
+
+# Standard output is kept for the table.
+install_packages g++ gmsh python3-meshio python3-dolfinx python3-dolfinx-real >&2
+if [[ -z ${THERMOSL:-} ]]; then
+  "$root/scripts/build" >&2
+  THERMOSL=$root/build/thermosl
+fi
+
+# One thread a process. DOLFINx finds its compiled forms again only under a fixed hash seed.
+export THERMOSL OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONHASHSEED=0
+exec /usr/bin/python3 "$root/jobs/benchmark/table.py" "$@"

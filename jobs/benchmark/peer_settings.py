@@ -1,0 +1,51 @@
+"""PETSc options for the DOLFINx peer.
+
+GAMG is the fastest setting on all three problems. The others are kept so that this can be checked
+on another machine, and because MUMPS LU is what thermosl's direct solver is compared with.
+"""
+from typing import NamedTuple
+
+Options = dict[str, str | float]
+
+
+class Setting(NamedTuple):
+    heat: Options
+    mechanics: Options
+
+
+HEAT: Options = {"ksp_type": "cg", "ksp_rtol": 1e-10}
+
+# Loose linear solves, all with the first step's preconditioner: building another costs more than
+# the iterations that it saves.
+INEXACT_NEWTON: Options = {
+    "ksp_type": "cg",
+    "ksp_norm_type": "unpreconditioned",
+    "ksp_rtol": 1e-2,
+    "ksp_atol": 5e-9,
+    "ksp_reuse_preconditioner": 1,
+}
+
+BOOMERAMG: Options = {
+    "pc_type": "hypre",
+    "pc_hypre_boomeramg_coarsen_type": "HMIS",
+    "pc_hypre_boomeramg_interp_type": "ext+i",
+    "pc_hypre_boomeramg_P_max": 4,
+    "pc_hypre_boomeramg_strong_threshold": 0.5,
+}
+
+# The wider bounds keep Chebyshev smoothing stable as the tangent stiffens at the tip.
+GAMG: Options = {
+    "pc_type": "gamg",
+    "pc_gamg_use_sa_esteig": 0,
+    "mg_levels_ksp_chebyshev_esteig": "0,0.1,0,1.3",
+}
+
+CHOLESKY: Options = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "cholmod"}
+LU: Options = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}
+
+SETTINGS = {
+    "gamg": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | GAMG),
+    "hypre": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | BOOMERAMG),
+    "cholesky": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | CHOLESKY),
+    "lu": Setting(HEAT | {"pc_type": "sor"}, LU),  # the methods of thermosl's -solver direct
+}

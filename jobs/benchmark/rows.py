@@ -1,0 +1,114 @@
+"""The benchmark's rows: which runs each compares, by what figure, and against which targets."""
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from runs import Bench, Dolfinx, Result, Run, RunFailed, Thermosl
+
+# What one application of the mechanics operator moves for a bilinear cell: four numbers at each of
+# four Gauss points, four node indices, one node's values read, and one node's read and written.
+OPERATOR_BYTES_PER_CELL = 192
+
+GENERAL_OPTIONS = ("-limit_a", "0.7", "-limit_beta", "0.03", "-refine_tips", "4",
+                   "-lambda", "1+0.5*x*y", "-mu", "1+0.25*sin(pi*x)*cos(pi*y)")
+
+
+class Measurement(NamedTuple):
+    value: float
+    basis: str  # the two figures whose ratio it is
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A way to make one number of a row's results, which come in the order of its runs."""
+    measure: Callable[[Bench, list[Result]], Measurement]
+    format: str
+    more_is_better: bool
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    title: str
+    runs: tuple[Run, ...]
+    figure: Figure
+    must_reach: float | None = None
+    aim: float | None = None
+    same_answer: bool = True  # the runs solve one discrete problem
+
+
+def _time_ratio(_: Bench, results: list[Result]) -> Measurement:
+    first, second = (result.seconds for result in results)
+    return Measurement(first / second, f"{first:.2f} s / {second:.2f} s")
+
+
+def _extra_time(bench: Bench, results: list[Result]) -> Measurement:
+    ratio, basis = _time_ratio(bench, results)
+    return Measurement(ratio - 1, basis)
+
+
+def _memory_ratio(_: Bench, results: list[Result]) -> Measurement:
+    first, second = (result.peak_bytes / 1e9 for result in results)
+    return Measurement(first / second, f"{first:.2f} GB / {second:.2f} GB")
+
+
+def _bandwidth_share(bench: Bench, results: list[Result]) -> Measurement:
+    (result,) = results
+    # -log_view has a line for each stage that the event occurs in: name, count, ratio, seconds.
+    events = re.findall(r"^Operator +(\d+) +\S+ +(\S+)", result.log, re.MULTILINE)
+    if not events:
+        raise RunFailed("-log_view shows no event named Operator.")
+    cells = result.summary["cells"] * sum(int(count) for count, _ in events)
+    used = OPERATOR_BYTES_PER_CELL * cells / sum(float(seconds) for _, seconds in events)
+    available = bench.bandwidth()
+    return Measurement(used / available, f"{used / 1e9:.1f} GB/s / {available / 1e9:.1f} GB/s")
+
+
+SPEED_UP = Figure(_time_ratio, "{:.2f}×", more_is_better=True)
+SLOW_DOWN = Figure(_time_ratio, "{:.2f}×", more_is_better=False)
+EXTRA_TIME = Figure(_extra_time, "{:.0%}", more_is_better=False)
+MEMORY = Figure(_memory_ratio, "{:.3f}", more_is_better=False)
+BANDWIDTH = Figure(_bandwidth_share, "{:.0%}", more_is_better=True)
+
+
+def all_rows(small: bool) -> list[Row]:
+    """With `small`, every mesh is tiny: enough to compare answers, but not times."""
+    level, block_level, part_level = (4, 0, 1) if small else (9, 3, 4)
+
+    def cells(refinements: int) -> str:
+        return f"{2 << refinements}² cells"
+
+    def against_dolfinx(problem: str, refinements: int) -> tuple[Run, Run]:
+        return Dolfinx(problem, refinements), Thermosl(problem, refinements)
+
+    def growth(name: str, fine: int) -> Row:
+        return Row(name, f"time for {cells(fine)} against {cells(fine - 1)}",
+                   (Thermosl("square", fine), Thermosl("square", fine - 1)), SLOW_DOWN, 4.8, 4,
+                   same_answer=False)
+
+    peer, case2 = Dolfinx("square", level), Thermosl("square", level)
+    return [
+        Row("case2_512", f"case 2, {cells(level - 1)}: speed against DOLFINx with GAMG",
+            against_dolfinx("square", level - 1), SPEED_UP, 5),
+        Row("case2", f"case 2, {cells(level)}: speed against DOLFINx with GAMG",
+            (peer, case2), SPEED_UP, 15, 40),
+        Row("memory", "case 2: peak memory against DOLFINx's", (case2, peer), MEMORY, 1 / 3, 1 / 5),
+        growth("growth_2048", level + 1),
+        growth("growth_4096", level + 2),
+        Row("ranks", "case 2: speed of two ranks against one",
+            (case2, replace(case2, ranks=2)), SPEED_UP, 1.6, 1.9),
+        Row("general", "another a and β, varying moduli, tip refinement: time against case 2",
+            (replace(case2, options=GENERAL_OPTIONS), case2), SLOW_DOWN, 2, 1.3, same_answer=False),
+        Row("block", "cracked 3D block, degree 2: speed against DOLFINx with GAMG",
+            against_dolfinx("block", block_level), SPEED_UP, 8, 25),
+        Row("part", "cracked Gmsh part: speed against DOLFINx with GAMG",
+            against_dolfinx("part", part_level), SPEED_UP, 8, 20),
+        Row("direct", f"`-solver direct`, {cells(level - 1)}: speed against DOLFINx with MUMPS LU",
+            (Dolfinx("square", level - 1, "lu"), Thermosl("square", level - 1, solver="direct")),
+            SPEED_UP, 1.3, 2.5),
+        Row("fields", "case 2: extra time for writing the fields",
+            (replace(case2, fields=True), case2), EXTRA_TIME, 0.5, 0.2),
+        Row("bandwidth", "case 2: the operator's share of one core's memory bandwidth",
+            (replace(case2, options=("-log_view",)),), BANDWIDTH, same_answer=False),
+    ]

@@ -1,0 +1,126 @@
+"""Runs thermosl and its peer as whole processes, and measures them from outside."""
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+OPTIONS_FILES = {
+    "square": HERE.parent.parent / "config" / "case2.opts",
+    "block": HERE / "block.opts",
+    "part": HERE / "part.opts",
+}
+
+
+class RunFailed(Exception):
+    """A process ended badly, or did not report what was asked of it."""
+
+
+@dataclass(frozen=True)
+class Thermosl:
+    problem: str
+    refinements: int
+    options: tuple[str, ...] = ()
+    solver: str = "multigrid"
+    fields: bool = False
+    ranks: int = 1
+
+
+@dataclass(frozen=True)
+class Dolfinx:
+    problem: str
+    refinements: int
+    setting: str = "gamg"
+
+
+Run = Thermosl | Dolfinx
+
+
+@dataclass(frozen=True)
+class Result:
+    seconds: float
+    peak_bytes: int  # of the largest process
+    log: str
+    summary: dict[str, Any]
+
+
+class Bench:
+    """Makes each run once, or takes the fastest of several, and remembers its result."""
+
+    def __init__(self, program: str, folder: Path, repeats: int) -> None:
+        self._program = program
+        self._folder = folder
+        self._repeats = repeats
+        self._results: dict[Run, Result] = {}
+        self._summary = folder / "output" / "summary.json"
+
+    def result(self, run: Run) -> Result:
+        if run not in self._results:
+            if isinstance(run, Dolfinx):
+                self._solve(replace(run, refinements=0))  # fills the cache of compiled forms
+            print(f"{run} ... ", end="", file=sys.stderr, flush=True)
+            best = min((self._solve(run) for _ in range(self._repeats)), key=lambda r: r.seconds)
+            print(f"{best.seconds:.2f} s", file=sys.stderr)
+            self._results[run] = best
+        return self._results[run]
+
+    def bandwidth(self) -> float:
+        """Bytes per second between one core and memory."""
+        triad = self._folder / "triad"
+        self._execute(["g++", "-O3", "-march=native", HERE / "triad.cc", "-o", triad])
+        return float(self._execute([triad]).log)
+
+    def _solve(self, run: Run) -> Result:
+        # Every run starts from an empty output folder, so none is timed for clearing another's.
+        output = self._summary.parent
+        shutil.rmtree(output, ignore_errors=True)
+        output.mkdir()
+        result = self._execute(self._command(run))
+        summary = json.loads(self._summary.read_text())
+        seconds = result.seconds - summary.get("compile_seconds", 0)
+        return replace(result, seconds=seconds, summary=summary)
+
+    def _command(self, run: Run) -> list[object]:
+        command: list[object]
+        if isinstance(run, Dolfinx):
+            command = [sys.executable, HERE / "peer.py", run.problem, run.refinements, run.setting,
+                       self._summary]
+            mesh_option = "--mesh"
+        else:
+            command = ["mpirun", "-n", run.ranks] if run.ranks > 1 else []
+            command += [self._program, "-options_file", OPTIONS_FILES[run.problem],
+                        "-dm_refine", run.refinements, "-solver", run.solver,
+                        "-output", self._summary.parent, "-output_fields", str(run.fields).lower(),
+                        *run.options]
+            mesh_option = "-dm_plex_filename"
+        return command + ([mesh_option, self._part_mesh()] if run.problem == "part" else [])
+
+    def _part_mesh(self) -> Path:
+        path = self._folder / "part.msh"
+        if not path.exists():
+            self._execute(["gmsh", "-2", HERE / "part.geo", "-o", path])
+        return path
+
+    def _execute(self, command: list[object]) -> Result:
+        words = [str(word) for word in command]
+        log = self._folder / "log"
+        with log.open("w") as stream:
+            start = time.perf_counter()
+            try:
+                process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=stream,
+                                           stderr=subprocess.STDOUT)
+            except OSError as error:
+                raise RunFailed(f"Cannot start {words[0]}: {error.strerror}.") from error
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        text = log.read_text(errors="replace")
+        if process.returncode != 0:
+            raise RunFailed(f"Status {process.returncode} from {shlex.join(words)}\n{text[-2000:]}")
+        return Result(seconds, usage.ru_maxrss * 1024, text, {})
