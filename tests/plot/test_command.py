@@ -47,6 +47,11 @@ def test_the_saved_picture_is_hot_on_the_right(tmp_path, dimension):
     assert orange.mean() > violet.mean() + 30
 
 
+def test_a_mesh_finer_than_the_pixels_is_left_out_with_a_warning(tmp_path, capsys):
+    assert plot(write_fields(tmp_path, count=40), "--fields", "temperature", "--mesh") == 0
+    assert "too fine to draw on 100% of the body" in capsys.readouterr().err
+
+
 def test_runs_that_share_an_output_folder_keep_their_pictures_apart(tmp_path):
     runs = [write_line(write_fields(tmp_path / name)) for name in ("a", "b")]
     assert plot(*runs, "--fields", "stress_yy", "--output", tmp_path / "new" / "figures") == 0

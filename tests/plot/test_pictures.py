@@ -41,7 +41,7 @@ def test_a_given_range_and_warp_are_used(tmp_path):
     body, bar = figures(write_fields(tmp_path), "--fields", "uy", "--range", "-2,3",
                         "--warp", "0.25")["uy"].axes
     assert bar.get_ylim() == (-2, 3)
-    assert body.get_title().endswith("displacement × 0.25")
+    assert body.get_title().endswith("deformation scale 0.25")
 
 
 def test_fields_that_vanish_are_drawn_only_by_name(tmp_path):
@@ -56,7 +56,7 @@ def test_fields_that_vanish_are_drawn_only_by_name(tmp_path):
 def test_heat_alone_is_drawn_on_the_undeformed_body(tmp_path):
     drawn = figures(write_fields(tmp_path, keep=["temperature"]))
     assert list(drawn) == ["temperature"]
-    assert "displacement" not in drawn["temperature"].axes[0].get_title()
+    assert "deformation" not in drawn["temperature"].axes[0].get_title()
 
 
 def test_runs_are_overlaid_under_names_that_tell_them_apart(tmp_path):

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .arrays import Reals
 from .fields import ROUND_OFF, Field
-from .page import number
+from .page import typeset
 from .scene import BODY_INCHES, Scene, round_down
 
 TAIL_PERCENT = 0.5
@@ -50,7 +50,8 @@ def draw_field(scene: Scene, field: Field, values: Reals, limits: tuple[float, .
     axes.imshow(colours.to_rgba(image, bytes=True), origin="lower",
                 extent=frame.extent, interpolation="none")
     axes.autoscale(False)
-    draw_lines(axes, scene.mesh, color="white", linewidth=0.2, alpha=0.7, solid_capstyle="butt")
+    # One ink throughout: on a dense mesh, a change of ink would look like a jump in the field.
+    draw_lines(axes, scene.mesh, color="0.76", linewidth=0.25, solid_capstyle="butt")
     draw_lines(axes, scene.outline, color="black", linewidth=0.5, solid_capstyle="round")
     if scene.axes is None:
         axes.set_xlabel("Radius $x$" if axisymmetric else "$x$")
@@ -62,10 +63,16 @@ def draw_field(scene: Scene, field: Field, values: Reals, limits: tuple[float, .
     bar = figure.add_axes((1 + 0.15 / width, (1 - bar_height) / 2, 0.16 / width, bar_height))
     extend = (("neither", "max"), ("min", "both"))[int(lowest < low)][int(highest > high)]
     figure.colorbar(colours, cax=bar, extend=extend, label=field.label)
-    bar.yaxis.get_offset_text().set_horizontalalignment("left")
-    notes = [remark, f"min {number(lowest)}, max {number(highest)}",
-             f"displacement \N{MULTIPLICATION SIGN} {number(scene.warp)}" if scene.warp else ""]
-    axes.set_title(";  ".join(filter(None, notes)))
+    bar.yaxis.get_offset_text().set(x=1, horizontalalignment="left")
+    setattr(bar.yaxis, "OFFSETTEXTPAD", 6)  # Clear of the top tick's label.
+    least, greatest = (typeset(value if abs(value) > ROUND_OFF * (highest - lowest) else 0)
+                       for value in (lowest, highest))
+    notes = [remark, f"min {least}, max {greatest}",
+             f"deformation scale {typeset(scene.warp)}" if scene.warp else ""]
+    # Above a narrow body the notes are stacked, and grow away from the colour bar.
+    axes.set_title((";  " if width > 3.2 and not remark else "\n").join(filter(None, notes)))
+    if width < 2:
+        axes.title.set(x=1, horizontalalignment="right")
     return figure
 
 
@@ -98,5 +105,5 @@ def draw_triad(axes: Axes, projection: Reals, extent: tuple[float, float, float,
             x, y = origin + arrow * (1 + 0.025 * size / reach)
             axes.text(x, y, f"${name}$", ha="center", va="center")
     axes.text(origin[0], origin[1] + min(arrows[:, 1].min(), 0) - 0.05 * size,
-              f"arrows: {number(length)}", ha="center", va="top", fontsize=9)
+              f"arrow length {typeset(length)}", ha="center", va="top", fontsize=9)
     axes.set_axis_off()

@@ -47,6 +47,12 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}".replace("-", "\N{MINUS SIGN}")
 
 
+def typeset(value: float) -> str:
+    """Like `number`, but with a power of ten in mathtext where that has an exponent."""
+    mantissa, _, exponent = f"{value:.4g}".partition("e")
+    return rf"${mantissa}{{\times}}10^{{{int(exponent)}}}$" if exponent else number(value)
+
+
 def save(figure: Figure, path: Path, dpi: int) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

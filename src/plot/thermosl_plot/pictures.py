@@ -80,8 +80,9 @@ def field_pictures(request: Request, run: Run) -> Iterator[Picture]:
         scene = build_scene(solution, request.view)
     except PlotError as error:
         raise PlotError(f"{run.folder}: {error}") from error
-    if request.view.mesh and not len(scene.mesh):
-        report(f"warning: {run.folder}: the mesh is too fine to draw. Try --window or --dpi.")
+    if scene.share_too_fine >= 0.01:
+        report(f"warning: {run.folder}: the mesh is too fine to draw on "
+               f"{scene.share_too_fine:.0%} of the body. Try --window or a higher --dpi.")
     axisymmetric = run.summary.get("options", {}).get("kinematics") == "axisymmetric"
     for field in fields:
         figure = draw_field(scene, field, solution.values(field), request.limits, axisymmetric,

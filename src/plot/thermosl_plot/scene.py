@@ -13,7 +13,7 @@ from .results import Solution
 
 BODY_INCHES = (4.0, 3.6)
 WARP_SHARE = 0.2
-FINEST_MESH_PIXELS = 3
+FINEST_MESH_PIXELS = 4
 CREASE_COSINE = np.cos(np.radians(35))
 
 
@@ -35,6 +35,7 @@ class Scene:
     nodes_in_frame: Mask
     outline: Reals
     mesh: Reals
+    share_too_fine: float
     axes: Reals | None = None
 
 
@@ -92,10 +93,10 @@ def plane_scene(solution: Solution, elements: Indices, view: View) -> Scene:
         raise PlotError("--window shows no part of the body." if view.window
                         else "The body is too thin to cover a pixel. Try --window.")
     outline = topology.segments(topology.outline(elements, solution.points))
-    mesh = mesh_segments(elements, raster) if view.mesh else outline[:0]
+    mesh, too_fine = mesh_segments(elements, points, raster) if view.mesh else (outline[:0], 0)
     left, right, bottom, top = raster.frame.extent
     in_frame = ((points[:, :2] >= (left, bottom)) & (points[:, :2] <= (right, top))).all(axis=1)
-    return Scene(raster, warp, in_frame, points[outline], points[mesh])
+    return Scene(raster, warp, in_frame, points[outline], points[mesh], too_fine)
 
 
 def solid_scene(solution: Solution, elements: Indices, view: View) -> Scene:
@@ -117,9 +118,9 @@ def solid_scene(solution: Solution, elements: Indices, view: View) -> Scene:
     creases = np.delete(edges, np.concatenate([first[smooth], second]), axis=0)
     outline = visible_pieces(points[topology.segments(creases)], raster)
     outline = outline[parts_surfaces(outline, raster, normals.repeat(solution.degree**2, axis=0))]
-    mesh = (visible_pieces(points[mesh_segments(faces, raster)], raster)
-            if view.mesh else outline[:0])
-    return Scene(raster, warp, np.ones(len(points), dtype=bool), outline, mesh, axes)
+    mesh, too_fine = mesh_segments(faces, points, raster) if view.mesh else (creases[:0, :2], 0)
+    return Scene(raster, warp, np.ones(len(points), dtype=bool), outline,
+                 visible_pieces(points[mesh], raster), too_fine, axes)
 
 
 def viewing_axes(azimuth: float, elevation: float) -> Reals:
@@ -130,19 +131,30 @@ def viewing_axes(azimuth: float, elevation: float) -> Reals:
     return np.array([right, np.cross(eye, right), eye])
 
 
+def area_vectors(corners: Reals) -> Reals:
+    return np.cross(corners[:, 3] - corners[:, 0], corners[:, 2] - corners[:, 1]) / 2
+
+
 def outward_normals(corners: Reals, inner_points: Reals) -> Reals:
-    normals = np.cross(corners[:, 3] - corners[:, 0], corners[:, 2] - corners[:, 1])
+    normals = area_vectors(corners)
     normals *= np.sign((normals * (corners.mean(axis=1) - inner_points)).sum(1, keepdims=True))
     lengths = np.linalg.norm(normals, axis=1, keepdims=True)
     return np.asarray(normals / np.where(lengths > 0, lengths, 1))
 
 
-def mesh_segments(patches: Indices, raster: Raster) -> Indices:
-    """Gives the edges of the elements in sight, but for those so small that ink would hide them."""
+def mesh_segments(patches: Indices, points: Reals, raster: Raster) -> tuple[Indices, float]:
+    """Gives the edges of the elements in sight, but for those so small that ink would hide them.
+
+    Also gives the share of the body's picture that those take up.
+    """
     degree = patches.shape[1] - 1
     pixels = np.bincount(raster.cell[raster.cell >= 0] // degree**2, minlength=len(patches))
-    edges = topology.sides(patches[pixels >= FINEST_MESH_PIXELS**2])
-    return topology.segments(np.delete(edges, equal_rows(topology.corners(edges))[1], axis=0))
+    corners = points[topology.corners(patches)]
+    areas = np.linalg.norm(area_vectors(corners), axis=1)
+    drawn = (pixels > 0) & (areas >= (FINEST_MESH_PIXELS * raster.frame.pixel)**2)
+    edges = topology.sides(patches[drawn])
+    edges = np.delete(edges, equal_rows(topology.corners(edges))[1], axis=0)
+    return topology.segments(edges), pixels[~drawn].sum() / pixels.sum()
 
 
 def look_up(raster: Raster, places: Reals) -> tuple[Indices, Indices]:
