@@ -1,0 +1,164 @@
+#include "mesh/coarse_mesh.h"
+
+#include <algorithm>
+#include <bit>
+#include <set>
+
+#include "mesh/disjoint_sets.h"
+#include "petsc/error.h"
+
+namespace thermosl {
+
+bool Part::has_corner(int corner) const {
+  for (int d = 0; d < 3; ++d) {
+    if (fixes(d) && at[d] != (corner >> d & 1) * tree_length) return false;
+  }
+  return true;
+}
+
+Vector3 Part::middle(int dim) const {
+  Vector3 reference;
+  for (int d = 0; d < dim; ++d) reference[d] = fixes(d) ? 1.0 * at[d] / tree_length : 0.5;
+  return reference;
+}
+
+TreeMap::TreeMap(int dim, std::vector<Vector3> nodes)
+    : dim_(dim), nodes_(std::move(nodes)), low_(nodes_[0]), high_(nodes_[0]) {
+  for (const auto& node : nodes_) {
+    for (int d = 0; d < 3; ++d) {
+      low_[d] = std::min(low_[d], node[d]);
+      high_[d] = std::max(high_[d], node[d]);
+    }
+  }
+  edges_[2] = {0, 0, 1};
+  for (int d = 0; d < dim; ++d) edges_[d] = nodes_[2 * power(3, d)] - nodes_[0];
+  const double rounding = 1e-15 * (length(low_) + length(high_));
+  bool affine = true;
+  for (int n = 0; n < power(3, dim); ++n) {
+    const auto i = digits(n, 3);
+    affine &= length((*this)(0.5 * Vector3(i[0], i[1], i[2])) - nodes_[n]) <= rounding;
+    for (int d = 0; d < dim; ++d) {
+      if (i[d] != 1) continue;
+      const Vector3 chord = 0.5 * (nodes_[n - power(3, d)] + nodes_[n + power(3, d)]);
+      straight_ &= length(chord - nodes_[n]) <= 1e-9 * diameter();
+    }
+  }
+  affine_ = affine;
+}
+
+Vector3 TreeMap::curved(const Vector3& reference, int derivative) const {
+  Matrix3 shape{Vector3(), Vector3(), Vector3(1, 0, 0)};
+  for (int d = 0; d < dim_; ++d) {
+    const double t = reference[d];
+    shape[d] = d == derivative ? Vector3(4 * t - 3, 4 - 8 * t, 4 * t - 1)
+                               : Vector3((1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1));
+  }
+  // Summing offsets from the first node keeps a coordinate exact where all nodes share it.
+  Vector3 sum;
+  const Vector3* node = nodes_.data();
+  for (int k = 0; k < (dim_ == 3 ? 3 : 1); ++k) {
+    for (int j = 0; j < 3; ++j) {
+      for (int i = 0; i < 3; ++i) sum += shape[0][i] * shape[1][j] * shape[2][k] * (*node++ - nodes_[0]);
+    }
+  }
+  return derivative < 0 ? nodes_[0] + sum : sum;
+}
+
+Matrix3 TreeMap::tangents(const Vector3& reference) const {
+  Matrix3 result = edges_;
+  for (int d = 0; d < dim_ && !affine_; ++d) result[d] = curved(reference, d);
+  return result;
+}
+
+bool TreeMap::may_contain(const Vector3& x) const {
+  const double margin = (straight_ ? 0.001 : 0.25) * diameter();
+  for (int d = 0; d < dim_; ++d) {
+    if (x[d] < low_[d] - margin || x[d] > high_[d] + margin) return false;
+  }
+  return true;
+}
+
+VertexSet CoarseMesh::vertices(const Part& part) const {
+  VertexSet set;
+  set.fill(-1);
+  for (int c = 0; c < 1 << dim; ++c) {
+    if (part.has_corner(c)) set[c] = vertex(part.tree, c);
+  }
+  std::sort(set.begin(), set.end(), std::greater());
+  return set;
+}
+
+std::vector<Part> CoarseMesh::parts(int tree, int part_dim) const {
+  std::vector<Part> result;
+  for (int n = 0; n < power(3, dim); ++n) {
+    Part part{tree};
+    for (int d = 0; d < dim; ++d) {
+      const int side = digits(n, 3)[d];
+      if (side == 2) continue;
+      part.fixed |= 1 << d;
+      part.at[d] = side * tree_length;
+    }
+    if (std::popcount(static_cast<unsigned>(part.fixed)) == dim - part_dim) result.push_back(part);
+  }
+  return result;
+}
+
+std::vector<Facet> CoarseMesh::facets() const {
+  std::vector<std::pair<VertexSet, Part>> faces;
+  for (int tree = 0; tree < trees(); ++tree) {
+    for (int f = 0; f < 2 * dim; ++f) {
+      faces.emplace_back(vertices(Part::face(tree, f)), Part::face(tree, f));
+    }
+  }
+  std::sort(faces.begin(), faces.end());
+  std::vector<Facet> result;
+  for (std::size_t i = 0; i < faces.size(); ++i) {
+    const Part& part = faces[i].second;
+    if (i == 0 || faces[i].first != faces[i - 1].first) {
+      result.push_back({part});
+    } else if (std::exchange(result.back().neighbour, part.tree) >= 0) {
+      throw InputError(text("The mesh is tangled: more than two cells share the face at %s.",
+                            position_text(maps[part.tree](part.middle(dim)), dim)));
+    }
+  }
+  return result;
+}
+
+std::vector<const Group*> CoarseMesh::find_groups(const std::string& name) const {
+  const auto folded = [](std::string word) {
+    std::replace(word.begin(), word.end(), ' ', '_');
+    return lower_case(word);
+  };
+  std::vector<const Group*> exact, alike, numbered;
+  for (const auto& group : groups) {
+    if (group.name == name) exact.push_back(&group);
+    if (folded(group.name) == folded(name)) alike.push_back(&group);
+    if (group.number != 0 && std::to_string(group.number) == name) numbered.push_back(&group);
+  }
+  if (!name.empty() && name.find_first_not_of("0123456789") == std::string::npos) {
+    return numbered.empty() ? exact : numbered;
+  }
+  return exact.empty() ? alike : exact;
+}
+
+std::string CoarseMesh::group_names(int lowest_dim, int highest_dim) const {
+  std::set<std::string> names;
+  for (const auto& group : groups) {
+    if (group.dim >= lowest_dim && group.dim <= highest_dim) names.insert(group.name);
+  }
+  return names.empty() ? "none" : join(names);
+}
+
+std::vector<int> CoarseMesh::pieces() const {
+  DisjointSets sets(trees());
+  for (const auto& facet : facets()) {
+    if (facet.neighbour >= 0) sets.unite(facet.part.tree, facet.neighbour);
+  }
+  std::vector<int> piece(trees());
+  for (int tree = 0, count = 0; tree < trees(); ++tree) {
+    piece[tree] = sets.find(tree) == tree ? count++ : piece[sets.find(tree)];
+  }
+  return piece;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,118 @@
+// The coarse mesh, whole on every rank. Each of its cells is the root of one tree of the forest.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "petsc/vector3.h"
+
+namespace thermosl {
+
+/// Integer coordinates in a tree run from 0 to this.
+constexpr std::int32_t tree_length = 1 << 30;
+
+constexpr int power(int base, int dim) { return dim == 0 ? 1 : base * power(base, dim - 1); }
+
+/// The digits of an index into an array of n^3 entries, with x fastest.
+constexpr std::array<int, 3> digits(int index, int n) {
+  return {index % n, index / n % n, index / (n * n)};
+}
+
+/// A tree, or one of its faces or edges, or a point in it.
+struct Part {
+  int tree = 0;
+  int fixed = 0;  ///< bit d is set if the part lies at the coordinate at[d]
+  std::array<std::int32_t, 3> at{};
+
+  /// Face 2d is the low side along d, and 2d + 1 the high one.
+  static Part face(int tree, int face) {
+    Part part{tree, 1 << face / 2};
+    part.at[face / 2] = face % 2 * tree_length;
+    return part;
+  }
+  [[nodiscard]] bool fixes(int d) const { return fixed >> d & 1; }
+  /// For a face, the direction across it.
+  [[nodiscard]] int normal() const { return fixed / 2; }
+  [[nodiscard]] bool has_corner(int corner) const;
+  /// The reference coordinates of its middle.
+  [[nodiscard]] Vector3 middle(int dim) const;
+  auto operator<=>(const Part&) const = default;
+};
+
+/// A side of the box, or a physical group of the mesh file.
+struct Group {
+  std::string name;  ///< its number, if it has no name
+  int number = 0;    ///< 0 on a box
+  int dim = 0;
+  std::vector<Part> parts;
+  bool inside = false;  ///< some of its faces have the body on both sides
+};
+
+/// The map from the reference cube to one tree, of degree two in each direction.
+class TreeMap {
+ public:
+  /// 3^dim nodes, with x fastest.
+  TreeMap(int dim, std::vector<Vector3> nodes);
+
+  [[nodiscard]] Vector3 operator()(const Vector3& reference) const {
+    if (!affine_) return curved(reference);
+    return nodes_[0] + reference[0] * edges_[0] + reference[1] * edges_[1] +
+           reference[2] * edges_[2];
+  }
+  /// The derivative along each reference direction. In 2D the third is (0, 0, 1).
+  [[nodiscard]] Matrix3 tangents(const Vector3& reference) const;
+  [[nodiscard]] bool affine() const { return affine_; }
+  /// Whether its edges are straight and its faces bilinear.
+  [[nodiscard]] bool straight() const { return straight_; }
+  [[nodiscard]] double diameter() const { return length(high_ - low_); }
+  [[nodiscard]] bool may_contain(const Vector3& x) const;
+  [[nodiscard]] const std::vector<Vector3>& nodes() const { return nodes_; }
+
+ private:
+  [[nodiscard]] Vector3 curved(const Vector3& reference, int derivative = -1) const;
+
+  int dim_;
+  std::vector<Vector3> nodes_;
+  Matrix3 edges_;
+  Vector3 low_, high_;
+  bool affine_ = true, straight_ = true;
+};
+
+/// A face of a tree, and the tree on its other side, or -1 on the boundary and on cracks.
+struct Facet {
+  Part part;
+  int neighbour = -1;
+};
+
+/// A part's corner vertices, sorted and padded with -1: the same from every tree that shares it.
+using VertexSet = std::array<int, 8>;
+
+struct CoarseMesh {
+  int dim = 2;
+  int vertex_count = 0;
+  std::vector<int> corners;  ///< 2^dim vertices for each tree, with x fastest
+  std::vector<TreeMap> maps;
+  std::vector<Group> groups;
+  std::vector<Part> left_faces;  ///< the faces to the left of each crack that was cut
+  std::vector<Part> fronts;      ///< crack tips, or edges of crack fronts, in each tree at them
+  int refinements = 0;           ///< how many of -dm_refine are already made
+  std::uint64_t file_hash = 0;
+
+  [[nodiscard]] int trees() const { return static_cast<int>(maps.size()); }
+  [[nodiscard]] int vertex(int tree, int corner) const { return corners[(tree << dim) + corner]; }
+  [[nodiscard]] VertexSet vertices(const Part& part) const;
+  /// Every face, edge or corner of a tree that has this dimension.
+  [[nodiscard]] std::vector<Part> parts(int tree, int part_dim) const;
+  /// Each face once.
+  [[nodiscard]] std::vector<Facet> facets() const;
+  /// The groups with this name or number. Letter case is ignored, and _ may stand for a space.
+  [[nodiscard]] std::vector<const Group*> find_groups(const std::string& name) const;
+  /// The names of the groups whose dimension lies in a range, for messages.
+  [[nodiscard]] std::string group_names(int lowest_dim, int highest_dim) const;
+  /// For each tree, the number of its piece. Trees that share a face are in one piece.
+  [[nodiscard]] std::vector<int> pieces() const;
+};
+
+}  // namespace thermosl

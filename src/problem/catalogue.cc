@@ -1,0 +1,240 @@
+#include "problem/catalogue.h"
+
+#include <filesystem>
+#include <limits>
+
+#include "material/law_names.h"
+
+namespace thermosl {
+namespace {
+
+constexpr double unbounded = std::numeric_limits<double>::infinity();
+
+Section mesh_options() {
+  const auto list = [](auto member) {
+    return [=](Problem& p, Value& v) { p.mesh.*member = v.given(v.numbers()); };
+  };
+  return {
+      "Mesh",
+      "The sides of a box are left and right (x), bottom and top (y), back and front (z).",
+      true,
+      {{"dm_plex_dim", "2|3", "", "Dimension of the box. Default: that of its lists, or 2",
+        [](Problem& p, Value& v) { p.mesh.dim = v.given(v.integer(2, 3)); }},
+       {"dm_plex_box_faces", "nx,ny[,nz]", "", "Coarse cells along each axis. Default: 2 each",
+        list(&MeshOptions::box_faces)},
+       {"dm_plex_box_lower", "x,y[,z]", "", "Lowest corner of the box. Default: 0 each",
+        list(&MeshOptions::box_lower)},
+       {"dm_plex_box_upper", "x,y[,z]", "", "Highest corner of the box. Default: 1 each",
+        list(&MeshOptions::box_upper)},
+       {"dm_plex_filename", "FILE", "",
+        "A Gmsh mesh in place of the box. Its physical groups go by name or by number",
+        [](Problem& p, Value& v) { p.mesh.file = v.given(v.verbatim().input_path()); }},
+       {"crack_segment", "x0,y0,x1,y1[,...]", "",
+        "Cut along coarse edges, in 3D through all z. Both faces are the boundary crack",
+        list(&MeshOptions::crack_segments)},
+       {"crack_groups", "A[,B...]", "", "Cut along these groups. Both faces keep the group's name",
+        [](Problem& p, Value& v) { p.mesh.crack_groups = v.given(v.words()); }},
+       {"dm_refine", "N", "0", "Split every cell N times",
+        [](Problem& p, Value& v) { p.mesh.refine = v.integer(0, 29); }},
+       {"refine_tips", "N", "0", "Then split the cells at each crack tip or front N more times",
+        [](Problem& p, Value& v) { p.mesh.refine_tips = v.integer(0, 29); }},
+       {"degree", "1..4", "1", "Polynomial degree P of both fields",
+        [](Problem& p, Value& v) { p.degree = v.integer(1, 4); }},
+       {"quadrature_points", "N", "", "Gauss points per direction, from P + 1 (the default) to 10",
+        [](Problem& p, Value& v) { p.quadrature_points = v.given(v.integer(1, 10)); }},
+       {"kinematics", "plane_strain|plane_stress|axisymmetric", "plane_strain",
+        "2D only. Axisymmetric: x is the radius, y the axis and zz the hoop component",
+        [](Problem& p, Value& v) {
+          p.kinematics =
+              v.given(Kinematics(v.choice({"plane_strain", "plane_stress", "axisymmetric"})));
+        }}}};
+}
+
+Section material_options() {
+  using M = Material;
+  Section section{"Material",
+                  "For one region, put region_NAME_ before the name: -region_steel_young. Without "
+                  "moduli only heat is solved, and without a conductivity only mechanics.",
+                  true,
+                  {}};
+  const auto add = [&](int property, Option option,
+                       const std::function<Expression(Value&)>& read = &Value::expression) {
+    option.read = [=](Problem& p, Value& v) {
+      (v.name().empty() ? p.material : v.entry(p.regions).value).properties[property] = read(v);
+    };
+    section.options.push_back(option);
+    section.options.push_back({"region_NAME_" + option.name, "", "", "", option.read});
+  };
+  const auto formula = [&](int property, const std::string& name, const std::string& help) {
+    add(property, {name, "EXPR", "", help, {}});
+  };
+  const auto choice = [&](int property, const std::string& name,
+                          const std::vector<std::string>& choices, const std::string& help) {
+    add(property, {name, join(choices, "|"), choices[0], help, {}},
+        [=](Value& v) { return v.as_expression(v.choice(choices)); });
+  };
+  formula(M::lambda, "lambda", "First Lame constant, with -mu");
+  formula(M::mu, "mu", "Shear modulus");
+  formula(M::young, "young", "Young's modulus, with -poisson, in place of -lambda and -mu");
+  formula(M::poisson, "poisson", "Poisson's ratio, above -1 and below 0.5");
+  choice(M::law, "law", law_names(), "The constitutive law");
+  add(M::limit_a, {"limit_a", "A", "1", "Exponent a of the law, from 0.01 to 100", {}},
+      [](Value& v) { return v.as_expression(v.number(0.01, 100)); });
+  add(M::limit_beta, {"limit_beta", "B", "0", "Beta of the law; 0 is linear elasticity", {}},
+      [](Value& v) { return v.as_expression(v.number(0, unbounded)); });
+  formula(M::conductivity, "conductivity", "Thermal conductivity");
+  int entry = M::k_xx;
+  for (const std::string axes : {"xx", "yy", "zz", "xy", "xz", "yz"}) {
+    formula(entry++, "conductivity_" + axes, "Entry " + axes + " of an anisotropic conductivity");
+  }
+  formula(M::heat_source, "heat_source", "Heat made per volume");
+  for (int d = 0; d < 3; ++d) {
+    const std::string axis(1, "xyz"[d]);
+    formula(M::force_x + d, "body_force_" + axis, "Force per volume along " + axis);
+  }
+  formula(M::temperature, "temperature", "A given temperature field, in place of a solved one");
+  formula(M::expansion, "expansion", "Coefficient of linear thermal expansion");
+  choice(M::coupling, "coupling", {"strain", "stress", "gradient"},
+         "How temperature loads the solid. The paper uses gradient");
+  formula(M::reference_temperature, "reference_temperature",
+          "Temperature of no thermal strain. Required where the answer depends on it");
+  return section;
+}
+
+Section boundary_options() {
+  Section section{"Conditions",
+                  "NAME is a side of the box, a group of the mesh or a point. Elsewhere the "
+                  "boundary is free and insulated.",
+                  true,
+                  {}};
+  const auto add = [&](const std::string& name, const std::string& help, auto member, auto... d) {
+    section.options.push_back({"bc_NAME_" + name, "EXPR", "", help, [=](Problem& p, Value& v) {
+                                 auto& target = v.entry(p.conditions).value.*member;
+                                 if constexpr (sizeof...(d) == 0) {
+                                   target = v.expression();
+                                 } else {
+                                   target.at(d...) = v.expression();
+                                 }
+                               }});
+  };
+  for (int d = 0; d < 3; ++d) {
+    const std::string axis(1, "xyz"[d]);
+    add("u" + axis, "Held displacement along " + axis, &Conditions::displacement, d);
+    add("traction_" + axis, "Force per area along " + axis, &Conditions::traction, d);
+  }
+  add("pressure", "Force per area that pushes inward", &Conditions::pressure);
+  add("temperature", "Held temperature", &Conditions::temperature);
+  add("heat_flux", "Heat per area that flows into the body", &Conditions::heat_flux);
+  add("film_coefficient", "Convection to the ambient temperature", &Conditions::film_coefficient);
+  add("ambient_temperature", "Required with a film", &Conditions::ambient_temperature);
+  return section;
+}
+
+Section request_options() {
+  Section section{
+      "Points and errors",
+      "",
+      true,
+      {{"point_NAME", "x,y[,z]", "",
+        "Report the fields here. At a vertex of the mesh, NAME can also take held values",
+        [](Problem& p, Value& v) { v.entry(p.points).value = v.numbers(); }},
+       {"exact_temperature", "EXPR", "", "Report the errors against this temperature",
+        [](Problem& p, Value& v) { p.exact_temperature = v.expression(); }}}};
+  for (int d = 0; d < 3; ++d) {
+    section.options.push_back(
+        {text("exact_u%s", std::string(1, "xyz"[d])), "EXPR", "",
+         "Report the errors against this displacement. Give every component",
+         [d](Problem& p, Value& v) { p.exact_displacement[d] = v.expression(); }});
+  }
+  return section;
+}
+
+auto flag(bool Problem::*member) {
+  return [=](Problem& p, Value& v) { p.*member = v.flag(); };
+}
+
+Section output_options() {
+  return {"Output",
+          "",
+          false,
+          {{"output", "DIR", "", "The results folder. Default: results/ and the options file's stem",
+            [](Problem& p, Value& v) { p.output = v.verbatim().value; }},
+           {"output_fields", "true|false", "true", "Write the HDF5 fields and the checkpoint",
+            flag(&Problem::output_fields)},
+           {"line_NAME", "x0,y0[,z0],x1,y1[,z1]", "", "Sample the fields into NAME.csv",
+            [](Problem& p, Value& v) {
+              if (v.name().find_first_of("/\\") != std::string::npos || v.name().size() > 200 ||
+                  v.name().starts_with('.') || lower_case(v.name()) == "study") {
+                v.refuse("this cannot name the line's CSV file. Choose another name.");
+              }
+              v.entry(p.lines).value = v.numbers();
+            }},
+           {"samples_per_line", "N", "257", "Evenly spaced samples on each line",
+            [](Problem& p, Value& v) { p.line_samples = v.integer(2, 100000); }}}};
+}
+
+Section solver_options() {
+  return {"Solvers",
+          "PETSc's own -snes_*, -ksp_*, -pc_* and -mat_* steer mechanics, and -heat_ksp_* and "
+          "-heat_pc_* steer heat. They override either preset.",
+          false,
+          {{"solver", "direct|multigrid", "direct",
+            "direct: CG with SOR for heat, MUMPS LU for mechanics. multigrid: the fast path",
+            [](Problem& p, Value& v) { p.preset = Preset(v.choice({"direct", "multigrid"})); }},
+           {"snes_grid_sequence", "N", "99",
+            "Start from solutions on up to N coarser meshes; 0 starts from the linear solution",
+            [](Problem& p, Value& v) { p.grid_sequence = v.integer(0, 99); }}}};
+}
+
+Section refinement_options() {
+  return {"Refinement in a study",
+          "",
+          true,
+          {{"study_refinement", "uniform|adaptive", "uniform", "How each mesh comes from the last",
+            [](Problem& p, Value& v) {
+              p.study.adaptive = v.given(v.choice({"uniform", "adaptive"}) == 1);
+            }}}};
+}
+
+Section study_options() {
+  return {"Length of a study",
+          "A KEY is a dotted path into summary.json, such as tips.0.J or reactions.top.1.",
+          false,
+          {{"study_levels", "N", "",
+            "Solve on up to N meshes. Default with a tolerance: 6 uniform or 25 adaptive",
+            [](Problem& p, Value& v) { p.study.levels = v.given(v.integer(1, 200)); }},
+           {"study_quantity", "KEY[,KEY...]", "", "The quantities to show and to judge",
+            [](Problem& p, Value& v) { p.study.quantities = v.given(v.words()); }},
+           {"study_tolerance", "T", "", "Stop once each has a relative uncertainty below T",
+            [](Problem& p, Value& v) { p.study.tolerance = v.given(v.number(0, 1, false)); }},
+           {"restart", "", "", "Go on from the checkpoint in the output folder, if there is one",
+            [](Problem& p, Value& v) { p.study.restart = v.flag(); }}}};
+}
+
+Section program_options() {
+  return {"The program",
+          "",
+          false,
+          {{"options_file", "FILE", "", "Read options from a file. The command line overrides it",
+            [](Problem& p, Value& v) {
+              const Setting& setting = v.verbatim();
+              if (setting.file.empty()) p.stem = std::filesystem::path(setting.value).stem();
+            }},
+           {"dry_run", "", "", "Check the input and print the size of each level, without solving",
+            flag(&Problem::dry_run)},
+           {"help", "", "", "List these options", flag(&Problem::help)},
+           {"h", "", "", "", flag(&Problem::help)},
+           {"help_markdown", "", "", "List them as Markdown", flag(&Problem::help_markdown)},
+           {"version", "", "", "Name the build", flag(&Problem::version)}}};
+}
+
+}  // namespace
+
+const std::vector<Section>& catalogue() {
+  static const std::vector<Section> sections = {
+      mesh_options(),   material_options(),   boundary_options(), request_options(), output_options(),
+      solver_options(), refinement_options(), study_options(),    program_options()};
+  return sections;
+}
+
+}  // namespace thermosl

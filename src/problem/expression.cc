@@ -1,0 +1,139 @@
+#include "problem/expression.h"
+
+#include <muParser.h>
+
+#include <cctype>
+#include <map>
+#include <numbers>
+#include <utility>
+
+#include "petsc/error.h"
+#include "problem/decode.h"
+
+namespace thermosl {
+namespace {
+
+constexpr std::size_t most_letters = 10000;
+
+const std::map<std::string, double (*)(double)> unary = {
+    {"sin", std::sin},     {"cos", std::cos},     {"tan", std::tan},     {"asin", std::asin},
+    {"acos", std::acos},   {"atan", std::atan},   {"sinh", std::sinh},   {"cosh", std::cosh},
+    {"tanh", std::tanh},   {"asinh", std::asinh}, {"acosh", std::acosh}, {"atanh", std::atanh},
+    {"exp", std::exp},     {"log", std::log},     {"ln", std::log},      {"log10", std::log10},
+    {"log2", std::log2},   {"sqrt", std::sqrt},   {"abs", std::fabs},    {"erf", std::erf},
+    {"floor", std::floor}, {"ceil", std::ceil},
+    {"sign", [](double x) { return x == 0 ? 0 : std::copysign(1.0, x); }}};
+
+// min and max take exactly two values, so that min(x, 0,5) is never read as a minimum of three.
+const std::map<std::string, double (*)(double, double)> binary = {{"atan2", std::atan2},
+                                                                  {"pow", std::pow},
+                                                                  {"hypot", std::hypot},
+                                                                  {"min", std::fmin},
+                                                                  {"max", std::fmax}};
+
+bool digit_at(const std::string& word, std::size_t at) {
+  return at < word.size() && std::isdigit(static_cast<unsigned char>(word[at]));
+}
+
+/// muparser would take a lone = as an assignment, and give its right side.
+bool assigns(std::string formula) {
+  for (const char* test : {"==", "<=", ">=", "!="}) formula = replace_all(formula, test, "");
+  return formula.find('=') != std::string::npos;
+}
+
+}  // namespace
+
+struct Expression::Parser {
+  mu::Parser formula;
+  Vector3 x;
+
+  Parser() {
+    formula.ClearFun();
+    formula.ClearConst();
+    formula.DefineConst("pi", std::numbers::pi);
+    for (int d = 0; d < 3; ++d) formula.DefineVar(std::string(1, "xyz"[d]), &x[d]);
+    for (const auto& [name, function] : unary) formula.DefineFun(name, function);
+    for (const auto& [name, function] : binary) formula.DefineFun(name, function);
+  }
+};
+
+bool is_formula_word(const std::string& word) {
+  return word == "x" || word == "y" || word == "z" || word == "pi" || unary.contains(word) ||
+         binary.contains(word);
+}
+
+std::string decimal_comma_advice(const std::string& typed) {
+  for (std::size_t at = 1; at < typed.size(); ++at) {
+    if (typed[at] == ',' && digit_at(typed, at - 1) && digit_at(typed, at + 1)) {
+      return " If a comma is meant as a decimal comma, write a point: 0.5, not 0,5.";
+    }
+  }
+  return "";
+}
+
+std::string plain_formula(const std::string& typed) {
+  std::string plain = replace_all(lower_case(untypeset(typed)), "**", "^");
+  for (std::size_t at = 1; at + 1 < plain.size(); ++at) {
+    const bool sign = plain[at + 1] == '-' || plain[at + 1] == '+';
+    if (plain[at] == 'd' && (digit_at(plain, at - 1) || plain[at - 1] == '.') &&
+        digit_at(plain, at + 1 + sign)) {
+      plain[at] = 'e';
+    }
+  }
+  return plain;
+}
+
+Expression::Expression(const std::string& typed, std::string origin) : origin_(std::move(origin)) {
+  if (typed.size() > most_letters) {
+    throw InputError(text("%s: a formula has at most %d characters.", origin_, most_letters));
+  }
+  const auto refuse = [&](const std::string& why) {
+    return InputError(text("%s: cannot read \"%s\": %s%s", origin_, typed.substr(0, 200), why,
+                           decimal_comma_advice(typed)));
+  };
+  // muparser wants no space between a function and its bracket.
+  const std::string plain = replace_all(plain_formula(typed), " (", "(");
+  if (assigns(plain)) throw refuse("a formula holds no \"=\". Give only its right side.");
+  parser_ = std::make_shared<Parser>();
+  try {
+    parser_->formula.SetExpr(plain);
+    value_ = parser_->formula.Eval();
+    if (parser_->formula.GetNumResults() != 1) throw refuse("one value is expected, not a list.");
+    if (parser_->formula.GetUsedVar().empty()) parser_.reset();
+  } catch (const mu::Parser::exception_type& error) {
+    const std::string& token = error.GetToken();
+    const std::string word = token.substr(0, token.find_first_of(" +-*/^(),"));
+    if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN) throw refuse(error.GetMsg() + ".");
+    if (word == "inf" || word == "infinity" || word == "nan" || digit_at(word, 0)) {
+      throw refuse("\"" + word + "\" is not a finite number.");
+    }
+    throw refuse(text("\"%s\" is unknown. A formula may hold x, y, z, pi, + - * / ^ and functions "
+                      "such as sin(x), but no units.",
+                      word.substr(0, 40)));
+  }
+  if (constant() && !std::isfinite(value_)) throw refuse("its value is not finite.");
+  canonical_ = constant() ? text("%.15g", value_) : replace_all(plain, " ", "");
+}
+
+double Expression::evaluate(const Vector3& x) const {
+  parser_->x = x;
+  const double value = parser_->formula.Eval();
+  if (!std::isfinite(value)) {
+    throw InputError(text("%s: the formula is not finite at %s. It must be, wherever it applies.",
+                          origin_, position_text(x)));
+  }
+  return value;
+}
+
+Vector3 Expression::gradient(const Vector3& x, int dim, double cell_size) const {
+  Vector3 result;
+  for (int d = 0; d < dim && !constant(); ++d) {
+    Vector3 step;
+    step[d] = (x[d] + 0.004 * cell_size) - x[d];
+    const auto across = [&](double k) { return evaluate(x + k * step) - evaluate(x - k * step); };
+    result[d] = (8 * across(1) - across(2)) / (12 * step[d]);
+  }
+  return result;
+}
+
+}  // namespace thermosl

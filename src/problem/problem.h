@@ -1,0 +1,114 @@
+// Everything that the options say, as checked values.
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "problem/expression.h"
+#include "problem/settings.h"
+
+namespace thermosl {
+
+enum class Kinematics { plane_strain, plane_stress, axisymmetric };
+enum class Coupling { strain, stress, gradient };
+enum class Preset { direct, multigrid };
+
+/// A value with the place where it was typed, which is empty for a default.
+template <class T>
+struct Given {
+  T value{};
+  std::string origin;
+  explicit operator bool() const { return !origin.empty(); }
+};
+
+struct MeshOptions {
+  Given<int> dim;
+  Given<std::vector<double>> box_faces, box_lower, box_upper, crack_segments;
+  Given<std::string> file;
+  Given<std::vector<std::string>> crack_groups;
+  int refine = 0, refine_tips = 0;
+};
+
+/// What the options say about the whole body or one region. Choices are stored as their numbers.
+struct Material {
+  enum Property {
+    lambda, mu, young, poisson, law, limit_a, limit_beta,
+    conductivity, k_xx, k_yy, k_zz, k_xy, k_xz, k_yz, heat_source,
+    force_x, force_y, force_z, temperature, expansion, coupling, reference_temperature, count
+  };
+  std::array<Expression, count> properties;
+
+  const Expression& operator[](int property) const { return properties[property]; }
+  [[nodiscard]] double number(int property) const { return properties[property]({}); }
+  /// The first of the properties from `first` to `last` that is given, or null.
+  [[nodiscard]] const Expression* any(int first, int last) const {
+    for (int p = first; p <= last; ++p) {
+      if (properties[p]) return &properties[p];
+    }
+    return nullptr;
+  }
+};
+
+/// What is held or applied on one boundary, group or point.
+struct Conditions {
+  std::array<Expression, 3> displacement, traction;
+  Expression pressure, temperature, heat_flux, film_coefficient, ambient_temperature;
+};
+
+/// Something that the user has named, in their spelling.
+template <class T>
+struct Named : Given<T> {
+  std::string name;
+};
+
+/// Keyed by the name in lower case.
+template <class T>
+using ByName = std::map<std::string, Named<T>>;
+
+struct StudyOptions {
+  Given<int> levels;
+  Given<bool> adaptive;
+  Given<std::vector<std::string>> quantities;
+  Given<double> tolerance;
+  bool restart = false;
+
+  [[nodiscard]] bool asked() const { return levels || tolerance; }
+  [[nodiscard]] int most_levels() const {
+    return levels ? levels.value : !tolerance ? 1 : adaptive.value ? 25 : 6;
+  }
+};
+
+struct Problem {
+  MeshOptions mesh;
+  int degree = 1;
+  Given<int> quadrature_points;
+  Given<Kinematics> kinematics;
+  Material material;
+  ByName<Material> regions;
+  ByName<Conditions> conditions;
+  ByName<std::vector<double>> points, lines;
+  int line_samples = 0;
+  std::array<Expression, 3> exact_displacement;
+  Expression exact_temperature;
+  Preset preset = Preset::direct;
+  int grid_sequence = 0;
+  StudyOptions study;
+  std::string output, stem;
+  bool output_fields = true, dry_run = false, help = false, help_markdown = false, version = false;
+
+  /// Every setting that counts, by its lower-case name, as typed.
+  std::map<std::string, Setting> settings;
+  /// The settings that PETSc reads itself.
+  std::vector<Setting> petsc_settings;
+  /// The canonical values of the options that a restart may not change.
+  std::map<std::string, std::string> identity;
+  std::vector<std::string> warnings;
+};
+
+/// Throws InputError for an unknown option or a wrong value. The mesh is not looked at.
+Problem make_problem(const std::vector<Setting>& settings);
+
+}  // namespace thermosl

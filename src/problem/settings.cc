@@ -1,0 +1,166 @@
+#include "problem/settings.h"
+
+#include <algorithm>
+#include <cctype>
+#include <cstdlib>
+#include <filesystem>
+#include <sstream>
+#include <string_view>
+
+#include "petsc/error.h"
+#include "petsc/input_file.h"
+#include "petsc/text.h"
+#include "problem/decode.h"
+#include "problem/expression.h"
+
+namespace thermosl {
+namespace {
+
+constexpr std::size_t most_file_bytes = 1 << 20;
+constexpr int most_nesting = 16, most_files = 256;
+
+struct Word {
+  std::string text;
+  bool quoted = false;  ///< from its first letter, so that it is never an option
+};
+
+/// The length of whichever mark `rest` starts with, or 0.
+std::size_t mark_at(std::string_view rest, std::initializer_list<std::string_view> marks) {
+  for (const auto mark : marks) {
+    if (rest.starts_with(mark)) return mark.size();
+  }
+  return 0;
+}
+
+std::size_t space_at(std::string_view rest) {
+  return mark_at(rest, {" ", "\t", "\f", "\v", "\u00a0", "\u2002", "\u2003", "\u2007", "\u2009",
+                        "\u202f", "\u3000"});
+}
+
+std::size_t quote_at(std::string_view rest, bool single) {
+  return single ? mark_at(rest, {"'", "\u2018", "\u2019", "`"})
+                : mark_at(rest, {"\"", "\u201c", "\u201d", "\u201e"});
+}
+
+std::vector<Word> split_line(std::string_view rest, const std::string& place) {
+  std::vector<Word> words;
+  bool in_word = false;
+  if (rest.starts_with('%') || rest.starts_with('!')) return words;
+  while (!rest.empty() && rest[0] != '#' && (in_word || !rest.starts_with("// "))) {
+    if (const auto space = space_at(rest)) {
+      rest.remove_prefix(space);
+      in_word = false;
+      continue;
+    }
+    const bool single = quote_at(rest, true) > 0;
+    const auto quote = !in_word || words.back().text.ends_with('=') ? quote_at(rest, single) : 0;
+    if (!in_word) words.push_back({"", quote > 0});
+    in_word = true;
+    std::size_t end = 1;
+    if (quote) {
+      rest.remove_prefix(quote);
+      for (end = 0; !quote_at(rest.substr(end), single); ++end) {
+        if (end == rest.size()) throw InputError(place + "a quote is opened and never closed.");
+      }
+    }
+    words.back().text += rest.substr(0, end);
+    rest.remove_prefix(end + (quote ? quote_at(rest.substr(end), single) : 0));
+  }
+  return words;
+}
+
+/// The name in "-name", "--name" or "-name=value"; empty for a number or a formula such as -x*y.
+std::string option_name(const std::string& word) {
+  const std::string head = untypeset(word.substr(0, word.find('=')));
+  const auto start = head.find_first_not_of('-');
+  if (start == 0 || start > 2 || !std::isalpha(static_cast<unsigned char>(head[start]))) return "";
+  const std::string name = head.substr(start);
+  const auto end = std::find_if(name.begin(), name.end(),
+                                [](unsigned char c) { return !std::isalnum(c) && c != '_'; });
+  const std::string first = lower_case(std::string(name.begin(), end));
+  if (is_formula_word(first) || first == "inf" || first == "infinity" || first == "nan") return "";
+  const bool formula = first.find('_') == std::string::npos &&
+                       name.find_first_of("*/^+()") != std::string::npos;
+  return formula ? "" : name;
+}
+
+void add_settings(const std::vector<Word>& words, const Setting& where, std::vector<Setting>& all) {
+  const auto before = all.size();
+  for (const auto& [word, quoted] : words) {
+    if (const std::string name = quoted ? "" : option_name(word); !name.empty()) {
+      const auto equals = word.find('=');
+      all.push_back({name, equals == std::string::npos ? "" : word.substr(equals + 1), where.file,
+                     where.line});
+    } else if (all.size() == before) {
+      const bool file = where.file.empty() && word.ends_with(".opts");
+      throw InputError(text("%sexpected an option, but found \"%s\". %s", where.place(),
+                            word.substr(0, 60),
+                            file ? "Write -options_file before it."
+                                 : "An option starts with a dash, with its value on the same line; "
+                                   "a comment starts with #."));
+    } else if (std::string& value = all.back().value; value.empty()) {
+      value = word.starts_with('=') && !quoted ? word.substr(1) : word;
+    } else {
+      value += " " + word;
+    }
+  }
+}
+
+bool names_a_file(const Setting& setting) { return lower_case(setting.name) == "options_file"; }
+
+void include(MPI_Comm comm, const Setting& setting, int depth, std::vector<Setting>& all) {
+  all.push_back(setting);
+  if (!names_a_file(setting)) return;
+  if (setting.value.empty()) throw InputError(setting.origin() + " needs a file's name after it.");
+  if (depth == most_nesting || std::count_if(all.begin(), all.end(), names_a_file) > most_files) {
+    throw InputError(
+        text("%s: options files nest at most %d deep, and %d are read in all. Does "
+             "one include itself?",
+             setting.origin(), most_nesting, most_files));
+  }
+  const std::string path = setting.input_path();
+  const std::string bytes = read_for_all(comm, path, most_file_bytes, setting.origin());
+  for (const auto& inner : settings_in(bytes, path)) include(comm, inner, depth + 1, all);
+}
+
+}  // namespace
+
+std::string Setting::place() const { return file.empty() ? "" : text("%s:%d: ", file, line); }
+
+std::string Setting::input_path() const {
+  return std::filesystem::path(file).parent_path() / value;
+}
+
+std::vector<Setting> settings_in(const std::string& bytes, const std::string& file) {
+  std::vector<Setting> settings;
+  std::istringstream lines(decode(bytes, file));
+  Setting where{"", "", file, 1};
+  for (std::string line; std::getline(lines, line); ++where.line) {
+    add_settings(split_line(line, where.place()), where, settings);
+  }
+  return settings;
+}
+
+std::vector<Setting> read_settings(MPI_Comm comm, const std::vector<std::string>& arguments) {
+  std::vector<Word> words;
+  for (const auto& argument : arguments) {
+    // A script may pass "-name value" as one argument.
+    const auto space = argument.find(' ');
+    if (space < argument.find('=') && !option_name(argument.substr(0, space)).empty()) {
+      for (const auto& word : split_line(argument, "")) words.push_back(word);
+    } else {
+      words.push_back({argument});
+    }
+  }
+  std::vector<Setting> typed, all;
+  add_settings(words, {}, typed);
+  std::stable_partition(typed.begin(), typed.end(), names_a_file);
+  if (const char* environment = std::getenv("PETSC_OPTIONS")) {
+    const auto inherited = settings_in(environment, "PETSC_OPTIONS");
+    typed.insert(typed.begin(), inherited.begin(), inherited.end());
+  }
+  for (const auto& setting : typed) include(comm, setting, 0, all);
+  return all;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,32 @@
+// Options as people type them, put in order: one name and one value each.
+#pragma once
+
+#include <mpi.h>
+
+#include <string>
+#include <vector>
+
+namespace thermosl {
+
+struct Setting {
+  std::string name;   ///< without the dash, in the letter case that was typed
+  std::string value;  ///< empty for a flag
+  std::string file;   ///< empty on the command line
+  int line = 0;
+
+  /// "case2.opts:14: ", to start a message with.
+  [[nodiscard]] std::string place() const;
+  /// "case2.opts:14: -limit_beta"
+  [[nodiscard]] std::string origin() const { return place() + "-" + name; }
+  /// The value as a path. In a file, a relative one starts at that file's folder.
+  [[nodiscard]] std::string input_path() const;
+};
+
+/// The settings in the bytes of one options file.
+std::vector<Setting> settings_in(const std::string& bytes, const std::string& file);
+
+/// Collective. All settings, with options files read in; a later one overrides an earlier one.
+/// The order is the environment's PETSC_OPTIONS, the files, and then the command line.
+std::vector<Setting> read_settings(MPI_Comm comm, const std::vector<std::string>& arguments);
+
+}  // namespace thermosl
