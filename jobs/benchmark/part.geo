@@ -1,8 +1,7 @@
 // A waisted plate in the unit square, with two holes and an oblique edge crack.
 // About two thousand quadrilaterals with straight edges, which both codes refine alike.
 
-size = 0.0305;
-Mesh.MeshSizeMax = size;
+Mesh.MeshSizeMax = 0.056; // before subdivision
 
 Point(1) = {0, 0, 0};
 Point(2) = {1, 0, 0};
@@ -39,8 +38,9 @@ Point(7) = {0.5, 0.5, 0};
 Line(6) = {7, 3};
 Curve{6} In Surface{1};
 
+// Subdividing leaves no triangles. Full-quad recombination would too, but it ignores the crack.
 Recombine Surface{1};
-Mesh.RecombinationAlgorithm = 3; // leaves no triangles
+Mesh.SubdivisionAlgorithm = 1;
 
 Physical Curve("bottom") = {1};
 Physical Curve("top") = {4};

@@ -51,7 +51,8 @@ def krylov(prefix: str, options: Options, matrix: Any) -> Any:
 
 def assemble(matrix: Any, bilinear: Any, supports: list[Any]) -> None:
     matrix.zeroEntries()
-    petsc.assemble_matrix(matrix, bilinear, bcs=supports)
+    add_to: Any = petsc.assemble_matrix  # its annotations omit the overload that takes a matrix
+    add_to(matrix, bilinear, bcs=supports)
     matrix.assemble()
 
 
@@ -110,7 +111,7 @@ def solve_mechanics(space: Any, dx: Any, temperature: Any, options: Options) -> 
     trial, test = ufl.TrialFunction(space), ufl.TestFunction(space)
     pull = np.eye(len(u))[1]
     supports = [fem.dirichletbc(pull, nodes_at_height(space, 1), space),
-                fem.dirichletbc(0.0, nodes_at_height(space.sub(1), 0), space.sub(1))]
+                fem.dirichletbc(np.array(0.0), nodes_at_height(space.sub(1), 0), space.sub(1))]
 
     energy = ufl.inner(hooke(u), strain(u)) + 1e-100  # the tangent divides by it
     ratio = LIMIT_BETA * ufl.sqrt(energy)
