@@ -48,6 +48,7 @@ struct Group {
   int dim = 0;
   std::vector<Part> parts;
   bool inside = false;  ///< some of its faces have the body on both sides
+  std::string stray;    ///< if not empty, why the group cannot be used
 };
 
 /// The map from the reference cube to one tree, of degree two in each direction.

@@ -1,0 +1,90 @@
+// Numbers at the Gauss points of batches of cells.
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+
+#include "material/arithmetic.h"
+#include "petsc/array.h"
+
+namespace thermosl {
+
+/// Holds `width` numbers for each Gauss point. A batch whose points agree stores them once, and
+/// shares them with the batch before it if that has the same: constant data take no bandwidth.
+template <class T>
+class PointTable {
+ public:
+  static constexpr int lanes = Lanes<T>::size;
+
+  struct Row {
+    const Lanes<T>* first;
+    int stride;  ///< zero if all points of the batch have the same numbers
+    const Lanes<T>* operator[](int point) const { return first + point * stride; }
+  };
+
+  PointTable() = default;
+  PointTable(int cells, int points, int width) : points_(points), width_(width) {
+    const std::size_t batches = (cells + lanes - 1) / lanes;
+    rows_.reserve(batches);
+    most_ = batches * points * width;
+  }
+
+  [[nodiscard]] bool empty() const { return width_ == 0; }
+  [[nodiscard]] int width() const { return width_; }
+  [[nodiscard]] Row operator[](int batch) const {
+    return {values_.data() + rows_[batch].first, rows_[batch].second};
+  }
+  [[nodiscard]] bool varies(int cell) const { return rows_[cell / lanes].second != 0; }
+  /// One cell's numbers at a point. They are `lanes` apart.
+  [[nodiscard]] const T* at(int cell, int point) const {
+    return reinterpret_cast<const T*>((*this)[cell / lanes][point]) + cell % lanes;
+  }
+
+  /// Adds the next batch, from numbers for each point or for the first only.
+  void append(const Lanes<T>* values, bool for_each_point) {
+    const std::size_t count = for_each_point ? points_ * width_ : width_;
+    if (!for_each_point && !rows_.empty() && rows_.back().second == 0 &&
+        std::memcmp(values, &values_[rows_.back().first], count * sizeof(Lanes<T>)) == 0) {
+      rows_.push_back(rows_.back());
+      return;
+    }
+    // Growing a large array would hold two copies. Pages that are never touched cost nothing.
+    if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64) values_.reserve(most_);
+    rows_.emplace_back(values_.size(), for_each_point ? width_ : 0);
+    values_.insert(values_.end(), values, values + count);
+  }
+
+  /// Adds the next batch. If no number differs between its points by more than `tolerance` times
+  /// the number at index `scale`, only the mean is kept. Overwrites `values`.
+  void append_smoothed(Lanes<T>* values, T tolerance, int scale) {
+    Lanes<T> spread(T(0));
+    for (int i = width_; i < points_ * width_; i += width_) {
+      for (int c = 0; c < width_; ++c) spread = xsimd::max(spread, xsimd::abs(values[i + c] - values[c]));
+    }
+    const bool varies = xsimd::any(spread > tolerance * xsimd::abs(values[scale]));
+    for (int c = 0; c < width_ && !varies; ++c) {
+      Lanes<T> offset(T(0));
+      for (int q = 1; q < points_; ++q) offset += values[q * width_ + c] - values[c];
+      values[c] += offset / T(points_);
+    }
+    append(values, varies);
+  }
+
+ private:
+  int points_ = 0, width_ = 0;
+  std::size_t most_ = 0;
+  std::vector<std::pair<std::size_t, int>> rows_;
+  Array<Lanes<T>> values_;
+};
+
+/// One lane of a SIMD value.
+template <class T>
+T& lane(Lanes<T>& values, int index) {
+  return reinterpret_cast<T*>(&values)[index];
+}
+template <class T>
+T lane(const Lanes<T>& values, int index) {
+  return reinterpret_cast<const T*>(&values)[index];
+}
+
+}  // namespace thermosl

@@ -1,0 +1,244 @@
+// Cutting cracks into the coarse mesh, and finding their tips and fronts.
+#include <algorithm>
+#include <map>
+#include <numbers>
+#include <set>
+
+#include "mesh/connect.h"
+#include "mesh/disjoint_sets.h"
+#include "petsc/error.h"
+
+namespace thermosl {
+namespace {
+
+/// The faces to cut, each with a vector that points to the crack's left.
+using CrackFaces = std::map<VertexSet, Vector3>;
+
+Vector3 left_of(const Vector3& direction) { return {-direction[1], direction[0]}; }
+
+/// The edges (in 2D, the vertices) of a face.
+std::vector<Part> rim_of(const CoarseMesh& mesh, const Part& face) {
+  auto rim = mesh.parts(face.tree, mesh.dim - 2);
+  const int d = face.normal();
+  std::erase_if(rim, [&](const Part& part) { return !part.fixes(d) || part.at[d] != face.at[d]; });
+  return rim;
+}
+
+/// A face on the boundary may be one side of a crack whose nodes the file has doubled.
+bool has_twin(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Part& face) {
+  const auto middle = [&](const Part& part) { return mesh.maps[part.tree](part.middle(mesh.dim)); };
+  const Vector3 x = middle(face);
+  return std::any_of(facets.begin(), facets.end(), [&](const Facet& other) {
+    return other.neighbour < 0 && other.part != face && mesh.maps[other.part.tree].may_contain(x) &&
+           length(middle(other.part) - x) < 1e-6 * mesh.maps[face.tree].diameter();
+  });
+}
+
+void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const double* ends,
+                 const std::string& origin, CrackFaces& faces) {
+  const Vector3 start(ends[0], ends[1]), along = Vector3(ends[2], ends[3]) - start;
+  const auto refuse = [&](const std::string& why) {
+    return InputError(text("%s: the segment from %s to %s %s", origin, position_text(start),
+                           position_text(start + along), why));
+  };
+  if (length(along) == 0) throw refuse("has no length.");
+  constexpr double slack = 1e-6;
+  std::vector<std::pair<double, double>> spans;
+  for (const auto& [face, neighbour] : facets) {
+    std::pair span{2.0, -1.0};
+    bool on_segment = true;
+    for (int n = 0; n < power(3, mesh.dim) && on_segment; ++n) {
+      if (digits(n, 3)[face.normal()] != (face.at[face.normal()] == 0 ? 0 : 2)) continue;
+      const Vector3 offset = mesh.maps[face.tree].nodes()[n] - start;
+      const double t = dot(offset, along) / dot(along, along);
+      const double aside = dot(offset, left_of(along)) / dot(along, along);
+      on_segment = std::abs(aside) < slack && t > -slack && t < 1 + slack;
+      span = {std::min(span.first, t), std::max(span.second, t)};
+    }
+    if (!on_segment) continue;
+    if (neighbour < 0 && !has_twin(mesh, facets, face)) {
+      throw refuse("runs along the outer boundary, where there is nothing to cut.");
+    }
+    spans.push_back(span);
+    faces[mesh.vertices(face)] = left_of(along);
+  }
+  std::sort(spans.begin(), spans.end());
+  double reached = 0;
+  for (const auto& [from, to] : spans) {
+    if (from < reached + slack) reached = std::max(reached, to);
+  }
+  if (reached < 1 - slack) {
+    throw refuse(text("does not follow edges of the coarse mesh beyond %s. Choose "
+                      "-dm_plex_box_faces, or mesh the part, so that it does; the edges that "
+                      "-dm_refine makes do not count.",
+                      position_text(start + reached * along)));
+  }
+}
+
+void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Elements& elements,
+               const std::string& name, const std::string& origin, CrackFaces& faces) {
+  auto groups = mesh.find_groups(name);
+  std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim - 1; });
+  if (groups.empty()) {
+    throw InputError(text("%s: the mesh has no group of %s \"%s\". It has: %s.", origin,
+                          mesh.dim == 2 ? "curves" : "surfaces", name,
+                          mesh.group_names(mesh.dim - 1, mesh.dim - 1)));
+  }
+  const Group& group = *groups[0];
+  if (!group.stray.empty()) throw InputError(group.stray);
+  CrackFaces added;
+  for (const auto& marker : elements.markers) {
+    if (std::count(marker.groups.begin(), marker.groups.end(), &group - mesh.groups.data()) == 0) {
+      continue;
+    }
+    const auto edge = [&](int v) {
+      return elements.vertices[marker.vertices[v]] - elements.vertices[marker.vertices[0]];
+    };
+    added[vertex_set(marker.vertices)] = mesh.dim == 2 ? left_of(edge(1)) : cross(edge(1), edge(2));
+  }
+  for (const auto& [face, neighbour] : facets) {
+    if (neighbour < 0 && added.contains(mesh.vertices(face)) && !has_twin(mesh, facets, face)) {
+      throw InputError(text("%s: the group \"%s\" lies on the outer boundary, where there is "
+                            "nothing to cut. Name a group inside the body.",
+                            origin, name));
+    }
+  }
+  faces.merge(added);
+}
+
+/// Around each vertex of a crack, the trees that no crack parts keep one copy of it.
+void double_vertices(CoarseMesh& mesh, const std::vector<Facet>& facets, const CrackFaces& faces) {
+  const int corners = 1 << mesh.dim;
+  DisjointSets same(mesh.corners.size());
+  for (const auto& [face, neighbour] : facets) {
+    if (neighbour < 0 || faces.contains(mesh.vertices(face))) continue;
+    for (int pair = 0; pair < corners * corners; ++pair) {
+      const int mine = face.tree * corners + pair / corners;
+      const int theirs = neighbour * corners + pair % corners;
+      if (mesh.corners[mine] == mesh.corners[theirs]) same.unite(mine, theirs);
+    }
+  }
+  std::set<int> on_crack, taken;
+  for (const auto& face : faces) on_crack.insert(face.first.begin(), face.first.end());
+  for (int slot = 0; slot < std::ssize(mesh.corners); ++slot) {
+    int& vertex = mesh.corners[slot];
+    if (!on_crack.contains(vertex)) continue;
+    if (same.find(slot) != slot) {
+      vertex = mesh.corners[same.find(slot)];
+    } else if (!taken.insert(vertex).second) {
+      vertex = mesh.vertex_count++;
+    }
+  }
+}
+
+/// In 3D, the edges that must open: those between two faces of cracks or of the boundary.
+std::set<VertexSet> edges_to_open(const CoarseMesh& mesh, const std::vector<Facet>& facets,
+                                  const CrackFaces& faces) {
+  std::map<VertexSet, std::pair<int, int>> counts;  // faces to cut, and faces on the boundary
+  for (const auto& [face, neighbour] : facets) {
+    if (mesh.dim == 2 || (neighbour >= 0 && !faces.contains(mesh.vertices(face)))) continue;
+    for (const auto& edge : rim_of(mesh, face)) {
+      auto& count = counts[mesh.vertices(edge)];
+      ++(neighbour >= 0 ? count.first : count.second);
+    }
+  }
+  std::set<VertexSet> edges;
+  for (const auto& [edge, count] : counts) {
+    if (count.first > 0 && count.first + count.second > 1) edges.insert(edge);
+  }
+  return edges;
+}
+
+void check_through_all_z(const CoarseMesh& mesh, const std::vector<Facet>& facets,
+                         const CrackFaces& faces, const std::string& origin) {
+  const auto inner = edges_to_open(mesh, facets, faces);
+  for (const auto& [face, neighbour] : facets) {
+    if (neighbour < 0 || !faces.contains(mesh.vertices(face))) continue;
+    for (const auto& edge : rim_of(mesh, face)) {
+      const int along = !edge.fixes(0) ? 0 : !edge.fixes(1) ? 1 : 2;
+      const TreeMap& map = mesh.maps[face.tree];
+      const Vector3 tangent = unit(map.tangents(edge.middle(3))[along]);
+      if (inner.contains(mesh.vertices(edge)) || std::abs(tangent[2]) > 1 - 1e-9) continue;
+      throw InputError(text("%s: near %s the mesh has no faces to carry the crack through all z. "
+                            "Mesh the crack's surface, and name it in -crack_groups.",
+                            origin, position_text(map(edge.middle(3)))));
+    }
+  }
+}
+
+}  // namespace
+
+bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
+  if (cuts.segments.empty() && cuts.groups.empty()) return true;
+  const auto facets = mesh.facets();
+  CrackFaces faces;
+  for (std::size_t s = 0; s < cuts.segments.size(); s += 4) {
+    add_segment(mesh, facets, &cuts.segments[s], cuts.segments_origin, faces);
+  }
+  if (mesh.dim == 3) check_through_all_z(mesh, facets, faces, cuts.segments_origin);
+  const CrackFaces of_segments = faces;
+  for (const auto& name : cuts.groups) {
+    add_group(mesh, facets, elements, name, cuts.groups_origin, faces);
+  }
+
+  // Each face or edge that must open, as the trees on its sides see it.
+  std::map<VertexSet, std::vector<Part>> seams;
+  std::vector<Part> segment_sides;
+  const auto edges = edges_to_open(mesh, facets, faces);
+  for (int index = 0; index < mesh.trees() * 2 * mesh.dim; ++index) {
+    const Part face = Part::face(index / (2 * mesh.dim), index % (2 * mesh.dim));
+    const auto found = faces.find(mesh.vertices(face));
+    if (found == faces.end()) continue;
+    if (of_segments.contains(found->first)) segment_sides.push_back(face);
+    if (dot(outward_normal(mesh, face), found->second) < 0) mesh.left_faces.push_back(face);
+    seams[found->first].push_back(face);
+    for (const auto& edge : rim_of(mesh, face)) {
+      if (edges.contains(mesh.vertices(edge))) seams[mesh.vertices(edge)].push_back(edge);
+    }
+  }
+  if (!segment_sides.empty()) {
+    auto named = std::find_if(mesh.groups.begin(), mesh.groups.end(), [&](const Group& group) {
+      return lower_case(group.name) == "crack" && group.dim == mesh.dim - 1;
+    });
+    if (named == mesh.groups.end()) named = mesh.groups.insert(named, {"crack", 0, mesh.dim - 1});
+    named->parts.insert(named->parts.end(), segment_sides.begin(), segment_sides.end());
+  }
+  double_vertices(mesh, facets, faces);
+  return std::none_of(seams.begin(), seams.end(), [&](const auto& seam) {
+    const auto& sides = seam.second;
+    return sides.size() > 1 && std::all_of(sides.begin(), sides.end(), [&](const Part& side) {
+             return mesh.vertices(side) == mesh.vertices(sides[0]);
+           });
+  });
+}
+
+std::vector<Part> find_fronts(const CoarseMesh& mesh) {
+  std::map<VertexSet, std::pair<double, std::vector<Part>>> around;
+  for (const auto& [face, neighbour] : mesh.facets()) {
+    if (neighbour >= 0) continue;
+    for (const auto& part : rim_of(mesh, face)) around[mesh.vertices(part)];
+  }
+  for (int tree = 0; tree < mesh.trees(); ++tree) {
+    for (const auto& part : mesh.parts(tree, mesh.dim - 2)) {
+      const auto found = around.find(mesh.vertices(part));
+      if (found == around.end()) continue;
+      // The angle between the two faces, a little inside: a quarter-point cell has none at a tip.
+      const Vector3 inside = 0.999999 * part.middle(mesh.dim) + 1e-6 * Part().middle(mesh.dim);
+      const Matrix3 gradients = dual(mesh.maps[tree].tangents(inside));
+      std::vector<Vector3> normals;
+      for (int d = 0; d < mesh.dim; ++d) {
+        if (part.fixes(d)) normals.push_back((part.at[d] == 0 ? -1 : 1) * unit(gradients[d]));
+      }
+      found->second.first += std::acos(std::clamp(-dot(normals[0], normals[1]), -1.0, 1.0));
+      found->second.second.push_back(part);
+    }
+  }
+  std::vector<Part> fronts;
+  for (const auto& entry : around) {
+    const auto& [angle, parts] = entry.second;
+    if (angle > 2 * std::numbers::pi - 0.02) fronts.insert(fronts.end(), parts.begin(), parts.end());
+  }
+  return fronts;
+}
+
+}  // namespace thermosl

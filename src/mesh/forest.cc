@@ -1,0 +1,129 @@
+#include "mesh/forest.h"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+
+#include "petsc/log.h"
+#include "petsc/parallel.h"
+
+namespace thermosl {
+
+Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> cells,
+               std::int64_t least_per_rank)
+    : comm_(comm), trees_(std::move(trees)), cells_(std::move(cells)) {
+  const Event event("Forest");
+  measure();
+  const bool graded = min_level_ != max_level_;
+  if (!graded && size_of(comm) == 1) return;
+  const auto ranks = std::clamp<std::int64_t>(global_size_ / std::max<std::int64_t>(least_per_rank, 1), 1, size_of(comm));
+  cells_ = redistribute(comm, *trees_, cells_, graded, static_cast<int>(ranks));
+  measure();
+}
+
+void Forest::measure() {
+  int low = deepest_level(2), high = 0;
+  for (const Cell& cell : cells_) {
+    low = std::min(low, cell.level);
+    high = std::max(high, cell.level);
+  }
+  min_level_ = global_min(comm_, low);
+  max_level_ = global_max(comm_, high);
+  const auto offsets = offsets_of(comm_, size());
+  first_global_ = offsets[rank_of(comm_)];
+  global_size_ = offsets.back();
+  tree_start_.clear();
+  for (int tree = 0; tree <= mesh().trees(); ++tree) {
+    const auto first = std::partition_point(cells_.begin(), cells_.end(),
+                                            [&](const Cell& cell) { return cell.tree < tree; });
+    tree_start_.push_back(static_cast<int>(first - cells_.begin()));
+  }
+}
+
+Forest Forest::uniform(MPI_Comm comm, std::shared_ptr<const Trees> trees, int level) {
+  const int dim = trees->mesh.dim;
+  const std::int64_t total = std::int64_t{trees->mesh.trees()} << (dim * level);
+  const std::int64_t first = total * rank_of(comm) / size_of(comm);
+  Array<Cell> cells(total * (rank_of(comm) + 1) / size_of(comm) - first);
+  std::int64_t index = first;
+  for (Cell& cell : cells) {
+    cell = {static_cast<std::int32_t>(index >> (dim * level)), 0, {}};
+    for (int l = level - 1; l >= 0; --l) {
+      cell = cell.child(static_cast<int>(index >> (dim * l)) & ((1 << dim) - 1));
+    }
+    ++index;
+  }
+  return {comm, std::move(trees), std::move(cells)};
+}
+
+Forest Forest::refined(const std::vector<bool>& marked) const {
+  Array<Cell> cells;
+  cells.reserve(size() + (std::count(marked.begin(), marked.end(), true) << dim()));
+  for (int c = 0; c < size(); ++c) {
+    if (!marked[c] || cells_[c].level == deepest_level(dim())) {
+      cells.push_back(cells_[c]);
+      continue;
+    }
+    for (int child = 0; child < 1 << dim(); ++child) cells.push_back(cells_[c].child(child));
+  }
+  return {comm_, trees_, std::move(cells)};
+}
+
+Forest Forest::coarsened(int least_level, std::int64_t least_per_rank) const {
+  const int family = 1 << dim();
+  Array<Cell> cells;
+  cells.reserve(size() / family + 64);
+  for (int c = 0; c < size(); ++c) {
+    Cell cell = cells_[c];
+    const Cell parent{cell.tree, cell.level - 1, cell.at};
+    if (cell.level > least_level && cell.child_number() == 0 && c + family <= size() &&
+        cells_[c + family - 1].level == cell.level && parent.contains(cells_[c + family - 1]) &&
+        cells_[c + family - 1].child_number() == family - 1) {
+      cell = parent;
+      c += family - 1;
+    }
+    cells.push_back(cell);
+  }
+  return {comm_, trees_, std::move(cells), least_per_rank};
+}
+
+std::vector<CellPoint> Forest::cells_at(const TreePoint& place) const {
+  std::vector<CellPoint> found;
+  for (int side = 0; side < 1 << dim(); ++side) {
+    Cell speck{place.tree, 30, {}};
+    for (int d = 0; d < dim(); ++d) {
+      const double x = place.reference[d] * tree_length;
+      const double step = side >> d & 1 ? std::floor(x) : std::ceil(x) - 1;
+      speck.at[d] = std::clamp(static_cast<std::int32_t>(step), 0, tree_length - 1);
+    }
+    const auto cell = std::partition_point(cells_.begin(), cells_.end(),
+                                           [&](const Cell& c) { return c.precedes(speck); });
+    const int index = static_cast<int>(cell - cells_.begin());
+    if (cell == cells_.end() || !cell->contains(speck) ||
+        std::any_of(found.begin(), found.end(), [&](const auto& f) { return f.cell == index; })) {
+      continue;
+    }
+    found.push_back({index, (1 / cell->fraction()) * (place.reference - cell->in_tree({}))});
+  }
+  return found;
+}
+
+double Forest::shortest_edge() const {
+  double shortest = std::numeric_limits<double>::infinity();
+  for (int tree = 0; tree < mesh().trees(); ++tree) {
+    const TreeMap& map = mesh().maps[tree];
+    int level_seen = -1;
+    for (int c = tree_start_[tree]; c < tree_start_[tree + 1]; ++c) {
+      if (map.affine() && cells_[c].level <= level_seen) continue;
+      level_seen = cells_[c].level;
+      // Across the cell's middle, which is the mean of its parallel edges.
+      const Matrix3 tangents = map.tangents(cells_[c].in_tree(Part().middle(dim())));
+      for (int d = 0; d < dim(); ++d) {
+        shortest = std::min(shortest, cells_[c].fraction() * length(tangents[d]));
+      }
+    }
+  }
+  return global_min(comm_, shortest);
+}
+
+}  // namespace thermosl

@@ -1,0 +1,153 @@
+#include "mesh/p4est_calls.h"
+
+#include <p4est_algorithms.h>
+#include <p4est_extended.h>
+#include <p4est_io.h>
+#include <p4est_lnodes.h>
+#include <p8est_algorithms.h>
+#include <p8est_extended.h>
+#include <p8est_io.h>
+#include <p8est_lnodes.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "petsc/parallel.h"
+
+namespace thermosl {
+namespace {
+
+// p4est names its 2D functions p4est_* and its 3D ones p8est_*.
+#define THERMOSL_P4EST_NAMES(prefix, PREFIX)                                     \
+  using Connectivity = prefix##_connectivity_t;                                  \
+  using Tree = prefix##_tree_t;                                                  \
+  using Quadrant = prefix##_quadrant_t;                                          \
+  static constexpr int shift = 30 - PREFIX##_MAXLEVEL;                           \
+  static constexpr auto full = PREFIX##_CONNECT_FULL;                            \
+  static constexpr auto complete = prefix##_connectivity_complete;               \
+  static constexpr auto free_connectivity = prefix##_connectivity_destroy;       \
+  static constexpr auto inflate = prefix##_inflate;                              \
+  static constexpr auto free_forest = prefix##_destroy;                          \
+  static constexpr auto balance = prefix##_balance;                              \
+  static constexpr auto keep_siblings = prefix##_partition_for_coarsening;       \
+  static constexpr auto partition = prefix##_partition_given;                    \
+  static constexpr auto new_ghost = prefix##_ghost_new;                          \
+  static constexpr auto free_ghost = prefix##_ghost_destroy;                     \
+  static constexpr auto new_nodes = prefix##_lnodes_new;                         \
+  static constexpr auto free_nodes = prefix##_lnodes_destroy;
+
+struct Plane {
+  THERMOSL_P4EST_NAMES(p4est, P4EST)
+  static constexpr int dim = 2;
+  static Connectivity* allocate(int vertices, int trees) {
+    return p4est_connectivity_new(vertices, trees, 0, 0);
+  }
+  static std::array<std::int32_t, 3> corner(const Quadrant& q) { return {q.x, q.y, 0}; }
+};
+
+struct Solid {
+  THERMOSL_P4EST_NAMES(p8est, P8EST)
+  static constexpr int dim = 3;
+  static Connectivity* allocate(int vertices, int trees) {
+    return p8est_connectivity_new(vertices, trees, 0, 0, 0, 0);
+  }
+  static std::array<std::int32_t, 3> corner(const Quadrant& q) { return {q.x, q.y, q.z}; }
+};
+
+template <class Object>
+auto own(Object* object, void (*destroy)(Object*)) {
+  return std::unique_ptr<Object, void (*)(Object*)>(object, destroy);
+}
+
+template <class P>
+std::shared_ptr<void> connect(const CoarseMesh& mesh) {
+  auto connectivity = own(P::allocate(mesh.vertex_count, mesh.trees()), P::free_connectivity);
+  std::fill_n(connectivity->vertices, 3 * mesh.vertex_count, 0.0);
+  std::copy(mesh.corners.begin(), mesh.corners.end(), connectivity->tree_to_vertex);
+  for (int face = 0; face < mesh.trees() * 2 * P::dim; ++face) {
+    connectivity->tree_to_tree[face] = face / (2 * P::dim);
+    connectivity->tree_to_face[face] = static_cast<std::int8_t>(face % (2 * P::dim));
+  }
+  P::complete(connectivity.get());
+  return connectivity;
+}
+
+template <class P>
+auto inflate(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
+  const auto offsets = offsets_of(comm, std::ssize(cells));
+  std::vector<p4est_gloidx_t> before_tree(trees.mesh.trees() + 1);
+  Array<p4est_qcoord_t> packed(cells.size() * (P::dim + 1));
+  auto* next = packed.data();
+  for (const Cell& cell : cells) {
+    ++before_tree[cell.tree + 1];
+    for (int d = 0; d < P::dim; ++d) *next++ = cell.at[d] >> P::shift;
+    *next++ = cell.level;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, before_tree.data(), trees.mesh.trees() + 1, MPI_INT64_T, MPI_SUM, comm);
+  std::partial_sum(before_tree.begin(), before_tree.end(), before_tree.begin());
+  sc_array_t view;
+  sc_array_init_data(&view, packed.data(), sizeof(p4est_qcoord_t), packed.size());
+  auto* connectivity = static_cast<typename P::Connectivity*>(trees.connectivity.get());
+  return own(P::inflate(comm, connectivity, offsets.data(), before_tree.data(), &view, nullptr, nullptr),
+             P::free_forest);
+}
+
+template <class P>
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, bool balance,
+                         int ranks) {
+  const auto forest = inflate<P>(comm, trees, cells);
+  if (balance) P::balance(forest.get(), P::full, nullptr);
+  if (const std::int64_t size = size_of(comm); size > 1) {
+    std::vector<p4est_locidx_t> counts(size);
+    const std::int64_t total = forest->global_num_quadrants;
+    for (std::int64_t r = 0; r < ranks; ++r) {
+      counts[r * size / ranks] = static_cast<int>((r + 1) * total / ranks - r * total / ranks);
+    }
+    if (ranks > 1) P::keep_siblings(forest.get(), counts.data());
+    P::partition(forest.get(), counts.data());
+  }
+  Array<Cell> result;
+  result.reserve(forest->local_num_quadrants);
+  for (int t = std::max(forest->first_local_tree, 0); t <= forest->last_local_tree; ++t) {
+    sc_array_t& quadrants = static_cast<typename P::Tree*>(sc_array_index(forest->trees, t))->quadrants;
+    for (std::size_t i = 0; i < quadrants.elem_count; ++i) {
+      const auto& quadrant = *static_cast<typename P::Quadrant*>(sc_array_index(&quadrants, i));
+      result.push_back({t, quadrant.level, P::corner(quadrant)});
+      for (auto& coordinate : result.back().at) coordinate <<= P::shift;
+    }
+  }
+  return result;
+}
+
+template <class P>
+Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, int degree) {
+  const auto forest = inflate<P>(comm, trees, cells);
+  const auto ghost = own(P::new_ghost(forest.get(), P::full), P::free_ghost);
+  const auto nodes = own(P::new_nodes(forest.get(), ghost.get(), degree), P::free_nodes);
+  return {nodes->owned_count,
+          {nodes->nonlocal_nodes, nodes->nonlocal_nodes + nodes->num_local_nodes - nodes->owned_count},
+          {nodes->element_nodes, nodes->element_nodes + cells.size() * nodes->vnodes},
+          {nodes->face_code, nodes->face_code + cells.size()}};
+}
+
+}  // namespace
+
+Trees::Trees(CoarseMesh coarse) : mesh(std::move(coarse)) {
+  sc_set_log_defaults(nullptr, nullptr, SC_LP_ERROR);
+  connectivity = mesh.dim == 2 ? connect<Plane>(mesh) : connect<Solid>(mesh);
+}
+
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, bool balance,
+                         int ranks) {
+  return trees.mesh.dim == 2 ? redistribute<Plane>(comm, trees, cells, balance, ranks)
+                             : redistribute<Solid>(comm, trees, cells, balance, ranks);
+}
+
+Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, int degree) {
+  return trees.mesh.dim == 2 ? number_nodes<Plane>(comm, trees, cells, degree)
+                             : number_nodes<Solid>(comm, trees, cells, degree);
+}
+
+std::string p4est_version_text() { return P4EST_VERSION; }
+
+}  // namespace thermosl
