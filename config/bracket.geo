@@ -47,7 +47,7 @@ EndFor
 Curve Loop(2) = {10:13};
 Plane Surface(1) = {1, 2};
 
-// The crack is a curve that the cells' edges follow. It shares its mouth, point 7, with the outline.
+// The crack is a curve that the cells' edges follow. Its mouth, point 7, is on the outline.
 Point(16) = {mouth_x - crack_length * s, mouth_y - crack_length * s, 0, size / 3};
 Line(14) = {7, 16};
 Curve{14} In Surface{1};
