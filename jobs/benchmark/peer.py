@@ -22,7 +22,7 @@ from peer_settings import SETTINGS, Options
 CONDUCTIVITY, HEAT_SOURCE = 20.0, -10.0
 LAMBDA, MU, LIMIT_A, LIMIT_BETA, EXPANSION = 1.0, 1.0, 0.5, 0.02, 0.1
 RESIDUAL_TOLERANCE, MAX_NEWTON_STEPS = 1e-8, 50
-SAFE_LIMIT_RATIO = 0.9  # a Newton step is halved until the limit ratio stays below this
+SAFE_LIMIT_RATIO = 0.7  # a Newton step is halved until the limit ratio stays below this
 
 # DOLFINx now and then compiles a form again that it has cached. The benchmark deducts that time.
 compile_seconds: list[float] = []
