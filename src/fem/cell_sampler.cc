@@ -33,8 +33,8 @@ ReferencePoint::ReferencePoint(const Space& space, const Vector3& where, double 
   }
 }
 
-std::vector<ReferencePoint> gauss_points(const Space& space, int count, int face) {
-  const Quadrature rule = gauss(count);
+std::vector<ReferencePoint> quadrature_points(const Space& space, const Quadrature& rule, int face) {
+  const int count = static_cast<int>(rule.points.size());
   std::vector<ReferencePoint> points;
   for (int q = 0; q < power(count, space.dim); ++q) {
     const auto index = digits(q, count);
@@ -94,12 +94,12 @@ Matrix3 MappedPoint::gradient(const CellField& field) const {
   return result;
 }
 
-void for_face_points(const Space& space, std::span<const Part> faces, int count, bool axisymmetric,
+void for_face_points(const Space& space, std::span<const Part> faces, const Quadrature& rule, bool axisymmetric,
                      const std::function<void(int, const MappedPoint&, const Vector3&)>& visit) {
   std::vector<std::vector<ReferencePoint>> points(6);
   space.forest->for_cells_at(faces, [&](int cell, const Part& part) {
     const int face = 2 * part.normal() + (part.at[part.normal()] != 0);
-    if (points[face].empty()) points[face] = gauss_points(space, count, face);
+    if (points[face].empty()) points[face] = quadrature_points(space, rule, face);
     const CellField coordinates(space, cell, space.coordinates().data(), space.dim);
     for (const auto& reference : points[face]) {
       const MappedPoint point(coordinates, reference, space.dim);

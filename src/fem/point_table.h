@@ -55,13 +55,13 @@ class PointTable {
   }
 
   /// Adds the next batch. If no number differs between its points by more than `tolerance` times
-  /// the number at index `scale`, only the mean is kept. Overwrites `values`.
-  void append_smoothed(Lanes<T>* values, T tolerance, int scale) {
+  /// the first number, only the mean is kept. Overwrites `values`.
+  void append_smoothed(Lanes<T>* values, T tolerance) {
     Lanes<T> spread(T(0));
     for (int i = width_; i < points_ * width_; i += width_) {
       for (int c = 0; c < width_; ++c) spread = xsimd::max(spread, xsimd::abs(values[i + c] - values[c]));
     }
-    const bool varies = xsimd::any(spread > tolerance * xsimd::abs(values[scale]));
+    const bool varies = xsimd::any(spread > tolerance * xsimd::abs(values[0]));
     for (int c = 0; c < width_ && !varies; ++c) {
       Lanes<T> offset(T(0));
       for (int q = 1; q < points_; ++q) offset += values[q * width_ + c] - values[c];

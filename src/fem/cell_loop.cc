@@ -1,0 +1,223 @@
+#include "fem/cell_loop.h"
+
+#include "fem/cell_sampler.h"
+#include "fem/sum_factorisation.h"
+
+namespace thermosl {
+namespace {
+
+template <class T>
+std::vector<T> converted(const std::vector<double>& matrix) {
+  return {matrix.begin(), matrix.end()};
+}
+
+template <class T>
+std::vector<T> transposed(const std::vector<T>& matrix, std::size_t rows) {
+  std::vector<T> result(matrix.size());
+  const std::size_t columns = matrix.size() / rows;
+  for (std::size_t i = 0; i < matrix.size(); ++i) result[i % columns * rows + i / columns] = matrix[i];
+  return result;
+}
+
+template <int Width, class T>
+void gather_owned(const std::int32_t* nodes, int slots, const T* __restrict from, T* __restrict to) {
+  constexpr int lanes = Lanes<T>::size;
+  for (int slot = 0; slot < slots; ++slot) {
+    for (int l = 0; l < lanes; ++l) {
+      const T* entry = from + std::size_t{1} * nodes[l * slots + slot] * Width;
+      for (int c = 0; c < Width; ++c) to[(c * slots + slot) * lanes + l] = entry[c];
+    }
+  }
+}
+
+template <int Width, class T>
+void scatter_owned(const std::int32_t* nodes, int slots, const T* __restrict from, T factor,
+                   T* __restrict to) {
+  constexpr int lanes = Lanes<T>::size;
+  for (int slot = 0; slot < slots; ++slot) {
+    // Side by side as in the vector, so that a node's components are added at once.
+    alignas(64) std::array<T, Width * lanes> packed;
+    for (int l = 0; l < lanes; ++l) {
+      for (int c = 0; c < Width; ++c) packed[l * Width + c] = factor * from[(c * slots + slot) * lanes + l];
+    }
+    for (int l = 0; l < lanes; ++l) {
+      T* entry = to + std::size_t{1} * nodes[l * slots + slot] * Width;
+      for (int c = 0; c < Width; ++c) entry[c] += packed[l * Width + c];
+    }
+  }
+}
+
+template <class T>
+T* entry_of(Split<T> vector, int node, int owned, std::size_t width) {
+  return node < owned ? vector.owned + node * width : vector.ghosts + (node - owned) * width;
+}
+
+}  // namespace
+
+template <class T>
+CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymmetric)
+    : space(on),
+      rule(gauss(points_per_direction)),
+      order(points_per_direction),
+      points(power(order, space.dim)),
+      batches((space.cells() + lanes - 1) / lanes),
+      axisymmetric(is_axisymmetric),
+      kinds_(batches),
+      weights_(converted<T>(tensor_product(rule.weights, rule.weights,
+                                           space.dim == 3 ? rule.weights : std::vector{1.0}))),
+      to_points_(converted<T>(lagrange(space.node_places, rule.points))),
+      to_nodes_(transposed(to_points_, order)),
+      derivative_(converted<T>(lagrange(rule.points, rule.points, true))),
+      derivative_transposed_(transposed(derivative_, order)),
+      work_(2 * points) {
+  for (int c = 0; c < space.cells(); ++c) {
+    if (space.hanging(c)) kinds_[c / lanes] |= has_hanging;
+    if (space.ghosts() > 0 &&
+        *std::max_element(space.nodes(c), space.nodes(c) + space.slots) >= space.owned()) {
+      kinds_[c / lanes] |= has_ghosts;
+    }
+  }
+  if (space.cells() % lanes != 0) kinds_.back() |= unfilled;
+  space.dim == 2 ? choose_kernels<2, 5>() : choose_kernels<3, 5>();
+}
+
+/// The usual sizes are compiled in, so that their loops unroll. Size 0 stands for any other.
+template <class T>
+template <int Dim, int Size>
+void CellLoop<T>::choose_kernels() {
+  if constexpr (Size != 0) {
+    if (order != Size || space.degree + 1 != Size) return choose_kernels<Dim, (Size > 2 ? Size - 1 : 0)>();
+  }
+  evaluate_ = evaluate_as<Dim, Size>;
+  integrate_ = integrate_as<Dim, Size>;
+}
+
+template <class T>
+template <int Dim, int Size>
+void CellLoop<T>::evaluate_as(const CellLoop& loop, BatchField<T>& field) {
+  const int n = Size ? Size : loop.space.degree + 1, q = Size ? Size : loop.order;
+  const int count = power(q, Dim);
+  const T *to_points = loop.to_points_.data(), *derivative = loop.derivative_.data();
+  Lanes<T>*nodal = field.nodal.data(), *values = field.values.data();
+  Lanes<T>*gradients = field.gradients.data(), *work = loop.work_.data();
+  for (int c = field.width; c > 0; --c) {
+    along_all<T>(Dim, {to_points, to_points, to_points}, q, n, nodal, values, work);
+    along<false>(derivative, q, q, 1, count / q, values, gradients);
+    along<false>(derivative, q, q, q, count / (q * q), values, gradients + count);
+    if (Dim == 3) along<false>(derivative, q, q, q * q, 1, values, gradients + 2 * count);
+    nodal += power(n, Dim), values += count, gradients += Dim * count;
+  }
+}
+
+template <class T>
+template <int Dim, int Size>
+void CellLoop<T>::integrate_as(const CellLoop& loop, BatchField<T>& field, bool sources) {
+  const int n = Size ? Size : loop.space.degree + 1, q = Size ? Size : loop.order;
+  const int count = power(q, Dim);
+  const T *to_nodes = loop.to_nodes_.data(), *derivative = loop.derivative_transposed_.data();
+  Lanes<T>*nodal = field.nodal.data(), *values = field.values.data();
+  Lanes<T>*gradients = field.gradients.data(), *work = loop.work_.data();
+  for (int c = field.width; c > 0; --c) {
+    if (sources) {
+      along<true>(derivative, q, q, 1, count / q, gradients, values);
+    } else {
+      along<false>(derivative, q, q, 1, count / q, gradients, values);
+    }
+    along<true>(derivative, q, q, q, count / (q * q), gradients + count, values);
+    if (Dim == 3) along<true>(derivative, q, q, q * q, 1, gradients + 2 * count, values);
+    along_all<T>(Dim, {to_nodes, to_nodes, to_nodes}, n, q, values, nodal, work);
+    nodal += power(n, Dim), values += count, gradients += Dim * count;
+  }
+}
+
+template <class T>
+Lanes<T> CellLoop<T>::live(int batch) const {
+  Lanes<T> mask(T(1));
+  for (int l = filled(batch); l < lanes; ++l) lane(mask, l) = 0;
+  return mask;
+}
+
+template <class T>
+BatchField<T> CellLoop<T>::make_field(int width) const {
+  const auto zeros = [&](int count) { return Array<Lanes<T>>(width * count, Lanes<T>(T(0))); };
+  return {width, zeros(space.slots), zeros(points), zeros(space.dim * points)};
+}
+
+template <class T>
+void CellLoop<T>::constrain(int batch, BatchField<T>& field, Space::Way way) const {
+  for (int l = 0; l < lanes && (kinds_[batch] & has_hanging); ++l) {
+    const int hanging = space.hanging(cell(batch, l));
+    for (int c = 0; c < field.width && hanging; ++c) {
+      space.constrain(hanging, &lane(field.nodal[c * space.slots], l), lanes, way);
+    }
+  }
+}
+
+template <class T>
+void CellLoop<T>::gather(int batch, Split<const T> from, BatchField<T>& field) const {
+  const int slots = space.slots, width = field.width;
+  T* to = &lane(field.nodal[0], 0);
+  if (kinds_[batch] & (has_ghosts | unfilled)) {
+    for (int l = 0; l < lanes; ++l) {
+      for (int slot = 0; slot < slots; ++slot) {
+        const T* entry = entry_of(from, space.nodes(cell(batch, l))[slot], space.owned(), width);
+        for (int c = 0; c < width; ++c) to[(c * slots + slot) * lanes + l] = entry[c];
+      }
+    }
+  } else {
+    const auto fast = width == 1 ? gather_owned<1, T> : width == 2 ? gather_owned<2, T> : gather_owned<3, T>;
+    fast(space.nodes(batch * lanes), slots, from.owned, to);
+  }
+  if (kinds_[batch] & has_hanging) constrain(batch, field, Space::Way::forward);
+}
+
+template <class T>
+void CellLoop<T>::scatter(int batch, BatchField<T>& field, T factor, Split<T> to,
+                          Space::Way way) const {
+  if (kinds_[batch] & has_hanging) constrain(batch, field, way);
+  const int slots = space.slots, width = field.width;
+  const T* from = &lane(field.nodal[0], 0);
+  if (kinds_[batch] & (has_ghosts | unfilled)) {
+    for (int l = 0; l < filled(batch); ++l) {
+      for (int slot = 0; slot < slots; ++slot) {
+        T* entry = entry_of(to, space.nodes(cell(batch, l))[slot], space.owned(), width);
+        for (int c = 0; c < width; ++c) entry[c] += factor * from[(c * slots + slot) * lanes + l];
+      }
+    }
+  } else {
+    const auto fast = width == 1 ? scatter_owned<1, T> : width == 2 ? scatter_owned<2, T> : scatter_owned<3, T>;
+    fast(space.nodes(batch * lanes), slots, from, factor, to.owned);
+  }
+}
+
+template <class T>
+void CellLoop<T>::sweep(int width, const T* x, const AtPoints& at_points, bool sources, T factor,
+                        T* y, const std::function<void(Split<const T>, Split<T>)>& on_boundary) const {
+  Array<T> x_ghosts(std::size_t{1} * space.ghosts() * width), y_ghosts(x_ghosts.size(), 0);
+  const Split<const T> from{x, x_ghosts.data()};
+  const Split<T> to{y, y_ghosts.data()};
+  BatchField<T> field = make_field(width);
+  const auto run = [&](int first, int end, bool with_ghosts) {
+    for (int batch = first; batch < end; ++batch) {
+      if (((kinds_[batch] & has_ghosts) != 0) != with_ghosts) continue;
+      gather(batch, from, field);
+      evaluate(field);
+      at_points(batch, field);
+      integrate(field, sources);
+      scatter(batch, field, factor, to);
+    }
+  };
+  space.halo().start_fill(x, x_ghosts.data(), width);
+  run(0, batches / 2, false);
+  space.halo().finish();
+  if (space.ghosts() > 0) run(0, batches, true);
+  if (on_boundary) on_boundary(from, to);
+  space.halo().start_collect(y_ghosts.data(), width);
+  run(batches / 2, batches, false);
+  space.halo().finish_collect(y, width);
+}
+
+template class CellLoop<float>;
+template class CellLoop<double>;
+
+}  // namespace thermosl

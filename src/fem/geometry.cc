@@ -1,0 +1,156 @@
+#include "fem/geometry.h"
+
+#include <numbers>
+
+#include "petsc/log.h"
+
+namespace thermosl {
+namespace {
+
+using Real = Lanes<double>;
+
+/// From the tangents t[i * Dim + d] = dx_i / dxi_d to the inverse, followed by the determinant.
+template <int Dim>
+void invert(const std::array<Real, Dim * Dim>& t, Real* out) {
+  if constexpr (Dim == 2) {
+    out[0] = t[3], out[1] = -t[1], out[2] = -t[2], out[3] = t[0];
+  } else {
+    const auto at = [&](int i, int d) { return t[i % 3 * 3 + d % 3]; };
+    for (int d = 0; d < 3; ++d) {
+      for (int i = 0; i < 3; ++i) {
+        out[d * 3 + i] = at(i + 1, d + 1) * at(i + 2, d + 2) - at(i + 1, d + 2) * at(i + 2, d + 1);
+      }
+    }
+  }
+  Real volume(0.0);
+  for (int i = 0; i < Dim; ++i) volume += out[i] * t[i * Dim];
+  const Real scale = 1.0 / volume;
+  for (int k = 0; k < Dim * Dim; ++k) out[k] *= scale;
+  out[Dim * Dim] = volume;
+}
+
+template <int Dim>
+void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
+  const Space& space = loop.space;
+  const auto& maps = space.forest->mesh().maps;
+  const int width = Dim * Dim + 1 + loop.axisymmetric;
+  loop.geometry = PointTable<double>(space.cells(), loop.points, width);
+  Array<Real> row(loop.points * width);
+  BatchField<double> x = loop.make_field(Dim);
+  std::array<Real, Dim * Dim> tangents;
+  std::pair row_is_for{-1, -1};  // the tree and level of all its cells
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    const auto cell = [&](int l) -> const Cell& { return space.forest->cells()[loop.cell(batch, l)]; };
+    bool affine = !loop.axisymmetric, alike = true;
+    for (int l = 0; l < loop.lanes; ++l) {
+      affine &= maps[cell(l).tree].affine();
+      alike &= cell(l).tree == cell(0).tree && cell(l).level == cell(0).level;
+    }
+    const auto kind = affine && alike ? std::pair(cell(0).tree, cell(0).level) : std::pair(-1, -1);
+    if (affine && (kind != row_is_for || !alike)) {
+      for (int l = 0; l < loop.lanes; ++l) {
+        const Matrix3 edges = maps[cell(l).tree].tangents({});
+        for (int k = 0; k < Dim * Dim; ++k) lane(tangents[k], l) = cell(l).fraction() * edges[k % Dim][k / Dim];
+      }
+      invert<Dim>(tangents, row.data());
+    }
+    row_is_for = kind;
+    if (!affine) loop.read(batch, space.coordinates(), x);
+    for (int q = 0; q < loop.points && !affine; ++q) {
+      for (int k = 0; k < Dim * Dim; ++k) tangents[k] = x.gradients[k * loop.points + q];
+      invert<Dim>(tangents, &row[q * width]);
+      Real& volume = row[q * width + Dim * Dim];
+      if (loop.axisymmetric) {
+        volume *= 2 * std::numbers::pi * x.values[q];
+        row[q * width + Dim * Dim + 1] = 1.0 / x.values[q];
+      }
+      for (int l = 0; folded && l < loop.lanes; ++l) {
+        if (!(lane(volume, l) > 0)) *folded = position_at(x, q, l);
+      }
+      volume = xsimd::abs(volume);
+    }
+    loop.geometry.append(row.data(), !affine);
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<CellLoop<double>> make_loop(const Space& space, int order, bool axisymmetric,
+                                            std::optional<Vector3>* folded) {
+  const Event event("Geometry");
+  auto loop = std::make_unique<CellLoop<double>>(space, order, axisymmetric);
+  space.dim == 2 ? measure<2>(*loop, folded) : measure<3>(*loop, folded);
+  return loop;
+}
+
+std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop) {
+  const Event event("Geometry");
+  auto single = std::make_unique<CellLoop<float>>(loop.space, loop.order, loop.axisymmetric);
+  const int width = loop.geometry.width(), volume = loop.space.dim * loop.space.dim;
+  single->geometry = narrowed(loop, width, [&](int batch, Real* out) {
+    const auto row = loop.geometry[batch];
+    for (int q = 0; q < (row.stride ? loop.points : 1); ++q) {
+      const Real root = sqrt(row[q][volume]);
+      for (int k = 0; k < width; ++k) out[q * width + k] = k == volume ? Real(1.0) : root * row[q][k];
+    }
+    return row.stride != 0;
+  });
+  return single;
+}
+
+PointTable<float> narrowed(const CellLoop<double>& loop, int width,
+                           const std::function<bool(int, Real*)>& fill, float tolerance) {
+  PointTable<float> table(loop.space.cells(), loop.points, width);
+  const int count = loop.points * width;
+  Array<Real> halves(2 * count);
+  Array<Lanes<float>> row(count);
+  for (int batch = 0; batch < loop.batches; batch += 2) {
+    const std::array varies{fill(batch, halves.data()),
+                            fill(std::min(batch + 1, loop.batches - 1), &halves[count])};
+    const bool any_varies = varies[0] || varies[1];
+    for (int half = 0; half < 2; ++half) {
+      for (int q = 0; q < (any_varies ? loop.points : 1); ++q) {
+        const Real* from = &halves[half * count + (varies[half] ? q * width : 0)];
+        for (int k = 0; k < width; ++k) {
+          float* to = &lane(row[q * width + k], half * loop.lanes);
+          for (int l = 0; l < loop.lanes; ++l) to[l] = static_cast<float>(lane(from[k], l));
+        }
+      }
+    }
+    any_varies && tolerance > 0 ? table.append_smoothed(row.data(), tolerance)
+                                : table.append(row.data(), any_varies);
+  }
+  return table;
+}
+
+PointTable<double> tabulate(const CellLoop<double>& loop, int width,
+                            const std::function<bool(int tree)>& varies,
+                            const std::function<void(const Cell&, const Vector3&, double*)>& fill) {
+  const Event event("Properties");
+  const Space& space = loop.space;
+  PointTable<double> table(space.cells(), loop.points, width);
+  Array<Real> row(loop.points * width);
+  std::vector<double> numbers(width);
+  BatchField<double> x = loop.make_field(space.dim);
+  int row_is_for = -1;  // the tree of all its cells, if it does not vary
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    const int first = loop.tree(batch, 0), last = loop.tree(batch, loop.lanes - 1);
+    bool any_varies = false;
+    if (first != row_is_for || last != row_is_for) {
+      for (int tree = first; tree <= last; ++tree) any_varies |= varies(tree);
+      loop.read(batch, space.coordinates(), x);
+      for (int l = 0; l < loop.lanes; ++l) {
+        const Cell& cell = space.forest->cells()[loop.cell(batch, l)];
+        for (int q = 0; q < (any_varies ? loop.points : 1); ++q) {
+          fill(cell, position_at(x, q, l), numbers.data());
+          for (int k = 0; k < width; ++k) lane(row[q * width + k], l) = numbers[k];
+        }
+      }
+      row_is_for = first == last && !any_varies ? first : -1;
+    }
+    table.append(row.data(), any_varies);
+  }
+  return table;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,38 @@
+#include "fem/hierarchy.h"
+
+namespace thermosl {
+namespace {
+
+/// With fewer cells than this, a rank spends longer on messages than on work.
+constexpr std::int64_t least_cells_per_rank = 500;
+
+}  // namespace
+
+Level::Level(std::shared_ptr<const Forest> forest, int degree, int order, bool axisymmetric)
+    : space(std::move(forest), degree), loop(make_loop(space, order, axisymmetric, &folded)) {}
+
+void Level::add_coarser(int least_level) {
+  auto forest = space.forest;
+  const int degree = (space.degree + 1) / 2;
+  if (space.degree == 1) {
+    if (forest->max_level() <= least_level) return;
+    forest = std::make_shared<Forest>(forest->coarsened(least_level, least_cells_per_rank));
+    if (forest->global_size() == space.forest->global_size()) return;
+  }
+  coarser_ = std::make_unique<Level>(forest, degree, degree + 1, loop->axisymmetric);
+  transfer_ = std::make_unique<Transfer>(coarser_->space, space);
+  coarser_->add_coarser(least_level);
+}
+
+void Level::drop_coarser() {
+  single_.reset();
+  transfer_.reset();
+  coarser_.reset();
+}
+
+const CellLoop<float>& Level::single() const {
+  if (!single_) single_ = single_precision(*loop);
+  return *single_;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,79 @@
+#include "fem/operator.h"
+
+#include "fem/cell_sampler.h"
+#include "petsc/log.h"
+
+namespace thermosl {
+
+template <class T>
+void Operator<T>::add(T factor, const T* x, T* y) const {
+  const Space& space = loop->space;
+  const int owned = space.owned();
+  loop->sweep(width, x, at_points, uses_values, factor, y, [&](Split<const T> from, Split<T> to) {
+    for (const auto& [row, column, value] : entries) {
+      (row < owned ? to.owned[row] : to.ghosts[row - owned]) +=
+          factor * static_cast<T>(value) * (column < owned ? from.owned[column] : from.ghosts[column - owned]);
+    }
+  });
+  // To the points and back: two passes along each direction, of 2 order - 1 operations each.
+  const double passes = 4.0 * space.dim * width * (2 * loop->order - 1);
+  check(PetscLogFlops((passes + flops_per_point) * loop->points * space.cells()));
+}
+
+template <class T>
+Array<T> Operator<T>::diagonal() const {
+  const Space& space = loop->space;
+  const int dim = space.dim, points = loop->points, terms = dim + uses_values;
+  // A function's terms are its reference derivatives and its value. The operator is probed with
+  // each term in turn, and `products` weighs the answers: [pair of terms][slot][point].
+  const auto places = quadrature_points(space, loop->rule);
+  std::vector<T> products;
+  for (int i = 0; i < terms; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      for (int n = 0; n < space.slots * points; ++n) {
+        const auto term = [&, &at = places[n % points]](int k) {
+          return k < dim ? at.slopes[n / points][k] : at.shapes[n / points];
+        };
+        products.push_back(static_cast<T>((i == j ? 1 : 2) * term(i) * term(j)));
+      }
+    }
+  }
+  Array<T> result(space.local() * width, 0);
+  BatchField<T> field = loop->make_field(width);
+  const auto term_of = [&](int c, int k) {
+    return k < dim ? &field.gradients[(c * dim + k) * points] : &field.values[c * points];
+  };
+  const Lanes<T> zero(T(0));
+  for (int batch = 0; batch < loop->batches; ++batch) {
+    std::fill(field.nodal.begin(), field.nodal.end(), zero);
+    for (int c = 0; c < width; ++c) {
+      const T* product = products.data();
+      for (int i = 0; i < terms; ++i) {
+        std::fill(field.gradients.begin(), field.gradients.end(), zero);
+        if (uses_values) std::fill(field.values.begin(), field.values.end(), zero);
+        std::fill_n(term_of(c, i), points, Lanes<T>(T(1)));
+        at_points(batch, field);
+        for (int j = 0; j <= i; ++j) {
+          const Lanes<T>* answer = term_of(c, j);
+          for (int slot = 0; slot < space.slots; ++slot) {
+            Lanes<T> sum = zero;
+            for (int q = 0; q < points; ++q) sum += *product++ * answer[q];
+            field.nodal[c * space.slots + slot] += sum;
+          }
+        }
+      }
+    }
+    loop->scatter(batch, field, 1, loop->split(result.data(), width), Space::Way::squared_transposed);
+  }
+  for (const auto& [row, column, value] : entries) {
+    if (row == column) result[row] += static_cast<T>(value);
+  }
+  space.halo().collect(result.data(), width);
+  result.resize(size());
+  return result;
+}
+
+template struct Operator<float>;
+template struct Operator<double>;
+
+}  // namespace thermosl

@@ -1,0 +1,152 @@
+#include "fem/point_transfer.h"
+
+#include <numeric>
+
+#include "fem/sum_factorisation.h"
+
+namespace thermosl {
+namespace {
+
+constexpr int whole = 2;  // beside the halves 0 and 1 of a cell
+
+/// Which half of its cover cell a fine cell takes along d. `child` is -1 if that is not split.
+int half_of(int child, int d) { return child < 0 ? whole : child >> d & 1; }
+
+double in_cover(double place, int half) { return half == whole ? place : (place + half) / 2; }
+
+struct Share {
+  int fine, coarse;
+  float weight;
+};
+
+/// A Gauss point stands for an interval as long as its weight. This is the part of the coarse
+/// point's interval that the fine point's covers.
+double covered(const Quadrature& fine, int f, int half, const Quadrature& coarse, int c) {
+  const auto start = [](const Quadrature& rule, int i) {
+    return std::accumulate(rule.weights.begin(), rule.weights.begin() + i, 0.0);
+  };
+  const double from = std::max(in_cover(start(fine, f), half), start(coarse, c));
+  const double to = std::min(in_cover(start(fine, f + 1), half), start(coarse, c + 1));
+  return std::max(to - from, 0.0) / coarse.weights[c];
+}
+
+/// With `merged`, all fine points count as the first.
+std::vector<Share> shares_of(const CellLoop<double>& fine, const CellLoop<double>& coarse, int child,
+                             bool merged) {
+  std::vector<Share> shares;
+  for (int c = 0; c < coarse.points; ++c) {
+    for (int f = 0; f < fine.points; ++f) {
+      double weight = 1;
+      for (int d = 0; d < fine.space.dim; ++d) {
+        weight *= covered(fine.rule, digits(f, fine.order)[d], half_of(child, d), coarse.rule,
+                          digits(c, coarse.order)[d]);
+      }
+      if (weight < 1e-12) continue;
+      if (!merged || shares.empty() || shares.back().coarse != c) shares.push_back({merged ? 0 : f, c, 0});
+      shares.back().weight += static_cast<float>(weight);
+    }
+  }
+  return shares;
+}
+
+int child_in(const Overlap& overlap, int cover, const CellLoop<double>& fine, int cell) {
+  return overlap.split(cover) ? fine.space.forest->cells()[cell].child_number() : -1;
+}
+
+}  // namespace
+
+Array<double> PointField::by_cell(const CellLoop<double>& loop) const {
+  Array<double> cells(loop.space.cells() * per_cell_);
+  for (int c = 0; c < loop.space.cells(); ++c) {
+    const Lanes<double>* batch = (*this)[c / loop.lanes];
+    for (std::size_t k = 0; k < per_cell_; ++k) cells[c * per_cell_ + k] = lane(batch[k], c % loop.lanes);
+  }
+  return cells;
+}
+
+void PointField::set_by_cell(const CellLoop<double>& loop, const Array<double>& cells) {
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    for (int l = 0; l < loop.lanes; ++l) {
+      const double* from = &cells[loop.cell(batch, l) * per_cell_];
+      for (std::size_t k = 0; k < per_cell_; ++k) lane((*this)[batch][k], l) = from[k];
+    }
+  }
+}
+
+PointField interpolate(const PointField& field, const CellLoop<double>& coarse,
+                       const Overlap& overlap, const CellLoop<double>& fine) {
+  using Real = Lanes<double>;
+  const int width = field.width(), dim = fine.space.dim, size = fine.order * coarse.order;
+  const int per_cell = coarse.points * width;
+  const Array<double> cover = overlap.fetch(field.by_cell(coarse).data(), per_cell);
+  std::array<std::vector<double>, 3> to_half;
+  for (int half = 0; half <= whole; ++half) {
+    auto places = fine.rule.points;
+    for (double& place : places) place = in_cover(place, half);
+    to_half[half] = lagrange(coarse.rule.points, places);
+  }
+  PointField result(fine, width);
+  Array<Real> matrices(3 * size), parent(per_cell), child(fine.points);
+  Array<Real> work(2 * std::max(fine.points, coarse.points));
+  for (int batch = 0, i = 0; batch < fine.batches; ++batch) {
+    for (int l = 0; l < fine.lanes; ++l) {
+      const int cell = fine.cell(batch, l);
+      while (overlap.first_fine(i + 1) <= cell) ++i;
+      const int number = child_in(overlap, i, fine, cell);
+      for (int d = 0; d < dim; ++d) {
+        const double* matrix = to_half[half_of(number, d)].data();
+        for (int k = 0; k < size; ++k) lane(matrices[d * size + k], l) = matrix[k];
+      }
+      const double* from = &cover[std::size_t{1} * i * per_cell];
+      for (int q = 0; q < coarse.points; ++q) {
+        for (int c = 0; c < width; ++c) lane(parent[c * coarse.points + q], l) = *from++;
+      }
+    }
+    for (int c = 0; c < width; ++c) {
+      along_all<Real>(dim, {&matrices[0], &matrices[size], &matrices[2 * size]}, fine.order,
+                      coarse.order, &parent[c * coarse.points], child.data(), work.data());
+      for (int q = 0; q < fine.points; ++q) result[batch][q * width + c] = child[q];
+    }
+  }
+  return result;
+}
+
+template <class T>
+PointTable<T> average(const PointTable<float>& table, const CellLoop<double>& fine,
+                      const Overlap& overlap, const CellLoop<double>& coarse, T tolerance) {
+  const int width = table.width();
+  const std::size_t per_cell = std::size_t{1} * coarse.points * width;
+  std::array<std::vector<Share>, 18> shares;  // by child, and whether the cell's points agree
+  Array<float> sums(overlap.cover_size() * per_cell, 0);
+  for (int i = 0; i < overlap.cover_size(); ++i) {
+    for (int cell = overlap.first_fine(i); cell < overlap.first_fine(i + 1); ++cell) {
+      const int child = child_in(overlap, i, fine, cell);
+      auto& list = shares[2 * (child + 1) + table.varies(cell)];
+      if (list.empty()) list = shares_of(fine, coarse, child, !table.varies(cell));
+      for (const Share& share : list) {
+        const float* from = table.at(cell, share.fine);
+        float* to = &sums[i * per_cell + share.coarse * width];
+        for (int k = 0; k < width; ++k) to[k] += share.weight * from[k * table.lanes];
+      }
+    }
+  }
+  sums = overlap.collect(sums, static_cast<int>(per_cell));
+  const int cells = coarse.space.cells();
+  PointTable<T> result(cells, coarse.points, width);
+  Array<Lanes<T>> row(per_cell);
+  for (int first = 0; first < cells; first += result.lanes) {
+    for (int l = 0; l < result.lanes; ++l) {
+      const float* from = &sums[std::min(first + l, cells - 1) * per_cell];
+      for (std::size_t k = 0; k < per_cell; ++k) lane(row[k], l) = from[k];
+    }
+    result.append_smoothed(row.data(), tolerance);
+  }
+  return result;
+}
+
+template PointTable<float> average(const PointTable<float>&, const CellLoop<double>&,
+                                   const Overlap&, const CellLoop<double>&, float);
+template PointTable<double> average(const PointTable<float>&, const CellLoop<double>&,
+                                    const Overlap&, const CellLoop<double>&, double);
+
+}  // namespace thermosl

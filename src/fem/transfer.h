@@ -1,0 +1,36 @@
+// Interpolation from a space to one that contains it: a finer mesh, a higher degree, or both.
+#pragma once
+
+#include <petscmat.h>
+
+#include "fem/space.h"
+#include "mesh/overlap.h"
+#include "petsc/handle.h"
+
+namespace thermosl {
+
+/// All of it is collective. Vectors hold owned nodes only, unless they are Fields.
+class Transfer {
+ public:
+  Transfer(const Space& coarse, const Space& fine);
+
+  [[nodiscard]] const Overlap& overlap() const { return overlap_; }
+
+  template <class T>
+  void prolong(const T* coarse, T* fine, int width) const;
+  [[nodiscard]] Field prolong(const Field& coarse, int width) const;
+  /// The transpose.
+  void restrict_to(const float* fine, float* coarse, int width) const;
+  [[nodiscard]] Handle<Mat> matrix(int width) const;
+
+ private:
+  const Space &coarse_, &fine_;
+  Overlap overlap_;
+  std::vector<std::int64_t> ghosts_;  ///< the coarse nodes of other ranks that rows refer to
+  Halo halo_;
+  Array<std::uint32_t> row_start_;
+  Array<std::int32_t> columns_;
+  Array<double> weights_;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,61 @@
+#include "solvers/coarse_solver.h"
+
+#include "petsc/log.h"
+#include "solvers/factorisation.h"
+
+namespace thermosl {
+
+CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& prefix)
+    : size_(std::size_t{1} * space.owned() * width) {
+  MPI_Comm_split(space.comm(), space.cells() > 0 ? 0 : MPI_UNDEFINED, 0, &comm_);
+  const int speaker = global_min(space.comm(), space.cells() > 0 ? rank_of(space.comm()) : size_of(space.comm()));
+  agree(space.comm(), [&] {
+    if (comm_ == MPI_COMM_NULL) return;
+    matrix_ = create_matrix(comm_, space, width);
+    check(MatCreateVecs(matrix_, x_.out(), b_.out()));
+    check(KSPCreate(comm_, ksp_.out()));
+    check(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
+    check(KSPSetType(ksp_, KSPPREONLY));
+    PC pc = nullptr;
+    check(KSPGetPC(ksp_, &pc));
+    const std::int64_t unknowns = space.global_size() * width;
+    if (unknowns > (space.dim == 2 ? 200000 : 30000)) {
+      check(PCSetType(pc, PCGAMG));
+    } else if (size_of(comm_) > 1 || unknowns > (space.dim == 2 ? 20000 : 1500)) {
+      use_factorisation(pc, PCCHOLESKY);
+    } else {
+      check(PCSetType(pc, PCCHOLESKY));
+      check(PCFactorSetMatOrderingType(pc, MATORDERINGND));
+    }
+    reading_petsc_options([&] { check(KSPSetFromOptions(ksp_)); });
+    attach_rigid_motions(matrix_, space, width);
+    KSPType method = nullptr;
+    PCType type = nullptr;
+    check(KSPGetType(ksp_, &method));
+    check(PCGetType(pc, &type));
+    description_ = text("%s with %s on %d ranks, prefix %s", method, type, size_of(comm_), prefix);
+  });
+  broadcast(space.comm(), description_, speaker);
+}
+
+CoarseSolver::~CoarseSolver() {
+  if (comm_ == MPI_COMM_NULL || unwinding_alone()) return;
+  ksp_ = {}, matrix_ = {}, b_ = {}, x_ = {};
+  MPI_Comm_free(&comm_);
+}
+
+void CoarseSolver::update(const Operator<double>& op) {
+  if (comm_ == MPI_COMM_NULL) return;
+  assemble(op, matrix_);
+  check(KSPSetOperators(ksp_, matrix_, matrix_));
+  check(KSPSetUp(ksp_));
+}
+
+void CoarseSolver::solve(const float* right_side, float* solution) const {
+  if (comm_ == MPI_COMM_NULL) return;
+  std::copy_n(right_side, size_, static_cast<double*>(Entries<double>(b_)));
+  check(KSPSolve(ksp_, b_, x_));
+  std::copy_n(static_cast<const double*>(Entries<const double>(x_)), size_, solution);
+}
+
+}  // namespace thermosl

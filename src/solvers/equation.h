@@ -1,0 +1,53 @@
+// What the solvers need to know of the physics.
+#pragma once
+
+#include "fem/hierarchy.h"
+#include "fem/operator.h"
+
+namespace thermosl {
+
+/// Coefficients that differ by less than this within a cell are one number to the preconditioner.
+constexpr float coefficient_tolerance = 0.1F;
+
+/// A symmetric positive definite system on one level.
+class Equation {
+ public:
+  virtual ~Equation() = default;
+
+  [[nodiscard]] virtual const Level& level() const = 0;
+  [[nodiscard]] virtual const Operator<double>& jacobian() const = 0;
+
+  /// The Jacobian's coefficients at the Gauss points. Means of them must make sense, and the first
+  /// must be positive and of the size of the others.
+  [[nodiscard]] virtual PointTable<float> coefficients() const = 0;
+  /// Collective. The same operator on any level, which reads the table whenever it is applied.
+  [[nodiscard]] virtual Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const = 0;
+  [[nodiscard]] virtual Operator<double> on(const CellLoop<double>&, const PointTable<double>&) const = 0;
+};
+
+/// An equation whose law is linearised about a stress that it keeps at each Gauss point.
+/// Vectors hold owned unknowns, and every function is collective.
+class StressEquation : public Equation {
+ public:
+  struct Balance {
+    double forces;    ///< the size of the forces that the cells exert on their nodes
+    double mismatch;  ///< the size of those that would make the stress fit the displacement
+    double rounding;  ///< the size of those that rounding the displacement causes
+    double limit_ratio, stress_limit_ratio;  ///< the largest, of the displacement and of the stress
+  };
+  /// What a step du, with the share t of its stress step dT, would do.
+  struct Trial {
+    double start_slope, slope;  ///< of the complementary energy along dT, at 0 and at t
+    double change;              ///< about the largest relative change of the tangent
+    /// The work of dT on the strain, over the most that any strain within the limit allows.
+    double overload;
+  };
+
+  [[nodiscard]] virtual bool linear() const = 0;
+  /// With the rows of held unknowns zero.
+  virtual Balance residual(const double* u, double* result) const = 0;
+  virtual Trial try_step(const double* u, const double* du, double t) const = 0;
+  virtual void take_step(const double* u, const double* du, double t) = 0;
+};
+
+}  // namespace thermosl

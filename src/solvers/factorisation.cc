@@ -1,0 +1,38 @@
+#include "solvers/factorisation.h"
+
+#include "fem/operator.h"
+
+namespace thermosl {
+
+std::string direct_package() {
+#if defined(PETSC_HAVE_MUMPS)
+  return MATSOLVERMUMPS;
+#elif defined(PETSC_HAVE_SUPERLU_DIST)
+  return MATSOLVERSUPERLU_DIST;
+#else
+  return "";
+#endif
+}
+
+void use_factorisation(PC pc, PCType type) {
+  const std::string package = direct_package();
+  if (package.empty() && size_of(PetscObjectComm(as_object(pc))) > 1) {
+    check(PCSetType(pc, PCREDUNDANT));
+    return;
+  }
+  check(PCSetType(pc, package == MATSOLVERSUPERLU_DIST ? PCLU : type));
+  if (!package.empty()) check(PCFactorSetMatSolverType(pc, package.c_str()));
+}
+
+void attach_rigid_motions(Mat matrix, const Space& space, int width) {
+  if (width == 1) return;
+  const Handle<Vec> coordinates = create_vector(PetscObjectComm(as_object(matrix)), space, width);
+  std::copy_n(space.coordinates().data(), std::size_t{1} * space.owned() * width,
+              static_cast<double*>(Entries<double>(coordinates)));
+  MatNullSpace motions = nullptr;
+  check(MatNullSpaceCreateRigidBody(coordinates, &motions));
+  check(MatSetNearNullSpace(matrix, motions));
+  check(MatNullSpaceDestroy(&motions));
+}
+
+}  // namespace thermosl

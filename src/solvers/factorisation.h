@@ -1,0 +1,19 @@
+// Direct and algebraic solvers on an assembled matrix.
+#pragma once
+
+#include <petscksp.h>
+
+#include "fem/space.h"
+
+namespace thermosl {
+
+/// The parallel direct solver that this PETSc has: MUMPS if it can, else another, else empty.
+std::string direct_package();
+
+/// Makes the PC an LU or Cholesky factorisation by that package.
+void use_factorisation(PC pc, PCType type);
+
+/// Collective. Gives algebraic multigrid the rigid motions, if the unknowns are displacements.
+void attach_rigid_motions(Mat matrix, const Space& space, int width);
+
+}  // namespace thermosl

@@ -1,0 +1,197 @@
+#include "solvers/linear_solver.h"
+
+#include <sstream>
+
+#include "fem/forest_dm.h"
+#include "petsc/log.h"
+#include "petsc/stop.h"
+#include "solvers/factorisation.h"
+
+namespace thermosl {
+namespace {
+
+/// After this many iterations a factorisation is the quicker way, if there is room for it.
+constexpr int patience = 150;
+
+std::string option_text(const std::string& prefix, const char* name) {
+  std::array<char, 256> value{};
+  check(PetscOptionsGetString(nullptr, prefix.empty() ? nullptr : prefix.c_str(), name, value.data(), value.size(), nullptr));
+  return value.data();
+}
+
+PetscErrorCode multiply(Mat matrix, Vec in, Vec out) {
+  return callback([&] {
+    const LinearSolver* solver = nullptr;
+    check(MatShellGetContext(matrix, &solver));
+    solver->multiply(in, out);
+  });
+}
+
+Multigrid& multigrid_of(PC pc) {
+  Multigrid* multigrid = nullptr;
+  check(PCShellGetContext(pc, &multigrid));
+  return *multigrid;
+}
+
+PetscErrorCode watch_for_signals(KSP ksp, PetscInt iteration, PetscReal, void*) {
+  return callback([&] {
+    if (iteration % 10 == 9) stop_if_asked(PetscObjectComm(as_object(ksp)));
+  });
+}
+
+}  // namespace
+
+bool option_given(const std::string& prefix, const char* name) {
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, prefix.empty() ? nullptr : prefix.c_str(), name, &given));
+  return given;
+}
+
+LinearSolver::LinearSolver(KSP ksp, const Equation& equation, Method method, std::string prefix)
+    : ksp_(ksp), equation_(equation), prefix_(std::move(prefix)) {
+  const Space& space = equation.level().space;
+  const int width = equation.jacobian().width;
+  dm_ = create_dm(equation.level(), width);
+  check(KSPGetPC(ksp, &pc_));
+  const std::string asked = option_text(prefix_, "-pc_type");
+  if (asked == PCLU || asked == PCCHOLESKY || (asked.empty() && method == Method::factorisation)) {
+    check(KSPSetType(ksp, KSPPREONLY));
+    use_factorisation(pc_, asked.empty() ? PCLU : asked.c_str());
+  } else if (asked.empty() && method == Method::multigrid) {
+    check(KSPSetType(ksp, KSPCG));
+    check(KSPSetNormType(ksp, option_given(prefix_, "-ksp_type") ? KSP_NORM_DEFAULT : KSP_NORM_UNPRECONDITIONED));
+    use_multigrid();
+    const std::int64_t room = (space.dim == 2 ? 1500000 : 150000) * std::min(size_of(space.comm()), 4);
+    may_fall_back_ = !option_given(prefix_, "-ksp_max_it") && space.global_size() * width <= room;
+  } else {
+    check(KSPSetType(ksp, width == 1 ? KSPCG : KSPGMRES));
+    check(PCSetType(pc_, asked == PCMG ? PCMG : PCSOR));
+    // The forest gives PCMG its interpolations, but no coarse matrices.
+    if (asked == PCMG) check(PCMGSetLevels(pc_, equation.level().depth() + 1, nullptr));
+    if (asked == PCMG) check(PCMGSetGalerkin(pc_, PC_MG_GALERKIN_BOTH));
+  }
+  check(KSPSetTolerances(ksp, PETSC_DEFAULT, 1e-300, 1e300, may_fall_back_ ? patience : multigrid_ ? 2000 : 50000));
+
+  const PetscInt rows = PetscInt{width} * space.owned();
+  check(MatCreateShell(space.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this, matrix_.out()));
+  check(MatShellSetOperation(matrix_, MATOP_MULT, reinterpret_cast<void (*)()>(thermosl::multiply)));
+  check(MatSetOption(matrix_, MAT_SYMMETRIC, PETSC_TRUE));
+}
+
+void LinearSolver::use_multigrid() {
+  multigrid_ = std::make_unique<Multigrid>(equation_, prefix_);
+  check(PCSetType(pc_, PCSHELL));
+  check(PCShellSetName(pc_, "matrix-free multigrid on the forest: a V-cycle in single precision"));
+  check(PCShellSetContext(pc_, multigrid_.get()));
+  check(PCShellSetApply(pc_, [](PC pc, Vec in, Vec out) {
+    return callback([&] { multigrid_of(pc).apply(in, out); });
+  }));
+  check(PCShellSetView(pc_, [](PC pc, PetscViewer viewer) {
+    return callback([&] {
+      std::istringstream lines(multigrid_of(pc).description());
+      for (std::string line; std::getline(lines, line);) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+    });
+  }));
+}
+
+void LinearSolver::multiply(Vec in, Vec out) const {
+  const Operator<double>& op = equation_.jacobian();
+  const Event event(prefix_.empty() ? "Operator" : prefix_ == "heat_" ? "HeatOperator" : "CoarserOperator");
+  const Entries<const double> x(in);
+  const Entries<double> y(out);
+  std::fill_n(static_cast<double*>(y), op.size(), 0);
+  op.add(1, x, y);
+  // The columns of held unknowns need no clearing: every Krylov vector is zero there.
+  op.zero_held(y);
+}
+
+bool LinearSolver::is(PCType type) const {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(pc_), type, &same));
+  return same;
+}
+
+void LinearSolver::prepare() {
+  check(KSPMonitorSet(ksp_, watch_for_signals, nullptr, nullptr));
+  if (is(PCSHELL) && !multigrid_) {
+    throw InputError(text("-%spc_type shell: leave it out, and give -solver multigrid.", prefix_));
+  }
+  if (!is(PCMG)) return;
+  PetscInt levels = 0;
+  check(PCMGGetLevels(pc_, &levels));
+  if (levels > equation_.level().depth() + 1) {
+    throw InputError(text("-%spc_mg_levels: this mesh has %d levels. Ask for no more, or raise -dm_refine.",
+                          prefix_, equation_.level().depth() + 1));
+  }
+  check(PCSetDM(pc_, dm_));
+}
+
+void LinearSolver::update(bool stale) {
+  const Space& space = equation_.level().space;
+  if (multigrid_) {
+    if (stale || fresh_) multigrid_->update();
+  } else {
+    if (!std::exchange(assembled_, true)) {
+      matrix_ = create_matrix(space.comm(), space, equation_.jacobian().width);
+      check(MatSetOptionsPrefix(matrix_, prefix_.empty() ? nullptr : prefix_.c_str()));
+      check(MatSetOption(matrix_, MAT_SPD, PETSC_TRUE));
+      if (!is(PCLU) && !is(PCCHOLESKY)) attach_rigid_motions(matrix_, space, equation_.jacobian().width);
+    }
+    assemble(equation_.jacobian(), matrix_);
+  }
+  fresh_ = false;
+  check(KSPSetOperators(ksp_, matrix_, matrix_));
+}
+
+int LinearSolver::mumps_error() const {
+  PetscInt code = 0;
+#ifdef PETSC_HAVE_MUMPS
+  MatSolverType package = nullptr;
+  if (is(PCLU) || is(PCCHOLESKY)) check(PCFactorGetMatSolverType(pc_, &package));
+  if (package && std::string(package) == MATSOLVERMUMPS) {
+    Mat factors = nullptr;
+    check(PCFactorGetMatrix(pc_, &factors));
+    check(MatMumpsGetInfog(factors, 1, &code));
+  }
+#endif
+  return static_cast<int>(code);
+}
+
+std::string LinearSolver::recover() {
+  std::string action;
+  if (std::exchange(may_fall_back_, false)) {
+    use_factorisation(pc_, PCLU);
+    check(KSPSetType(ksp_, KSPPREONLY));
+    check(KSPSetNormType(ksp_, KSP_NORM_NONE));
+    check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));
+    multigrid_.reset();
+    action = "Multigrid stalls on this problem, so a direct solver takes over.";
+  } else if (const int code = mumps_error(); (code == -8 || code == -9 || code == -17 || code == -20) && retries_ < 5) {
+    const int extra = 50 << ++retries_;
+    check(PetscOptionsSetValue(nullptr, ("-" + prefix_ + "mat_mumps_icntl_14").c_str(), std::to_string(extra).c_str()));
+    action = text("MUMPS ran out of workspace (error %d). Trying again with %d%% extra.", code, extra);
+  } else {
+    return "";
+  }
+  check(KSPReset(ksp_));
+  check(PCSetFailedReason(pc_, PC_NOERROR));
+  return action;
+}
+
+std::string LinearSolver::failure() const {
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscInt iterations = 0;
+  check(KSPGetConvergedReason(ksp_, &reason));
+  check(KSPGetIterationNumber(ksp_, &iterations));
+  const int code = mumps_error();
+  if (code == -5 || code == -7 || code == -8 || code == -9 || code == -13 || code == -19) {
+    return text("MUMPS ran out of memory (error %d). Use -solver multigrid, or more ranks on more nodes.", code);
+  }
+  if (code < 0) return text("MUMPS failed with error %d: the matrix is singular or nearly so.", code);
+  return text("the linear solver stopped with %s after %d iterations. %s", KSPConvergedReasons[reason], iterations,
+              reason == KSP_DIVERGED_ITS
+                  ? text("Raise -%sksp_max_it, or choose another -solver.", prefix_)
+                  : text("Try -%spc_type lu; -%sksp_monitor shows its progress.", prefix_, prefix_));
+}
+
+}  // namespace thermosl

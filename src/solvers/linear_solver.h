@@ -1,0 +1,51 @@
+// A KSP with one of the presets, which PETSc's options override.
+#pragma once
+
+#include <petscksp.h>
+
+#include "solvers/multigrid.h"
+
+namespace thermosl {
+
+enum class Method { factorisation, cg_with_sor, multigrid };
+
+/// Whether the option, with its dash, is in the database under this prefix.
+bool option_given(const std::string& prefix, const char* name);
+
+/// All of it is collective.
+class LinearSolver {
+ public:
+  /// Sets the KSP's defaults. Let PETSc read its options next, and then call `prepare`.
+  LinearSolver(KSP ksp, const Equation& equation, Method method, std::string prefix);
+  void prepare();
+
+  /// Gives the KSP the equation's present Jacobian. Multigrid keeps its old coefficients, unless
+  /// they are `stale`.
+  void update(bool stale);
+  /// A matrix-free stand-in until the first update.
+  [[nodiscard]] Mat matrix() const { return matrix_; }
+
+  void multiply(Vec in, Vec out) const;
+
+  /// After a failed solve, changes what may help. Returns what it did, or nothing if it gives up.
+  std::string recover();
+  /// Why the last solve failed, and what to try.
+  [[nodiscard]] std::string failure() const;
+
+ private:
+  void use_multigrid();
+  [[nodiscard]] bool is(PCType type) const;
+  [[nodiscard]] int mumps_error() const;
+
+  KSP ksp_;
+  PC pc_ = nullptr;
+  const Equation& equation_;
+  std::string prefix_;
+  Handle<DM> dm_;
+  Handle<Mat> matrix_;
+  std::unique_ptr<Multigrid> multigrid_;
+  bool may_fall_back_ = false, assembled_ = false, fresh_ = true;
+  int retries_ = 0;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,99 @@
+#include "solvers/multigrid.h"
+
+#include "fem/point_transfer.h"
+#include "petsc/log.h"
+
+namespace thermosl {
+namespace {
+
+/// A level with no more nodes than this is factorised: that costs little, and helps where the
+/// smoother is weak, as on stretched cells.
+constexpr std::int64_t bottom_nodes = 400;
+
+}  // namespace
+
+Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
+    : equation_(equation), bottom_(&equation.level()) {
+  PetscInt degree = 0;
+  reading_petsc_options([&] {
+    check(PetscOptionsGetInt(nullptr, prefix.empty() ? nullptr : prefix.c_str(), "-mg_levels_ksp_max_it", &degree, nullptr));
+  });
+  degree_ = static_cast<int>(degree);
+  for (; bottom_->coarser() && bottom_->space.global_size() > bottom_nodes; bottom_ = bottom_->coarser()) {
+    stages_.push_back({bottom_, {}, nullptr});
+  }
+  const int width = equation.jacobian().width;
+  coarse_solver_ = std::make_unique<CoarseSolver>(bottom_->space, width, prefix + "mg_coarse_");
+  bottom_right_side_.resize(std::size_t{1} * bottom_->space.owned() * width);
+  bottom_solution_.resize(bottom_right_side_.size());
+}
+
+void Multigrid::update() {
+  const Event event("MultigridSetUp");
+  if (stages_.empty()) return coarse_solver_->update(equation_.jacobian());
+  const Stage* above = nullptr;
+  const auto averaged = [&](const Level& level, auto tolerance) {
+    return average(above->coefficients, *above->level->loop, above->level->from_coarser().overlap(),
+                   *level.loop, tolerance);
+  };
+  for (Stage& stage : stages_) {
+    stage.coefficients = {};
+    stage.coefficients = above ? averaged(*stage.level, coefficient_tolerance) : equation_.coefficients();
+    if (!stage.smoother) {
+      const int degree = degree_ > 0 ? degree_ : stage.level->space.degree == 1 ? 2 : 3;
+      stage.smoother = std::make_unique<Smoother>(equation_.on(stage.level->single(), stage.coefficients), degree);
+    }
+    stage.smoother->update();
+    above = &stage;
+  }
+  bottom_coefficients_ = averaged(*bottom_, 0.0);
+  if (!bottom_operator_.loop) bottom_operator_ = equation_.on(*bottom_->loop, bottom_coefficients_);
+  coarse_solver_->update(bottom_operator_);
+}
+
+void Multigrid::cycle(std::size_t index) {
+  if (index == stages_.size()) {
+    if (!stages_.empty()) bottom_operator_.zero_held(bottom_right_side_.data());
+    return coarse_solver_->solve(bottom_right_side_.data(), bottom_solution_.data());
+  }
+  Smoother& fine = *stages_[index].smoother;
+  Smoother* coarse = index + 1 < stages_.size() ? stages_[index + 1].smoother.get() : nullptr;
+  const Transfer& transfer = stages_[index].level->from_coarser();
+  fine.smooth_from_zero();
+  transfer.restrict_to(fine.r.data(), (coarse ? coarse->r : bottom_right_side_).data(), fine.op.width);
+  cycle(index + 1);
+  transfer.prolong((coarse ? coarse->x : bottom_solution_).data(), fine.step.data(), fine.op.width);
+  fine.correct_and_smooth();
+}
+
+void Multigrid::apply(Vec right_side, Vec solution) {
+  const Event event("VCycle");
+  // Scaled to a norm of one, so that no choice of units leaves the range of a float.
+  const double size = norm(right_side), scale = size > 0 ? 1 / size : 0;
+  Array<float>& b = stages_.empty() ? bottom_right_side_ : stages_[0].smoother->r;
+  const Array<float>& x = stages_.empty() ? bottom_solution_ : stages_[0].smoother->x;
+  const Entries<const double> in(right_side);
+  for (std::size_t i = 0; i < b.size(); ++i) b[i] = static_cast<float>(scale * in[i]);
+  cycle(0);
+  const Entries<double> out(solution);
+  for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * x[i];
+}
+
+std::string Multigrid::description() const {
+  const auto size_of_level = [](const Space& space) {
+    return text("degree %d, %d cells on %d ranks", space.degree, space.forest->global_size(),
+                global_sum(space.comm(), static_cast<int>(space.cells() > 0)));
+  };
+  std::string lines;
+  for (const Stage& stage : stages_) {
+    lines += "    " + size_of_level(stage.level->space);
+    if (stage.smoother) {
+      lines += text(": Chebyshev-Jacobi of degree %d, largest eigenvalue %.3g", stage.smoother->degree,
+                    stage.smoother->largest_eigenvalue);
+    }
+    lines += "\n";
+  }
+  return lines + "    " + size_of_level(bottom_->space) + ": " + coarse_solver_->description() + "\n";
+}
+
+}  // namespace thermosl

@@ -1,0 +1,39 @@
+// A matrix-free V-cycle in single precision, on the levels of the forest.
+#pragma once
+
+#include "solvers/coarse_solver.h"
+#include "solvers/equation.h"
+#include "solvers/smoother.h"
+
+namespace thermosl {
+
+/// All of it is collective.
+class Multigrid {
+ public:
+  /// Reads mg_levels_ksp_max_it and mg_coarse_* under `prefix`.
+  Multigrid(const Equation& equation, const std::string& prefix);
+
+  /// Takes the equation's present coefficients.
+  void update();
+  void apply(Vec right_side, Vec solution);
+  [[nodiscard]] std::string description() const;
+
+ private:
+  struct Stage {
+    const Level* level;
+    PointTable<float> coefficients;
+    std::unique_ptr<Smoother> smoother;
+  };
+  void cycle(std::size_t index);
+
+  const Equation& equation_;
+  int degree_ = 0;
+  std::vector<Stage> stages_;  ///< finest first, without the bottom
+  const Level* bottom_;
+  PointTable<double> bottom_coefficients_;
+  Operator<double> bottom_operator_;
+  Array<float> bottom_right_side_, bottom_solution_;
+  std::unique_ptr<CoarseSolver> coarse_solver_;
+};
+
+}  // namespace thermosl

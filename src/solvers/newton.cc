@@ -1,0 +1,197 @@
+#include "solvers/newton.h"
+
+#include "petsc/log.h"
+#include "petsc/stop.h"
+
+namespace thermosl {
+namespace {
+
+/// Beyond this limit ratio a double no longer tells the stress from the strain.
+constexpr double last_precise_ratio = 1 - 1e-8;
+
+Newton& self(void* context) { return *static_cast<Newton*>(context); }
+
+}  // namespace
+
+Newton::Newton(StressEquation& equation, Method method, const std::string& prefix)
+    : equation_(equation), comm_(equation.level().space.comm()), rough_(!prefix.empty()) {
+  check(SNESCreate(comm_, snes_.out()));
+  if (rough_) check(SNESSetOptionsPrefix(snes_, prefix.c_str()));
+  check(SNESSetType(snes_, SNESNEWTONLS));
+  check(SNESGetKSP(snes_, &ksp_));
+  linear_ = std::make_unique<LinearSolver>(ksp_, equation, method, prefix);
+  check(SNESSetTolerances(snes_, 0, 1e-10, 0, rough_ ? 60 : 200, 1000000));
+  SNESLineSearch search = nullptr;
+  check(SNESGetLineSearch(snes_, &search));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESSetFunction(
+      snes_, nullptr,
+      [](SNES, Vec u, Vec r, void* me) { return callback([&] { self(me).evaluate(u, r); }); }, this));
+  check(SNESSetJacobian(
+      snes_, linear_->matrix(), linear_->matrix(),
+      [](SNES, Vec, Mat, Mat, void* me) { return callback([&] { self(me).linearise(); }); }, this));
+  check(SNESSetConvergenceTest(
+      snes_,
+      [](SNES, PetscInt step, PetscReal, PetscReal, PetscReal residual, SNESConvergedReason* reason, void* me) {
+        return callback([&] { *reason = self(me).judge(static_cast<int>(step), residual); });
+      },
+      this, nullptr));
+  for (const char* name : {"-snes_convergence_test", "-snes_mf", "-snes_mf_operator", "-snes_fd", "-snes_fd_color"}) {
+    if (!option_given(prefix, name)) continue;
+    throw InputError(text("%s cannot be used: Newton's method here has its own Jacobian and test of convergence.", name));
+  }
+  reading_petsc_options([&] { check(SNESSetFromOptions(snes_)); });
+  linear_->prepare();
+
+  PetscBool newton = PETSC_FALSE, eisenstat_walker = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(snes_), SNESNEWTONLS, &newton));
+  if (!newton) throw InputError("-snes_type: only newtonls can move the stress along. Leave the option out.");
+  check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
+  own_forcing_ = !eisenstat_walker && !option_given(prefix, "-ksp_rtol");
+  check(SNESLineSearchSetPostCheck(
+      search,
+      [](SNESLineSearch line, Vec u, Vec direction, Vec next, PetscBool*, PetscBool* changed, void* me) {
+        return callback([&] {
+          PetscReal length = 1;
+          check(SNESLineSearchGetLambda(line, &length));
+          self(me).move_stress(u, direction, length);
+          check(VecWAXPY(next, 1, direction, u));
+          *changed = PETSC_TRUE;
+        });
+      },
+      this));
+}
+
+void Newton::evaluate(Vec u, Vec residual) {
+  balance_ = equation_.residual(Entries<const double>(u), Entries<double>(residual));
+}
+
+void Newton::linearise() {
+  if (!std::exchange(linearised_, true) || !equation_.linear()) {
+    const bool stale = change_since_update_ > 0.3;
+    if (stale) change_since_update_ = 0;
+    linear_->update(stale);
+    check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
+  }
+  if (!own_forcing_) return;
+  // A step need be no more exact than its linearisation, whose error is about the last change of
+  // the tangent. But the stress of a stiff law must stay in equilibrium, or the line search errs.
+  const double needed = 0.5 * tolerance_ / std::max(residual_, 1e-300);
+  double useful = equation_.linear() ? 0 : std::min(1e-2, 0.1 * last_change_ * last_change_);
+  if (balance_.stress_limit_ratio > 0.8) useful = std::min(useful, 1e-4);
+  if (overloads_ > 0) useful = 0;
+  const double rtol = std::clamp(std::max(needed, useful), 1e-12, 0.3);
+  check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+}
+
+/// The share of the stress step at which the complementary energy is nearly least.
+double Newton::line_search(const double* u, const double* du) {
+  const auto full = equation_.try_step(u, du, 1);
+  last_change_ = full.change;
+  overloads_ = full.overload > 1 ? overloads_ + 1 : 0;
+  // After a small change the slopes are rounding errors.
+  if (full.change < 0.05 || !(full.slope > -0.3 * full.start_slope)) return 1;
+  double low = 0, high = 1, low_slope = full.start_slope, high_slope = full.slope, t = 1;
+  for (int trial = 0; trial < 40; ++trial) {
+    // The slope can rise like a step, where a secant alone would creep.
+    t = low + (high - low) * std::clamp(low_slope / (low_slope - high_slope), 0.2, 0.8);
+    const double slope = equation_.try_step(u, du, t).slope;
+    if (std::abs(slope) < -0.3 * full.start_slope) break;
+    (slope < 0 ? low : high) = t;
+    (slope < 0 ? low_slope : high_slope) = slope;
+  }
+  return t;
+}
+
+/// Turns SNES's direction into the step itself, and moves the stress with it.
+void Newton::move_stress(Vec u, Vec direction, double length) {
+  check(VecScale(direction, -length));
+  const Entries<double> du(direction);
+  const Entries<const double> start(u);
+  equation_.jacobian().zero_held(du);
+  share_ = 1;
+  if (std::exchange(at_rest_, false)) {
+    change_since_update_ = equation_.linear() ? 0 : 1;
+  } else if (!equation_.linear()) {
+    if (last_change_ > 0.01) {
+      share_ = line_search(start, du);
+    } else {
+      last_change_ *= 0.1;
+    }
+    change_since_update_ += share_ * last_change_;
+  }
+  equation_.take_step(start, du, share_);
+  ++steps_;
+}
+
+SNESConvergedReason Newton::judge(int iteration, double residual) {
+  stop_if_asked(comm_);
+  PetscReal atol = 0, rtol = 0;
+  check(SNESGetTolerances(snes_, &atol, &rtol, nullptr, nullptr, nullptr));
+  const double error = std::max(residual, balance_.mismatch);
+  if (steps_ == 0) first_error_ = error;
+  residual_ = residual;
+  // At rest, the mismatch is all the force there is.
+  const double relative = std::max(rtol * (at_rest_ ? error : balance_.forces), balance_.rounding);
+  tolerance_ = std::max({atol, relative, rough_ ? 1e-2 * std::min(first_error_, balance_.forces + error) : 0});
+  if (!rough_ && iteration > 0 && !equation_.linear()) {
+    say(comm_, text("  Newton %2d: residual %.2e, mismatch %.2e, limit ratio %.8g%s", steps_, residual,
+                    balance_.mismatch, balance_.limit_ratio, share_ < 1 ? text(", stress step %.2g", share_) : ""));
+  }
+  if (!std::isfinite(residual + balance_.mismatch + balance_.forces)) return SNES_DIVERGED_FNORM_NAN;
+  const bool settled = !rough_ || equation_.linear() || last_change_ < 0.5 || error <= relative;
+  if (error <= tolerance_ && settled && (balance_.limit_ratio < 1 || (rough_ && steps_ > 0))) {
+    return error <= atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
+  }
+  if (overloads_ >= 2 || balance_.stress_limit_ratio > 1 - 1e-14) return SNES_DIVERGED_DTOL;
+  return SNES_CONVERGED_ITERATING;
+}
+
+std::string Newton::failure(SNESConvergedReason reason) const {
+  if (overloads_ > 0 && reason != SNES_DIVERGED_MAX_IT) {
+    return "The load cannot be reached within the strain limit: on this mesh, every displacement "
+           "that takes the held values has a limit ratio of 1 or more somewhere. Lower the held "
+           "displacements, the heating or -limit_beta.";
+  }
+  if (balance_.stress_limit_ratio > last_precise_ratio) {
+    return text("Precision ran out: the limit ratio came within %.1e of 1, where double precision no "
+                "longer tells the stress from the strain. Refine less at the tips, or lower the load, "
+                "-limit_a or -limit_beta.",
+                std::max(1 - balance_.stress_limit_ratio, 1e-16));
+  }
+  if (reason == SNES_DIVERGED_LINEAR_SOLVE) return "Mechanics failed: " + linear_->failure();
+  if (reason == SNES_DIVERGED_MAX_IT) {
+    return text("Newton's method did not converge in %d steps: the residual is %.2e and the mismatch "
+                "%.2e, for a tolerance of %.2e. Raise -snes_max_it.",
+                steps_, residual_, balance_.mismatch, tolerance_);
+  }
+  return text("Newton's method stopped with %s. Check the sizes of the loads and moduli; -snes_monitor shows its progress.",
+              SNESConvergedReasons[reason]);
+}
+
+Iterations Newton::solve(Field& u, bool from_rest) {
+  const Space& space = equation_.level().space;
+  const int width = equation_.jacobian().width;
+  at_rest_ = from_rest;
+  Handle<Vec> x;
+  check(VecCreateMPIWithArray(comm_, width, PetscInt{width} * space.owned(), PETSC_DETERMINE, u.data(), x.out()));
+  Iterations iterations;
+  for (;;) {
+    check(SNESSolve(snes_, nullptr, x));
+    SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+    PetscInt linear = 0;
+    check(SNESGetConvergedReason(snes_, &reason));
+    check(SNESGetLinearSolveIterations(snes_, &linear));
+    iterations.linear += static_cast<int>(linear);
+    if (reason > 0) break;
+    const std::string action = reason == SNES_DIVERGED_LINEAR_SOLVE ? linear_->recover() : "";
+    if (action.empty()) throw RunError(failure(reason));
+    if (!rough_) say(comm_, "  " + action);
+    linearised_ = false;
+  }
+  space.halo().fill(u.data(), width);
+  iterations.newton = steps_;
+  return iterations;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,48 @@
+// Newton's method on the displacement and the stress together, inside SNES.
+//
+// SNES sees the displacement. Its residual is that of the stress T + C (e(u) - F(T)), and its
+// Jacobian the usual one at T. After each step, a line search on the complementary energy moves T.
+#pragma once
+
+#include <petscsnes.h>
+
+#include "solvers/linear_solver.h"
+
+namespace thermosl {
+
+struct Iterations {
+  int newton = 0, linear = 0;
+};
+
+/// All of it is collective.
+class Newton {
+ public:
+  /// With a `prefix`, it is a silent solve on a coarser mesh, and stops as soon as it is a good start.
+  Newton(StressEquation& equation, Method method, const std::string& prefix);
+
+  /// `u` has its held values. `from_rest` says that the stress is zero. Throws RunError on failure.
+  Iterations solve(Field& u, bool from_rest);
+
+ private:
+  void evaluate(Vec u, Vec residual);
+  void linearise();
+  void move_stress(Vec u, Vec direction, double length);
+  double line_search(const double* u, const double* du);
+  SNESConvergedReason judge(int iteration, double residual);
+  [[nodiscard]] std::string failure(SNESConvergedReason reason) const;
+
+  StressEquation& equation_;
+  const MPI_Comm comm_;
+  const bool rough_;
+  Handle<SNES> snes_;
+  KSP ksp_ = nullptr;
+  std::unique_ptr<LinearSolver> linear_;
+  bool own_forcing_ = true, at_rest_ = false, linearised_ = false;
+
+  StressEquation::Balance balance_{};
+  double first_error_ = 0, residual_ = 0, tolerance_ = 0, share_ = 1;
+  double last_change_ = 1, change_since_update_ = 0;
+  int steps_ = 0, overloads_ = 0;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,133 @@
+#include "solvers/smoother.h"
+
+#include <limits>
+
+namespace thermosl {
+namespace {
+
+/// The smoother damps the eigenvalues of D^-1 A from the estimate times these.
+constexpr double lowest_share = 0.15, safety = 1.12;
+constexpr int lanczos_steps = 8;
+
+/// The largest eigenvalue of a symmetric tridiagonal matrix, by bisection on Sturm's sequence.
+double largest_of(const std::vector<double>& diagonal, const std::vector<double>& beside_squared) {
+  double low = 0, high = 0;
+  for (const double entry : diagonal) high += entry;
+  for (int halving = 0; halving < 30; ++halving) {
+    const double middle = (low + high) / 2;
+    double pivot = 1;
+    for (std::size_t i = 0; i < diagonal.size() && pivot > 0; ++i) {
+      pivot = middle - diagonal[i] - beside_squared[i] / pivot;
+    }
+    (pivot > 0 ? high : low) = middle;
+  }
+  return high;
+}
+
+/// The sum of term(i), in parts that the compiler can add side by side.
+template <class Term>
+double sum_over(MPI_Comm comm, std::size_t count, const Term& term) {
+  constexpr std::size_t parts = 16;
+  std::array<double, parts> sums{};
+  std::size_t i = 0;
+  for (; i + parts <= count; i += parts) {
+    for (std::size_t k = 0; k < parts; ++k) sums[k] += term(i + k);
+  }
+  double total = 0;
+  for (; i < count; ++i) total += term(i);
+  for (const double sum : sums) total += sum;
+  return global_sum(comm, total);
+}
+
+}  // namespace
+
+Smoother::Smoother(Operator<float> linear, int polynomial_degree)
+    : op(std::move(linear)), degree(polynomial_degree), x(op.size()), r(op.size()), step(op.size()) {}
+
+void Smoother::update() {
+  inverse_diagonal_ = op.diagonal();
+  for (float& entry : inverse_diagonal_) entry = 1 / entry;
+  op.zero_held(inverse_diagonal_.data());
+  largest_eigenvalue = estimate_eigenvalue();
+}
+
+/// Lanczos, by way of the coefficients of CG on a rough right side.
+double Smoother::estimate_eigenvalue() {
+  const MPI_Comm comm = op.loop->space.comm();
+  const std::size_t size = op.size();
+  const float* inverse = inverse_diagonal_.data();
+  float *residual = r.data(), *direction = step.data(), *image = x.data();
+  auto seed = static_cast<std::uint32_t>(op.loop->space.offsets()[rank_of(comm)] * op.width);
+  for (std::size_t i = 0; i < size; ++i) {
+    std::uint32_t bits = (seed + static_cast<std::uint32_t>(i)) * 2654435761U;
+    bits = (bits ^ (bits >> 15)) * 2246822519U;
+    const float noise = static_cast<float>(static_cast<int>(bits >> 8)) / (1 << 23) - 1;
+    residual[i] = noise / std::sqrt(inverse[i] > 0 ? inverse[i] : 1);
+    direction[i] = 0;
+  }
+  std::vector<double> diagonal, beside_squared;
+  double size_before = 1, curvature_before = 0, first_size = 0;
+  for (int k = 0; k < lanczos_steps; ++k) {
+    const double size_now = sum_over(comm, size, [&](auto i) { return residual[i] * inverse[i] * residual[i]; });
+    if (k == 0) first_size = size_now;
+    if (!(size_now > 1e-10 * first_size)) break;
+    const auto keep = static_cast<float>(k == 0 ? 0 : size_now / size_before);
+    for (std::size_t i = 0; i < size; ++i) {
+      direction[i] = inverse[i] * residual[i] + keep * direction[i];
+      image[i] = 0;
+    }
+    op.add(1, direction, image);
+    const double curvature = sum_over(comm, size, [&](auto i) { return direction[i] * image[i]; }) / size_now;
+    const auto length = static_cast<float>(1 / curvature);
+    for (std::size_t i = 0; i < size; ++i) residual[i] -= length * image[i];
+    diagonal.push_back(curvature + keep * curvature_before);
+    beside_squared.push_back(keep * curvature_before * curvature_before);
+    size_before = size_now;
+    curvature_before = curvature;
+  }
+  return diagonal.empty() ? 1 : largest_of(diagonal, beside_squared);
+}
+
+/// Unless it starts from zero, the solution so far is x plus `step`.
+void Smoother::smooth(bool from_zero) {
+  const double high = safety * largest_eigenvalue, low = lowest_share * largest_eigenvalue;
+  const double centre = (high + low) / 2, radius = (high - low) / 2;
+  const std::size_t size = op.size();
+  const float *inverse = inverse_diagonal_.data(), *residual = r.data();
+  float *solution = x.data(), *d = step.data();
+  const auto first = static_cast<float>(1 / centre);
+  if (from_zero) {
+    for (std::size_t i = 0; i < size; ++i) solution[i] = d[i] = first * inverse[i] * residual[i];
+  } else {
+    for (std::size_t i = 0; i < size; ++i) {
+      const float next = first * inverse[i] * residual[i];
+      solution[i] += d[i] + next;
+      d[i] = next;
+    }
+  }
+  double rho = radius / centre;
+  for (int k = 1; k < degree; ++k) {
+    op.add(-1, step.data(), r.data());
+    const double next = 1 / (2 * centre / radius - rho);
+    const auto keep = static_cast<float>(next * rho), gain = static_cast<float>(2 * next / radius);
+    for (std::size_t i = 0; i < size; ++i) {
+      d[i] = keep * d[i] + gain * inverse[i] * residual[i];
+      solution[i] += d[i];
+    }
+    rho = next;
+  }
+}
+
+void Smoother::smooth_from_zero() {
+  smooth(true);
+  op.add(-1, step.data(), r.data());
+  op.zero_held(r.data());
+}
+
+void Smoother::correct_and_smooth() {
+  op.zero_held(step.data());
+  op.add(-1, step.data(), r.data());
+  smooth(false);
+}
+
+}  // namespace thermosl
