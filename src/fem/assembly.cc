@@ -40,6 +40,17 @@ Handle<Vec> create_vector(MPI_Comm comm, const Space& space, int width) {
   return vector;
 }
 
+Handle<Vec> wrap(const Space& space, Field& field, int width) {
+  const PetscInt size = PetscInt{width} * space.owned();
+  Handle<Vec> vector;
+  if (size_of(space.comm()) == 1) {
+    check(VecCreateSeqWithArray(space.comm(), width, size, field.data(), vector.out()));
+  } else {
+    check(VecCreateMPIWithArray(space.comm(), width, size, PETSC_DETERMINE, field.data(), vector.out()));
+  }
+  return vector;
+}
+
 Handle<Mat> create_matrix(MPI_Comm comm, const Space& space, int width) {
   const Event event("Assemble");
   auto counts = count_neighbours(space);

@@ -49,4 +49,7 @@ void assemble(const Operator<double>& op, Mat matrix);
 /// Collective. A vector with an entry for each owned unknown.
 Handle<Vec> create_vector(MPI_Comm comm, const Space& space, int width);
 
+/// Collective. A vector that shares the field's owned entries.
+Handle<Vec> wrap(const Space& space, Field& field, int width);
+
 }  // namespace thermosl

@@ -141,6 +141,17 @@ std::vector<const Group*> CoarseMesh::find_groups(const std::string& name) const
   return exact.empty() ? alike : exact;
 }
 
+void refuse_if_ambiguous(const std::vector<const Group*>& groups, const std::string& typed,
+                         const std::string& origin) {
+  const Group& first = *groups[0];
+  for (const Group* other : groups) {
+    if (other == &first || (other->name == first.name && typed != std::to_string(first.number))) continue;
+    throw InputError(text("%s: \"%s\" could mean the group \"%s\" of dimension %d, or \"%s\" of "
+                          "dimension %d. Give them different names.",
+                          origin, typed, first.name, first.dim, other->name, other->dim));
+  }
+}
+
 std::string CoarseMesh::group_names(int lowest_dim, int highest_dim) const {
   std::set<std::string> names;
   for (const auto& group : groups) {

@@ -1,6 +1,7 @@
 // The coarse mesh, whole on every rank. Each of its cells is the root of one tree of the forest.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string>
@@ -68,6 +69,10 @@ class TreeMap {
   /// Whether its edges are straight and its faces bilinear.
   [[nodiscard]] bool straight() const { return straight_; }
   [[nodiscard]] double diameter() const { return length(high_ - low_); }
+  /// Of those at its first corner.
+  [[nodiscard]] double shortest_edge() const {
+    return std::sqrt(std::min({dot(edges_[0], edges_[0]), dot(edges_[1], edges_[1]), dot(edges_[dim_ - 1], edges_[dim_ - 1])}));
+  }
   [[nodiscard]] bool may_contain(const Vector3& x) const;
   [[nodiscard]] const std::vector<Vector3>& nodes() const { return nodes_; }
 
@@ -115,5 +120,9 @@ struct CoarseMesh {
   /// For each tree, the number of its piece. Trees that share a face are in one piece.
   [[nodiscard]] std::vector<int> pieces() const;
 };
+
+/// Throws InputError if the groups that a name or number matches do not all have one name.
+void refuse_if_ambiguous(const std::vector<const Group*>& groups, const std::string& typed,
+                         const std::string& origin);
 
 }  // namespace thermosl

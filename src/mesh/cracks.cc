@@ -84,13 +84,14 @@ void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const E
                           mesh.dim == 2 ? "curves" : "surfaces", name,
                           mesh.group_names(mesh.dim - 1, mesh.dim - 1)));
   }
-  const Group& group = *groups[0];
-  if (!group.stray.empty()) throw InputError(group.stray);
+  refuse_if_ambiguous(groups, name, origin);
+  for (const Group* group : groups) {
+    if (!group->stray.empty()) throw InputError(group->stray);
+  }
+  const auto is_named = [&](int index) { return std::count(groups.begin(), groups.end(), &mesh.groups[index]); };
   CrackFaces added;
   for (const auto& marker : elements.markers) {
-    if (std::count(marker.groups.begin(), marker.groups.end(), &group - mesh.groups.data()) == 0) {
-      continue;
-    }
+    if (std::none_of(marker.groups.begin(), marker.groups.end(), is_named)) continue;
     const auto edge = [&](int v) {
       return elements.vertices[marker.vertices[v]] - elements.vertices[marker.vertices[0]];
     };

@@ -134,7 +134,7 @@ SNESConvergedReason Newton::judge(int iteration, double residual) {
   // At rest, the mismatch is all the force there is.
   const double relative = std::max(rtol * (at_rest_ ? error : balance_.forces), balance_.rounding);
   tolerance_ = std::max({atol, relative, rough_ ? 1e-2 * std::min(first_error_, balance_.forces + error) : 0});
-  if (!rough_ && iteration > 0 && !equation_.linear()) {
+  if (talks_ && iteration > 0 && !equation_.linear()) {
     say(comm_, text("  Newton %2d: residual %.2e, mismatch %.2e, limit ratio %.8g%s", steps_, residual,
                     balance_.mismatch, balance_.limit_ratio, share_ < 1 ? text(", stress step %.2g", share_) : ""));
   }
@@ -169,12 +169,12 @@ std::string Newton::failure(SNESConvergedReason reason) const {
               SNESConvergedReasons[reason]);
 }
 
-Iterations Newton::solve(Field& u, bool from_rest) {
+Iterations Newton::solve(Field& u, bool from_rest, bool talks) {
   const Space& space = equation_.level().space;
   const int width = equation_.jacobian().width;
   at_rest_ = from_rest;
-  Handle<Vec> x;
-  check(VecCreateMPIWithArray(comm_, width, PetscInt{width} * space.owned(), PETSC_DETERMINE, u.data(), x.out()));
+  talks_ = talks;
+  const Handle<Vec> x = wrap(space, u, width);
   Iterations iterations;
   for (;;) {
     check(SNESSolve(snes_, nullptr, x));

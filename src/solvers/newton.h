@@ -21,7 +21,7 @@ class Newton {
   Newton(StressEquation& equation, Method method, const std::string& prefix);
 
   /// `u` has its held values. `from_rest` says that the stress is zero. Throws RunError on failure.
-  Iterations solve(Field& u, bool from_rest);
+  Iterations solve(Field& u, bool from_rest, bool talks);
 
  private:
   void evaluate(Vec u, Vec residual);
@@ -37,7 +37,7 @@ class Newton {
   Handle<SNES> snes_;
   KSP ksp_ = nullptr;
   std::unique_ptr<LinearSolver> linear_;
-  bool own_forcing_ = true, at_rest_ = false, linearised_ = false;
+  bool own_forcing_ = true, at_rest_ = false, linearised_ = false, talks_ = false;
 
   StressEquation::Balance balance_{};
   double first_error_ = 0, residual_ = 0, tolerance_ = 0, share_ = 1;

@@ -1,0 +1,21 @@
+set(tuning -fno-math-errno)
+if(NOT THERMOSL_ARCH STREQUAL portable)
+  list(APPEND tuning -march=${THERMOSL_ARCH})
+endif()
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND tuning -mprefer-vector-width=512)
+endif()
+set(warnings -Wall -Wextra -Wno-missing-field-initializers)
+if(THERMOSL_WERROR)
+  list(APPEND warnings -Werror)
+endif()
+
+# Everything but main. The unit tests link these objects, and users link the library.
+file(GLOB sources CONFIGURE_DEPENDS */*.cc)
+list(FILTER sources EXCLUDE REGEX "/app/main.cc$")
+add_library(thermosl_objects OBJECT ${sources})
+target_include_directories(thermosl_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(thermosl_objects PUBLIC thermosl_dependencies)
+target_compile_options(thermosl_objects PUBLIC ${tuning} ${warnings} -ffp-contract=fast)
+set_target_properties(thermosl_objects PROPERTIES
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)

@@ -1,0 +1,52 @@
+// Equilibrium of the strain-limiting solid: -div sigma = f.
+#pragma once
+
+#include "fem/point_transfer.h"
+#include "physics/solid.h"
+#include "physics/supports.h"
+#include "solvers/equation.h"
+
+namespace thermosl {
+
+/// What is known at a Gauss point. Tensors are xx, yy, zz, xy, xz, yz in any dimension.
+struct AtPoint {
+  enum { stress = 0, strain = 6, energy = 12, limit_ratio, psi, potential, count };
+};
+
+class Mechanics : public StressEquation {
+ public:
+  /// Collective. Evaluates every formula, and throws InputError for a wrong value.
+  Mechanics(const Model& model, const Level& level, Warnings* warnings);
+
+  const Supports supports;
+  Solid solid;
+  /// The law's stress T at each Gauss point (in plane stress, S of solid.h). Set it before use.
+  PointField stress;
+
+  /// Collective. Like `residual`, but the rows of held unknowns have the supports' forces.
+  Balance imbalance(const double* u, double* result) const;
+  /// Writes AtPoint::count numbers for each Gauss point of a batch, whose displacement is in `u`.
+  /// The potential is the energy density whose derivative by the strain is the total stress.
+  void describe(int batch, const BatchField<double>& u, Lanes<double>* out) const;
+  /// Collective. The potential energy of the body and its loads, and the largest limit ratio.
+  [[nodiscard]] std::pair<double, double> totals(const Field& displacement) const;
+
+  [[nodiscard]] bool linear() const override { return !model_.nonlinear; }
+  Balance residual(const double* u, double* result) const override;
+  Trial try_step(const double* u, const double* du, double t) const override;
+  void take_step(const double* u, const double* du, double t) override;
+
+  [[nodiscard]] const Level& level() const override { return level_; }
+  [[nodiscard]] const Operator<double>& jacobian() const override { return jacobian_; }
+  [[nodiscard]] PointTable<float> coefficients() const override;
+  [[nodiscard]] Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const override;
+  [[nodiscard]] Operator<double> on(const CellLoop<double>&, const PointTable<double>&) const override;
+
+ private:
+  const Model& model_;
+  const Level& level_;
+  const CellLoop<double>& loop_;
+  Operator<double> jacobian_;
+};
+
+}  // namespace thermosl

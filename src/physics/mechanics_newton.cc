@@ -1,0 +1,156 @@
+// The residual of mechanics, and the steps of its stress.
+#include <limits>
+
+#include "physics/mechanics.h"
+#include "physics/strain.h"
+
+namespace thermosl {
+namespace {
+
+using Real = Lanes<double>;
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// The law at one Gauss point, and how far the strain is from obeying it.
+template <int Dim>
+struct Linearised {
+  using Tensor = Symmetric<Dim, Real>;
+  PointMaterial<Dim> material;
+  Tensor stress, strain;  ///< the strain is without the thermal one
+  Response<Dim, Real> response;
+  Real rounding;    ///< the square of the error that rounding the displacement leaves in a strain
+  Tensor mismatch;  ///< strain - F(stress), or zero where that is only rounding
+
+  [[gnu::always_inline]] Linearised(const Solid::Batch& solid, const GaussPoint<Dim, double>& point, const Real* stresses,
+             const BatchField<double>& u, const Real& noise, bool axisymmetric)
+      : material(solid.material<Dim>(point.index)),
+        stress(Tensor::load(stresses + point.index * Tensor::size)),
+        strain(material.elasticity.shift(strain_at(point, u, axisymmetric), -material.eigenstrain)),
+        response(solid.response(material, stress)),
+        rounding(noise * point.fineness() + 64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain),
+        mismatch(strain - response.strain) {
+    // Near the limit the tangent is so stiff that it would turn rounding into large stresses.
+    const Real floor = rounding + 4096 * epsilon * epsilon * contract(strain, strain);
+    mismatch = xsimd::select(contract(mismatch, mismatch) <= floor, Real(0.0), Real(1.0)) * mismatch;
+  }
+};
+
+/// The square of the error that rounding leaves in a derivative along a cell.
+Real noise_in(const CellLoop<double>& loop, const BatchField<double>& u) {
+  Real size(0.0);
+  for (const Real& value : u.nodal) size = xsimd::max(size, xsimd::abs(value));
+  size *= 4 * epsilon * loop.space.degree * loop.space.degree;
+  return size * size;
+}
+
+template <int Dim>
+StressEquation::Balance balance(const Mechanics& mechanics, const double* u, double* result) {
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  Real forces(0.0), mismatches(0.0), roundings(0.0), ratio(0.0), stress_ratio(0.0);
+  const auto at_points = [&](int batch, BatchField<double>& field) {
+    const Solid::Batch solid(mechanics.solid, batch);
+    const Real noise = noise_in(loop, field), live = loop.live(batch);
+    loop.for_points<Dim>(batch, [&](const auto& point) {
+      const Linearised<Dim> at(solid, point, mechanics.stress[batch], field, noise, loop.axisymmetric);
+      const auto correction = at.response.tangent.apply(at.mismatch);
+      set_stress(point, field, at.stress + correction, loop.axisymmetric);
+
+      const auto& elasticity = at.material.elasticity;
+      const Real area = live * point.volume * point.volume * point.fineness();
+      const Real modulus = elasticity.mu * elasticity.mu, expansion = at.material.eigenstrain;
+      forces += area * (contract(at.stress, at.stress) + modulus * expansion * expansion);
+      mismatches += area * contract(correction, correction);
+      roundings += area * modulus * at.rounding;
+      const Real softened = 1.0 / at.response.stiffening.psi;
+      const Real r2 = contract(at.strain, elasticity.apply(at.strain)) + at.material.thickness() * softened * softened;
+      ratio = xsimd::max(ratio, solid.beta * solid.beta * r2);
+      stress_ratio = xsimd::max(stress_ratio, solid.beta * at.response.s * softened);
+    });
+  };
+  const Field& load = mechanics.solid.load();
+  std::transform(load.data(), load.data() + mechanics.jacobian().size(), result, std::negate());
+  loop.sweep(Dim, u, at_points, loop.axisymmetric, 1, result);
+  std::array sums{xsimd::hadd(forces), xsimd::hadd(mismatches), xsimd::hadd(roundings)};
+  std::array ratios{std::sqrt(largest(ratio)), largest(stress_ratio)};
+  sum_each(loop.space.comm(), sums);
+  MPI_Allreduce(MPI_IN_PLACE, ratios.data(), 2, MPI_DOUBLE, MPI_MAX, loop.space.comm());
+  return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2]), ratios[0], ratios[1]};
+}
+
+/// Calls work(batch, solid, point, at, target) at every point. The stress step is C target.
+/// The step's strain is taken from du itself, since u + du may not hold all of its digits.
+template <int Dim, class Work>
+void for_step(const Mechanics& mechanics, const double* u, const double* du, const Work& work) {
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  const std::array vectors{u, du};
+  std::array<Field, 2> ghosts;
+  std::array fields{loop.make_field(Dim), loop.make_field(Dim)};
+  for (int i = 0; i < 2; ++i) {
+    ghosts[i].resize(std::size_t{Dim} * loop.space.ghosts());
+    loop.space.halo().start_fill(vectors[i], ghosts[i].data(), Dim);
+    loop.space.halo().finish();
+  }
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    for (int i = 0; i < 2; ++i) {
+      loop.gather(batch, {vectors[i], ghosts[i].data()}, fields[i]);
+      loop.evaluate(fields[i]);
+    }
+    const Solid::Batch solid(mechanics.solid, batch);
+    const Real noise = noise_in(loop, fields[0]);
+    loop.for_points<Dim>(batch, [&](const auto& point) {
+      const Linearised<Dim> at(solid, point, mechanics.stress[batch], fields[0], noise, loop.axisymmetric);
+      work(batch, solid, point, at, at.mismatch + strain_at(point, fields[1], loop.axisymmetric));
+    });
+  }
+}
+
+template <int Dim>
+StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const double* du, double t) {
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  Real start_slope(0.0), slope(0.0), work(0.0), capacity(0.0), change(0.0);
+  for_step<Dim>(mechanics, u, du, [&](int batch, const auto& solid, const auto& point, const auto& at, const auto& target) {
+    const auto step = at.response.tangent.apply(target);
+    const auto next = solid.response(at.material, at.stress + Real(t) * step);
+    const Real volume = point.volume * loop.live(batch);
+    const Real size2 = contract(step, at.material.elasticity.inverse().apply(step));
+    start_slope -= volume * contract(target, step);
+    slope += volume * contract(next.strain - at.response.strain - target, step);
+    // A step in equilibrium does the same work on every strain that takes the held values, and on
+    // one within the limit that is less than its own size over beta.
+    work += volume * contract(at.strain, step);
+    capacity += volume * sqrt(size2) / (solid.beta + 1e-100);
+    const Real q = xsimd::max(next.stiffening.q, at.response.stiffening.q), s = xsimd::max(next.s, at.response.s);
+    change = xsimd::max(change, size2 * q * q / (s * s * (1.0 + q)));
+  });
+  std::array sums{xsimd::hadd(start_slope), xsimd::hadd(slope), xsimd::hadd(work), xsimd::hadd(capacity)};
+  sum_each(loop.space.comm(), sums);
+  return {sums[0], sums[1], std::sqrt(global_max(loop.space.comm(), largest(change))), sums[2] / sums[3]};
+}
+
+}  // namespace
+
+StressEquation::Balance Mechanics::imbalance(const double* u, double* result) const {
+  const Event event("Residual");
+  return model_.dim == 2 ? balance<2>(*this, u, result) : balance<3>(*this, u, result);
+}
+
+StressEquation::Balance Mechanics::residual(const double* u, double* result) const {
+  const Balance sizes = imbalance(u, result);
+  jacobian_.zero_held(result);
+  return sizes;
+}
+
+StressEquation::Trial Mechanics::try_step(const double* u, const double* du, double t) const {
+  const Event event("StressSearch");
+  return model_.dim == 2 ? trial<2>(*this, u, du, t) : trial<3>(*this, u, du, t);
+}
+
+void Mechanics::take_step(const double* u, const double* du, double t) {
+  const Event event("StressStep");
+  with_dimension(model_.dim, [&](auto dim) {
+    for_step<dim>(*this, u, du, [&](int batch, const auto&, const auto& point, const auto& at, const auto& target) {
+      (at.stress + Real(t) * at.response.tangent.apply(target)).store(stress[batch] + point.index * tensor_size(dim));
+    });
+  });
+}
+
+}  // namespace thermosl

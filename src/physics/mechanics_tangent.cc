@@ -1,0 +1,114 @@
+// The linear operators of mechanics: the Jacobian, and its stand-ins for multigrid.
+#include "physics/mechanics.h"
+#include "physics/strain.h"
+
+namespace thermosl {
+namespace {
+
+using Real = Lanes<double>;
+
+/// `tangent_at(point)` gives anything that applies itself to a strain.
+template <int Dim, class T, class TangentAt>
+void stiffen(const CellLoop<T>& loop, int batch, BatchField<T>& u, const TangentAt& tangent_at) {
+  loop.template for_points<Dim>(batch, [&, axisymmetric = loop.axisymmetric](const auto& point) {
+    set_stress(point, u, tangent_at(point.index).apply(strain_at(point, u, axisymmetric)), axisymmetric);
+  });
+}
+
+/// The tangent is made anew from the stress: that is cheaper than reading a stored one.
+template <int Dim>
+void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u) {
+  using Tensor = Symmetric<Dim, Real>;
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  const Solid::Batch solid(mechanics.solid, batch);
+  if (mechanics.linear()) {
+    return stiffen<Dim>(loop, batch, u, [&](int q) { return solid.material<Dim>(q).elasticity; });
+  }
+  const Real* stress = mechanics.stress[batch];
+  stiffen<Dim>(loop, batch, u, [&](int q) {
+    return solid.response(solid.material<Dim>(q), Tensor::load(stress + q * Tensor::size)).tangent;
+  });
+}
+
+/// A table holds mu, lambda, and for a nonlinear law the tensor m of the term m (x) m / mu, so
+/// that all of its numbers are moduli.
+template <int Dim, class T>
+void apply_table(const CellLoop<T>& loop, const PointTable<T>& table, bool plane_stress, int batch, BatchField<T>& u) {
+  const auto row = table[batch];
+  const auto isotropic = [&](int q) { return Elasticity<Dim, Lanes<T>>{row[q][1], row[q][0], plane_stress}; };
+  if (table.width() == 2) return stiffen<Dim>(loop, batch, u, isotropic);
+  stiffen<Dim>(loop, batch, u, [&](int q) {
+    return Tangent<Dim, Lanes<T>>{isotropic(q), T(1) / row[q][0], Symmetric<Dim, Lanes<T>>::load(row[q] + 2)};
+  });
+}
+
+template <int Dim>
+PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
+  using Tensor = Symmetric<Dim, Real>;
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  const bool linear = mechanics.linear();
+  const int width = linear ? 2 : 2 + Tensor::size;
+  const auto fill = [&](int batch, Real* out) {
+    const Solid::Batch solid(mechanics.solid, batch);
+    const bool varies = !linear || solid.moduli_vary();
+    for (int q = 0; q < (varies ? loop.points : 1); ++q, out += width) {
+      const auto material = solid.material<Dim>(q);
+      auto elasticity = material.elasticity;
+      if (!linear) {
+        const auto tangent = solid.response(material, Tensor::load(mechanics.stress[batch] + q * Tensor::size)).tangent;
+        elasticity = tangent.isotropic;
+        (sqrt(tangent.c * elasticity.mu) * tangent.m).store(out + 2);
+      }
+      out[0] = elasticity.mu, out[1] = elasticity.lambda;
+    }
+    return varies;
+  };
+  return narrowed(loop, width, fill, coefficient_tolerance);
+}
+
+template <class T>
+Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, typename CellLoop<T>::AtPoints at_points,
+                      std::vector<int> held, int flops_for_tangent) {
+  const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
+  const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
+  return {.loop = &loop,
+          .width = dim,
+          .at_points = std::move(at_points),
+          .uses_values = model.axisymmetric,
+          .flops_per_point = 1.0 * to_strain_and_back + apply_tangent + flops_for_tangent,
+          .held = std::move(held),
+          .entries = {}};
+}
+
+template <class T>
+Operator<T> from_table(const Model& model, const CellLoop<T>& loop, const PointTable<T>& table) {
+  const auto kernel = model.dim == 2 ? apply_table<2, T> : apply_table<3, T>;
+  return stiffness<T>(
+      model, loop, [&, kernel](int batch, BatchField<T>& u) { kernel(loop, table, model.plane_stress, batch, u); },
+      held_unknowns(model, loop.space, model.dim), 0);
+}
+
+}  // namespace
+
+Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
+    : supports(model, level.space, model.dim, warnings), solid(model, level), model_(model), level_(level), loop_(*level.loop) {
+  const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
+  // Each root, quotient and power of the law counts as one operation.
+  jacobian_ = stiffness<double>(
+      model, loop_, [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); },
+      supports.unknowns(), model.nonlinear ? 3 * tensor_size(model.dim) + 27 : 0);
+}
+
+PointTable<float> Mechanics::coefficients() const {
+  return model_.dim == 2 ? tabulate_tangent<2>(*this) : tabulate_tangent<3>(*this);
+}
+
+Operator<float> Mechanics::on(const CellLoop<float>& loop, const PointTable<float>& table) const {
+  return from_table(model_, loop, table);
+}
+
+Operator<double> Mechanics::on(const CellLoop<double>& loop, const PointTable<double>& table) const {
+  return from_table(model_, loop, table);
+}
+
+}  // namespace thermosl

@@ -1,0 +1,40 @@
+// Solves for the temperature, and then for the displacement.
+#pragma once
+
+#include "physics/solution.h"
+#include "solvers/newton.h"
+
+namespace thermosl {
+
+struct Seconds {
+  double mesh = 0, heat = 0, mechanics = 0, results = 0, output = 0;
+};
+
+struct Effort {
+  int heat = 0;
+  Iterations mechanics;
+};
+
+/// All of it is collective.
+class Solver {
+ public:
+  /// Reads PETSc's options, and throws InputError if they are wrong. A rough solver is silent,
+  /// uses multigrid, reads options under sequence_, and only aims at a good start.
+  Solver(Solution& solution, Seconds& seconds, bool rough = false);
+
+  /// Unless the solution has a start, it comes from the coarser levels. Call it once.
+  Effort solve(int coarser_levels);
+
+ private:
+  void start_from_coarser(int coarser_levels);
+  int solve_heat();
+
+  Solution& solution_;
+  Seconds& seconds_;
+  bool rough_;
+  Handle<KSP> heat_ksp_;
+  std::unique_ptr<LinearSolver> heat_solver_;
+  std::unique_ptr<Newton> newton_;
+};
+
+}  // namespace thermosl
