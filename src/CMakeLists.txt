@@ -6,6 +6,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND tuning -mprefer-vector-width=512)
 endif()
 set(warnings -Wall -Wextra -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  list(APPEND warnings -Wno-maybe-uninitialized)  # GCC 12 says it of its own AVX-512 header
+endif()
 if(THERMOSL_WERROR)
   list(APPEND warnings -Werror)
 endif()
@@ -19,3 +22,44 @@ target_link_libraries(thermosl_objects PUBLIC thermosl_dependencies)
 target_compile_options(thermosl_objects PUBLIC ${tuning} ${warnings} -ffp-contract=fast)
 set_target_properties(thermosl_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+
+# The commit is looked up at every build, and the header changes only if it has.
+set(facts ${CMAKE_CURRENT_BINARY_DIR}/generated/build_facts.h)
+add_custom_target(build_facts BYPRODUCTS ${facts} VERBATIM COMMAND ${CMAKE_COMMAND}
+  -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${facts} -DVERSION=${PROJECT_VERSION}
+  "-DBUILD=${CMAKE_BUILD_TYPE}, ${THERMOSL_ARCH}, ${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
+  -P ${PROJECT_SOURCE_DIR}/scripts/cmake/build_facts.cmake)
+add_dependencies(thermosl_objects build_facts)
+target_include_directories(thermosl_objects PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
+add_executable(thermosl_program app/main.cc)
+target_link_libraries(thermosl_program PRIVATE thermosl_objects)
+set_target_properties(thermosl_program PROPERTIES
+  OUTPUT_NAME thermosl RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_library(thermosl SHARED)
+add_library(thermosl::thermosl ALIAS thermosl)
+target_link_libraries(thermosl PRIVATE thermosl_objects PUBLIC MPI::MPI_CXX PkgConfig::PETSC)
+target_include_directories(thermosl INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(thermosl PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(thermosl thermosl_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+# thermosl-plot runs with a Python that has its modules, which the first on the path may not.
+find_program(first_python python3)
+set(plot_python "/usr/bin/env python3")
+foreach(candidate IN ITEMS ${first_python} /usr/bin/python3)
+  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib"
+    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(NOT failed)
+    set(plot_python ${candidate})
+  endif()
+endforeach()
+set(THERMOSL_PYTHON ${plot_python} CACHE STRING "The Python that runs thermosl-plot")
+file(READ plot/thermosl-plot launcher)
+string(REGEX REPLACE "^#![^\n]*" "#!${THERMOSL_PYTHON}" launcher "${launcher}")
+file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/thermosl-plot CONTENT "${launcher}" FILE_PERMISSIONS
+  OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS plot/thermosl-plot)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot/thermosl_plot ${PROJECT_BINARY_DIR}/thermosl_plot
+  SYMBOLIC)

@@ -39,6 +39,13 @@ void Solution::start_from(const Solution& coarser, const Transfer& transfer) {
   started = true;
 }
 
+void Solution::start_from_rest() {
+  if (!mechanics) return;
+  displacement.assign(level.space.local() * model.dim, 0);
+  mechanics->stress = PointField(*level.loop, tensor_size(model.dim));
+  mechanics->stress.set_zero();
+}
+
 void Solution::heat_the_solid() {
   if (heat && mechanics) mechanics->solid.heat_by(temperature);
 }

@@ -13,6 +13,8 @@ struct Solution {
 
   /// Interpolates the fields of a coarser solution.
   void start_from(const Solution& coarser, const Transfer& transfer);
+  /// Sets the displacement and the stress to zero.
+  void start_from_rest();
   /// Call it once, when the temperature is final.
   void heat_the_solid();
 

@@ -103,11 +103,7 @@ Effort Solver::solve(int coarser_levels) {
   if (Mechanics* mechanics = solution_.mechanics.get()) {
     const Stage stage(rough_ ? "Coarser mechanics" : "Mechanics", seconds_.mechanics);
     solution_.heat_the_solid();
-    if (!solution_.started) {
-      solution_.displacement.assign(solution_.level.space.local() * solution_.model.dim, 0);
-      mechanics->stress = PointField(*solution_.level.loop, tensor_size(solution_.model.dim));
-      mechanics->stress.set_zero();
-    }
+    if (!solution_.started) solution_.start_from_rest();
     mechanics->supports.impose(solution_.displacement);
     effort.mechanics = newton_->solve(solution_.displacement, !solution_.started, talks);
     newton_.reset();

@@ -1,0 +1,99 @@
+#include "app/run.h"
+
+#include <chrono>
+#include <cstdio>
+#include <thread>
+
+#include "io/build_name.h"
+#include "petsc/error.h"
+#include "petsc/parallel.h"
+#include "problem/catalogue.h"
+#include "problem/petsc_options.h"
+#include "study/study.h"
+
+namespace thermosl {
+namespace {
+
+/// Waits a while for all ranks to fail too. Else they are in a call that this one will never make.
+void meet_or_abort(MPI_Comm meeting, const Summary& summary, double seconds) {
+  MPI_Request barrier = MPI_REQUEST_NULL;
+  MPI_Ibarrier(meeting, &barrier);
+  const double deadline = MPI_Wtime() + seconds;
+  for (int all_here = 0; MPI_Test(&barrier, &all_here, MPI_STATUS_IGNORE), !all_here;) {
+    if (MPI_Wtime() > deadline) {
+      std::fprintf(stderr, "Error on rank %d: %s\n", rank_of(meeting), summary.message.c_str());
+      MPI_Abort(meeting, 1);
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+}
+
+void answer_or_run(MPI_Comm comm, const Problem& problem, const std::function<void(const Problem&)>& prepare_petsc, Outcome& outcome) {
+  if (problem.version) return say(comm, build_name());
+  if (problem.help || problem.help_markdown) {
+    const std::string page = problem.help ? help_text() : help_markdown();
+    return say(comm, page.substr(0, page.size() - 1));
+  }
+  prepare_petsc(problem);
+  const QuietPetscErrors quiet;
+  reading_petsc_options([&] { fill_database(problem); });
+  run_study(comm, problem, outcome);
+}
+
+/// While it lives, PETSc uses a copy of its options.
+class OptionsCopy {
+ public:
+  OptionsCopy() {
+    char *all = nullptr;
+    check(PetscOptionsGetAll(nullptr, &all));
+    check(PetscOptionsCreate(&copy_));
+    check(PetscOptionsInsertString(copy_, all));
+    check(PetscFree(all));
+    check(PetscOptionsPush(copy_));
+  }
+  ~OptionsCopy() {
+    (void)PetscOptionsPop();
+    (void)PetscOptionsDestroy(&copy_);
+  }
+  OptionsCopy(const OptionsCopy&) = delete;
+  OptionsCopy& operator=(const OptionsCopy&) = delete;
+
+ private:
+  PetscOptions copy_ = nullptr;
+};
+
+}  // namespace
+
+Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments, const std::function<void(const Problem&)>& prepare_petsc) {
+  // Our messages must not meet the caller's, nor those of ranks that have failed.
+  MPI_Comm own = MPI_COMM_NULL, meeting = MPI_COMM_NULL;
+  MPI_Comm_dup(comm, &own);
+  MPI_Comm_dup(comm, &meeting);
+  Summary summary;
+  Outcome outcome;
+  try {
+    answer_or_run(own, make_problem(read_settings(own, arguments)), prepare_petsc, outcome);
+  } catch (const Error& error) {
+    summary = {error.status(), error.what()};
+    meet_or_abort(meeting, summary, 120);
+  } catch (const std::exception& error) {
+    summary = {1, explain(error)};
+    meet_or_abort(meeting, summary, 3 + 0.01 * rank_of(comm));
+  }
+  if (summary.status != 0 && rank_of(comm) == 0) std::fprintf(stderr, "Error: %s\n", summary.message.c_str());
+  summary.json = std::move(outcome.json);
+  summary.values = std::move(outcome.values);
+  MPI_Comm_free(&meeting);
+  MPI_Comm_free(&own);
+  return summary;
+}
+
+Summary run(MPI_Comm comm, const std::vector<std::string>& arguments) {
+  if (!PetscInitializeCalled) return {2, "Call PetscInitialize before thermosl::run."};
+  std::unique_ptr<OptionsCopy> options;
+  return run_guarded(comm, arguments, [&](const Problem&) { options = std::make_unique<OptionsCopy>(); });
+}
+
+std::string version() { return build_name(); }
+
+}  // namespace thermosl

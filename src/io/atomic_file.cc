@@ -1,0 +1,62 @@
+#include "io/atomic_file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "petsc/text.h"
+
+namespace thermosl {
+namespace {
+
+/// Opens the partial file for `work`, which returns false with errno set if it fails.
+void with_partial(const std::filesystem::path& path, int flags, const std::function<bool(int)>& work, const std::string& note = "") {
+  const int file = open(partial_name(path).c_str(), O_WRONLY | O_CLOEXEC | flags, 0666);
+  int error = file >= 0 && work(file) ? 0 : errno;
+  if (file >= 0 && close(file) != 0 && error == 0) error = errno;
+  if (error == 0) return;
+  unlink(partial_name(path).c_str());
+  throw write_failure(path, std::strerror(error) + note);
+}
+
+}  // namespace
+
+RunError write_failure(const std::filesystem::path& path, const std::string& cause) {
+  return RunError(text("Cannot write \"%s\": %s. Make room there, or choose another -output folder.", path.string(), cause));
+}
+
+std::filesystem::path partial_name(const std::filesystem::path& path) {
+  return path.parent_path() / ("." + path.filename().string() + ".partial");
+}
+
+void give_final_name(const std::filesystem::path& path, bool durable) {
+  if (durable) with_partial(path, 0, [](int file) { return fsync(file) == 0 || errno == EINVAL; });
+  if (rename(partial_name(path).c_str(), path.c_str()) == 0) return;
+  const std::string cause = std::strerror(errno);
+  unlink(partial_name(path).c_str());
+  throw write_failure(path, cause);
+}
+
+void check_room(const std::filesystem::path& path, std::uint64_t bytes) {
+  const auto reserve = [&](int file) {
+    return fallocate(file, 0, 0, static_cast<off_t>(bytes)) == 0 || (errno != ENOSPC && errno != EDQUOT && errno != EFBIG);
+  };
+  with_partial(path, O_CREAT | O_TRUNC, reserve, text(" (it needs %.2g MB)", static_cast<double>(bytes) / 1e6));
+  unlink(partial_name(path).c_str());
+}
+
+void write_file(const std::filesystem::path& path, const std::string& content) {
+  with_partial(path, O_CREAT | O_TRUNC, [&](int file) {
+    for (std::size_t done = 0; done < content.size();) {
+      const ssize_t written = write(file, content.data() + done, content.size() - done);
+      if (written < 0 && errno != EINTR) return false;
+      done += std::max<ssize_t>(written, 0);
+    }
+    return true;
+  });
+  give_final_name(path, true);
+}
+
+}  // namespace thermosl

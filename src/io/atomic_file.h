@@ -1,0 +1,19 @@
+// Files that appear whole or not at all: each is written under another name, and then renamed.
+// Nothing here is collective. A failure throws RunError.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "petsc/error.h"
+
+namespace thermosl {
+
+void write_file(const std::filesystem::path& path, const std::string& content);
+
+std::filesystem::path partial_name(const std::filesystem::path& path);
+void give_final_name(const std::filesystem::path& path, bool durable);
+void check_room(const std::filesystem::path& path, std::uint64_t bytes);
+RunError write_failure(const std::filesystem::path& path, const std::string& cause);
+
+}  // namespace thermosl

@@ -1,0 +1,104 @@
+#include "io/field_files.h"
+
+#include "io/build_name.h"
+#include "io/hdf5_file.h"
+#include "results/nodal_fields.h"
+
+namespace thermosl {
+namespace {
+
+/// As an options file, with each value quoted that needs it.
+std::string options_text(const Problem& problem) {
+  std::string lines;
+  for (const auto& [name, setting] : problem.settings) {
+    if (name == "options_file") continue;
+    const std::string quote = setting.value.find_first_of("# '") == std::string::npos ? "" : "\"";
+    lines += text("-%s %s%s%s\n", setting.name, quote, setting.value, quote);
+  }
+  return lines;
+}
+
+std::string data_item(const char* name, const char* type, std::int64_t rows, int width) {
+  return text("<DataItem Format=\"HDF\" DataType=\"%s\" Precision=\"8\" Dimensions=\"%d%s\">solution.h5:/%s</DataItem>",
+              type, rows, width > 1 ? text(" %d", width) : "", name);
+}
+
+/// No text of the user's goes in here, and the HDF5 file is named without its folder.
+std::string xdmf_text(int dim, std::int64_t cells, std::int64_t points, const std::vector<NodalFields::Column>& columns) {
+  std::string xml = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n  <Grid Name=\"thermosl\" GridType=\"Uniform\">\n";
+  xml += text("   <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">\n    %s\n   </Topology>\n",
+              dim == 2 ? "Quadrilateral" : "Hexahedron", cells, data_item("topology", "Int", cells, 1 << dim));
+  for (const auto& [name, width, fill] : columns) {
+    const std::string item = data_item(name, "Float", points, width);
+    if (name == columns[0].name) {
+      xml += text("   <Geometry GeometryType=\"XYZ\">\n    %s\n   </Geometry>\n", item);
+    } else {
+      xml += text("   <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n    %s\n   </Attribute>\n", name,
+                  width == 1 ? "Scalar" : width == 3 ? "Vector" : "Tensor6", item);
+    }
+  }
+  return xml + "  </Grid>\n </Domain>\n</Xdmf>\n";
+}
+
+/// The name and value of each column.
+std::vector<std::pair<std::string, double>> line_row(const Model& model, const Probe& probe, const Sample& sample) {
+  std::vector<std::pair<std::string, double>> row{{"distance", probe.distance}};
+  for (int d = 0; d < model.dim; ++d) row.emplace_back(std::string(1, "xyz"[d]), probe.x[d]);
+  if (model.has_temperature()) row.emplace_back("temperature", sample.temperature);
+  if (!model.solves_mechanics) return row;
+  for (int d = 0; d < model.dim; ++d) row.emplace_back(std::string{'u', "xyz"[d]}, sample.displacement[d]);
+  for (const auto& [tensor, first] : {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
+    for (const auto& [name, index] : tensor_components) {
+      if (index < tensor_size(model.dim)) row.emplace_back(text("%s_%s", tensor, name), sample.mechanical[first + index]);
+    }
+  }
+  row.emplace_back("von_mises", von_mises(&sample.mechanical[AtPoint::stress]));
+  row.emplace_back("energy_density", sample.mechanical[AtPoint::energy]);
+  row.emplace_back("limit_ratio", sample.mechanical[AtPoint::limit_ratio]);
+  return row;
+}
+
+}  // namespace
+
+void write_fields(const OutputFolder& folder, const Solution& solution) {
+  const Model& model = solution.model;
+  const NodalFields fields(solution);
+  const Event event("WriteFields");
+  const auto columns = fields.columns();
+  std::size_t numbers = fields.cells() << model.dim;
+  for (const auto& column : columns) numbers += fields.points() * column.width;
+
+  Hdf5Writer file(model.comm, folder / "solution.h5", 8 * numbers);
+  file.attribute("format", file_format);
+  file.attribute("dimension", model.dim);
+  file.attribute("degree", solution.level.space.degree);
+  file.attribute("options", options_text(model.problem));
+  file.attribute("version", build_name());
+  file.table<std::int64_t>("topology", fields.cells(), 1 << model.dim,
+                           [&](std::size_t first, std::size_t count, std::int64_t* out) { fields.corners(first, count, out); });
+  for (const auto& [name, width, fill] : columns) file.table<double>(name, fields.points(), width, fill);
+  const auto total = [&](std::size_t count) { return global_sum(model.comm, static_cast<std::int64_t>(count)); };
+  const std::int64_t cells = total(fields.cells()), points = total(fields.points());
+  // The XDMF states the sizes, so an older one must never stand beside the new data.
+  std::error_code ignored;
+  if (rank_of(model.comm) == 0) std::filesystem::remove(folder / "solution.xdmf", ignored);
+  file.commit(false);
+  folder.write("solution.xdmf", xdmf_text(model.dim, cells, points, columns));
+}
+
+void write_lines(const OutputFolder& folder, const Model& model, const Results& results) {
+  for (const auto& [name, probes] : model.lines) {
+    std::string csv;
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+      std::vector<std::string> names, values;
+      for (const auto& [column, value] : line_row(model, probes[i], results.lines.at(name)[i])) {
+        names.push_back(column);
+        values.push_back(text("%.15g", value));
+      }
+      csv += (i == 0 ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
+    }
+    folder.write(name + ".csv", csv);
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,15 @@
+// The fields as solution.h5 with solution.xdmf, and along each line as NAME.csv.
+#pragma once
+
+#include "io/output_folder.h"
+#include "results/results.h"
+
+namespace thermosl {
+
+/// Collective.
+void write_fields(const OutputFolder& folder, const Solution& solution);
+
+/// Collective.
+void write_lines(const OutputFolder& folder, const Model& model, const Results& results);
+
+}  // namespace thermosl

@@ -1,0 +1,191 @@
+#include "io/hdf5_file.h"
+
+#include <array>
+
+#include "io/atomic_file.h"
+#include "petsc/error.h"
+#include "petsc/text.h"
+
+namespace thermosl {
+namespace {
+
+/// Passes on what an HDF5 call returns, or throws with the first cause that it reports.
+template <class Result>
+Result checked(Result result) {
+  if (result >= 0) return result;
+  std::string cause = "HDF5 reports an error";
+  const auto first = [](unsigned depth, const H5E_error2_t* error, void* out) -> herr_t {
+    if (depth == 0 && error->desc) *static_cast<std::string*>(out) = error->desc;
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, first, &cause);
+  const std::string lead = "error message = '";
+  if (const auto at = cause.find(lead); at != std::string::npos) cause.erase(0, at + lead.size());
+  throw std::runtime_error(cause.substr(0, cause.find_first_of("'\n")));
+}
+
+hid_t access_list() {
+  H5dont_atexit();  // its clean-up crashes on a file that could not be closed
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  const hid_t list = checked(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERSION_LE(1, 10, 99))
+  H5Pset_file_locking(list, false, true);  // many cluster file systems have no locks
+#endif
+  return list;
+}
+
+template <class T>
+hid_t type_of() {
+  return std::is_same_v<T, double> ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64;
+}
+
+/// Calls move(memory, selection) for some rows of a table.
+void select_rows(hid_t table, hsize_t first, hsize_t count, hsize_t width, const std::function<herr_t(hid_t, hid_t)>& move) {
+  if (count == 0) return;
+  const std::array<hsize_t, 2> start{first, 0}, size{count, width};
+  const Hdf5Id selection(H5Dget_space(table)), memory(H5Screate_simple(width == 1 ? 1 : 2, size.data(), nullptr));
+  if (H5Sget_simple_extent_ndims(selection) != (width == 1 ? 1 : 2)) throw std::runtime_error("a table has the wrong shape");
+  checked(H5Sselect_hyperslab(selection, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
+  checked(move(memory, selection));
+}
+
+void write_attribute(hid_t file, const char* name, hid_t type, const void* value) {
+  const Hdf5Id space(H5Screate(H5S_SCALAR));
+  const Hdf5Id attribute(H5Acreate2(file, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
+  checked(H5Awrite(attribute, type, value));
+}
+
+}  // namespace
+
+Hdf5Id::Hdf5Id(hid_t id) : id_(checked(id)) {}
+Hdf5Id::~Hdf5Id() { H5Idec_ref(id_); }
+
+void Hdf5Writer::together(const std::function<void()>& calls) {
+  agree(comm_, [&] {
+    try {
+      calls();
+    } catch (const Error&) {
+      throw;
+    } catch (const std::runtime_error& error) {
+      throw write_failure(path_, error.what());
+    }
+  });
+}
+
+Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path, std::size_t bytes)
+    : comm_(comm), path_(std::move(path)), partial_(std::filesystem::absolute(partial_name(path_))) {
+  const auto total = global_sum(comm, static_cast<std::uint64_t>(bytes));
+  together([&] {
+    if (rank_of(comm) == 0) check_room(path_, total + 65536);
+  });
+  together([&] {
+    const Hdf5Id access(access_list());
+    checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));  // for its checksums
+    std::filesystem::path name = partial_;
+    if (size_of(comm) > 1) {
+      // MPI-IO takes what stands before a colon for a file system's name, so it gets a bare name.
+      home_ = std::filesystem::current_path();
+      std::filesystem::current_path(partial_.parent_path());
+      name = partial_.filename();
+      checked(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL));
+    }
+    file_ = H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+    if (file_ < 0 && !home_.empty()) std::filesystem::current_path(home_);
+    checked(file_);
+  });
+}
+
+Hdf5Writer::~Hdf5Writer() {
+  std::error_code ignored;
+  if (file_ >= 0 && !unwinding_alone()) H5Fclose(file_);
+  if (!home_.empty()) std::filesystem::current_path(home_, ignored);
+  if (rank_of(comm_) == 0) std::filesystem::remove(partial_, ignored);
+}
+
+void Hdf5Writer::attribute(const char* name, std::int64_t value) {
+  together([&] { write_attribute(file_, name, H5T_NATIVE_INT64, &value); });
+}
+
+void Hdf5Writer::attribute(const char* name, const std::string& value) {
+  together([&] {
+    const Hdf5Id type(H5Tcopy(H5T_C_S1));
+    checked(H5Tset_size(type, value.size() + 1));
+    checked(H5Tset_cset(type, H5T_CSET_UTF8));
+    write_attribute(file_, name, type, value.c_str());
+  });
+}
+
+template <class T>
+void Hdf5Writer::table(const char* name, std::size_t rows, int width, const Fill<T>& fill) {
+  const auto offsets = offsets_of(comm_, static_cast<std::int64_t>(rows));
+  together([&] {
+    const std::array<hsize_t, 2> size{static_cast<hsize_t>(offsets.back()), static_cast<hsize_t>(width)};
+    const Hdf5Id space(H5Screate_simple(width == 1 ? 1 : 2, size.data(), nullptr)), creation(H5Pcreate(H5P_DATASET_CREATE));
+    checked(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+    const Hdf5Id table(H5Dcreate2(file_, name, type_of<T>(), space, H5P_DEFAULT, creation, H5P_DEFAULT));
+    const std::size_t block = (std::size_t{1} << 19) / width + 1;
+    std::vector<T> buffer(std::min(block, rows) * width);
+    for (std::size_t first = 0; first < rows; first += block) {
+      const std::size_t count = std::min(block, rows - first);
+      fill(first, count, buffer.data());
+      select_rows(table, offsets[rank_of(comm_)] + first, count, width, [&](hid_t memory, hid_t selection) {
+        return H5Dwrite(table, type_of<T>(), memory, selection, H5P_DEFAULT, buffer.data());
+      });
+    }
+  });
+}
+
+template void Hdf5Writer::table(const char*, std::size_t, int, const Fill<double>&);
+template void Hdf5Writer::table(const char*, std::size_t, int, const Fill<std::int64_t>&);
+
+void Hdf5Writer::commit(bool durable) {
+  if (durable) together([&] { checked(H5Fflush(file_, H5F_SCOPE_GLOBAL)); });
+  together([&] {
+    const herr_t closed = H5Fclose(std::exchange(file_, H5I_INVALID_HID));
+    if (!home_.empty()) std::filesystem::current_path(std::exchange(home_, {}));
+    checked(closed);
+  });
+  together([&] {
+    if (rank_of(comm_) == 0) give_final_name(path_, durable);
+  });
+}
+
+Hdf5Reader::Hdf5Reader(const std::filesystem::path& path)
+    : file_(checked(H5Fopen(path.c_str(), H5F_ACC_RDONLY, Hdf5Id(access_list())))) {}
+
+std::int64_t Hdf5Reader::number(const char* attribute) const {
+  const Hdf5Id stored(H5Aopen(file_, attribute, H5P_DEFAULT));
+  if (H5Sget_simple_extent_npoints(Hdf5Id(H5Aget_space(stored))) != 1) throw std::runtime_error("an attribute has the wrong shape");
+  std::int64_t value = 0;
+  checked(H5Aread(stored, H5T_NATIVE_INT64, &value));
+  return value;
+}
+
+std::string Hdf5Reader::string(const char* attribute) const {
+  const Hdf5Id stored(H5Aopen(file_, attribute, H5P_DEFAULT)), type(H5Aget_type(stored));
+  std::string value(H5Aget_storage_size(stored), '\0');
+  checked(H5Aread(stored, type, value.data()));
+  return value.substr(0, value.find('\0'));
+}
+
+std::size_t Hdf5Reader::rows(const char* table) const {
+  const Hdf5Id stored(H5Dopen2(file_, table, H5P_DEFAULT)), space(H5Dget_space(stored));
+  std::array<hsize_t, H5S_MAX_RANK> size{};
+  checked(H5Sget_simple_extent_dims(space, size.data(), nullptr));
+  return size[0];
+}
+
+template <class T>
+void Hdf5Reader::read(const char* table, std::size_t first, std::size_t count, int width, T* out) const {
+  const Hdf5Id stored(H5Dopen2(file_, table, H5P_DEFAULT));
+  select_rows(stored, first, count, width, [&](hid_t memory, hid_t selection) {
+    return H5Dread(stored, type_of<T>(), memory, selection, H5P_DEFAULT, out);
+  });
+}
+
+template void Hdf5Reader::read(const char*, std::size_t, std::size_t, int, double*) const;
+template void Hdf5Reader::read(const char*, std::size_t, std::size_t, int, std::int64_t*) const;
+
+std::string hdf5_version_text() { return text("%d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE); }
+
+}  // namespace thermosl

@@ -1,0 +1,32 @@
+// The folder of results, which one run at a time may use.
+#pragma once
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+namespace thermosl {
+
+/// The version of summary.json, solution.h5 and checkpoint.h5.
+constexpr int file_format = 1;
+
+/// All of it is collective.
+class OutputFolder {
+ public:
+  /// Makes and locks the folder. Throws InputError if it cannot be written or is in use.
+  OutputFolder(MPI_Comm comm, const std::string& path);
+
+  /// Moves an earlier run's files to previous/, or to previous/unfinished/ if it did not finish.
+  void set_aside_earlier() const;
+  void write(const std::string& name, const std::string& content) const;
+  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
+
+ private:
+  MPI_Comm comm_;
+  std::filesystem::path path_;
+  std::shared_ptr<int> lock_;
+};
+
+}  // namespace thermosl

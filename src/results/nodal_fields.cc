@@ -1,0 +1,154 @@
+#include "results/nodal_fields.h"
+
+#include <numeric>
+
+#include "fem/sum_factorisation.h"
+#include "results/point_values.h"
+
+namespace thermosl {
+namespace {
+
+/// The numbers of AtPoint that are written, and then how many cells gave them.
+constexpr int averaged = AtPoint::limit_ratio + 1, stride = averaged + 1;
+
+}  // namespace
+
+NodalFields::NodalFields(const Solution& solution) : solution_(solution), space_(solution.level.space) {
+  const Event event("NodalFields");
+  find_hanging_points();
+  const std::int64_t first = offsets_of(space_.comm(), static_cast<std::int64_t>(points()))[rank_of(space_.comm())];
+  numbers_.resize(space_.local() + hanging_.size());
+  std::iota(numbers_.begin(), numbers_.begin() + space_.owned(), first);
+  std::iota(numbers_.begin() + static_cast<std::ptrdiff_t>(space_.local()), numbers_.end(), first + space_.owned());
+  space_.halo().fill(numbers_.data(), 1);
+  if (solution.mechanics) average_mechanics();
+}
+
+/// Cells share a hanging point if it has the same weights of the same nodes. Comparing positions
+/// would join the faces of a crack.
+void NodalFields::find_hanging_points() {
+  std::map<std::vector<std::pair<int, long>>, std::size_t> known;
+  for (int cell = 0; cell < space_.cells(); ++cell) {
+    for (int slot = 0; slot < space_.slots && space_.hanging(cell); ++slot) {
+      std::vector<double> weights(space_.slots);
+      weights[slot] = 1;
+      space_.constrain(space_.hanging(cell), weights.data(), 1, Space::Way::transposed);
+      std::vector<std::pair<int, double>> row;
+      std::vector<std::pair<int, long>> key;
+      for (int s = 0; s < space_.slots; ++s) {
+        if (std::abs(weights[s]) < 1e-12) continue;
+        row.emplace_back(space_.nodes(cell)[s], weights[s]);
+        key.emplace_back(space_.nodes(cell)[s], std::lround(weights[s] * 1234567.8));
+      }
+      std::size_t point = row[0].first;
+      if (row.size() > 1) {
+        std::sort(key.begin(), key.end());
+        const auto [entry, is_new] = known.try_emplace(key, space_.local() + hanging_.size());
+        if (is_new) hanging_.push_back(row);
+        point = entry->second;
+      }
+      points_of_cell_[cell].push_back(point);
+    }
+  }
+}
+
+std::size_t NodalFields::point_of(int cell, int slot) const {
+  return space_.hanging(cell) ? points_of_cell_.at(cell)[slot] : space_.nodes(cell)[slot];
+}
+
+void NodalFields::average_mechanics() {
+  const CellLoop<double>& loop = *solution_.level.loop;
+  const auto region_of = [&](int cell) { return solution_.model.region_of[space_.forest->cells()[cell].tree]; };
+  std::vector<int> lowest(numbers_.size(), std::numeric_limits<int>::max());
+  for (int cell = 0; cell < space_.cells(); ++cell) {
+    for (int slot = 0; slot < space_.slots; ++slot) {
+      int& region = lowest[point_of(cell, slot)];
+      region = std::min(region, region_of(cell));
+    }
+  }
+  space_.halo().share(lowest.data(), 1, [](int a, int b) { return std::min(a, b); });
+
+  averages_.assign(numbers_.size() * stride, 0);
+  const auto matrix = lagrange(loop.rule.points, space_.node_places);
+  PointValues values(solution_);
+  // The numbers of a point lie together, so they count as the fastest direction.
+  std::array<Array<Lanes<double>>, 2> work;
+  for (auto& array : work) array.resize(loop.points * AtPoint::count);
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    const Lanes<double>* nodal = values.of_batch(batch);
+    for (int d = 0, n = space_.degree + 1; d < space_.dim; ++d) {
+      along<false>(matrix.data(), n, loop.order, AtPoint::count * power(n, d), power(loop.order, space_.dim - 1 - d), nodal, work[d % 2].data());
+      nodal = work[d % 2].data();
+    }
+    for (int l = 0; l < loop.filled(batch); ++l) {
+      const int cell = loop.cell(batch, l), region = region_of(cell);
+      for (int slot = 0; slot < space_.slots; ++slot) {
+        const std::size_t point = point_of(cell, slot);
+        if (lowest[point] != region) continue;
+        double* __restrict sum = &averages_[point * stride];
+        for (int k = 0; k < averaged; ++k) sum[k] += lane(nodal[slot * AtPoint::count + k], l);
+        sum[averaged] += 1;
+      }
+    }
+  }
+  space_.halo().collect(averages_.data(), stride);
+  for (std::size_t point = 0; point < numbers_.size(); ++point) {
+    double* sum = &averages_[point * stride];
+    const double share = 1 / std::max(sum[averaged], 1.0);
+    for (int k = 0; k < averaged; ++k) sum[k] *= share;
+    keep_in_range(sum);
+  }
+}
+
+NodalFields::Column NodalFields::nodal(const char* name, const Field& field, int width, int padded) const {
+  return {name, padded, [this, &field, width, padded](std::size_t first, std::size_t count, double* out) {
+            const std::size_t owned = space_.owned();
+            std::fill_n(out, count * padded, 0);
+            for (std::size_t point = first; point < first + count; ++point, out += padded) {
+              for (int c = 0; c < width && point < owned; ++c) out[c] = field[point * width + c];
+              if (point < owned) continue;
+              for (const auto& [node, weight] : hanging_[point - owned]) {
+                for (int c = 0; c < width; ++c) out[c] += weight * field[std::size_t{1} * node * width + c];
+              }
+            }
+          }};
+}
+
+std::vector<NodalFields::Column> NodalFields::columns() const {
+  std::vector<Column> all{nodal("geometry", space_.coordinates(), space_.dim, 3)};
+  if (solution_.model.has_temperature()) all.push_back(nodal("temperature", solution_.temperature, 1, 1));
+  if (!solution_.mechanics) return all;
+  all.push_back(nodal("displacement", solution_.displacement, space_.dim, 3));
+  const auto add = [&](const char* name, int width, auto write) {
+    all.push_back({name, width, [=, this](std::size_t first, std::size_t count, double* out) {
+                     const std::size_t owned = space_.owned();
+                     for (std::size_t point = first; point < first + count; ++point, out += width) {
+                       write(&averages_[(point < owned ? point : point + space_.ghosts()) * stride], out);
+                     }
+                   }});
+  };
+  for (const auto& [name, first] : {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
+    add(name, 6, [first = first](const double* values, double* out) {
+      for (const auto& component : tensor_components) *out++ = values[first + component.index];
+    });
+  }
+  add("von_mises", 1, [](const double* values, double* out) { *out = von_mises(values + AtPoint::stress); });
+  add("energy_density", 1, [](const double* values, double* out) { *out = values[AtPoint::energy]; });
+  add("limit_ratio", 1, [](const double* values, double* out) { *out = values[AtPoint::limit_ratio]; });
+  return all;
+}
+
+void NodalFields::corners(std::size_t first, std::size_t count, std::int64_t* out) const {
+  const int n = space_.degree + 1, per_cell = power(space_.degree, space_.dim);
+  const std::array offsets{0, 1, n + 1, n, n * n, n * n + 1, n * n + n + 1, n * n + n};
+  int cell = static_cast<int>(first / per_cell), part = static_cast<int>(first % per_cell);
+  for (std::size_t done = 0; done < count; ++done) {
+    const auto i = part == 0 ? std::array<int, 3>{} : digits(part, space_.degree);
+    for (int corner = 0; corner < 1 << space_.dim; ++corner) {
+      *out++ = numbers_[point_of(cell, i[0] + n * (i[1] + n * i[2]) + offsets[corner])];
+    }
+    if (++part == per_cell) part = 0, ++cell;
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,32 @@
+// The numbers that a solution reports. They are the same on every rank.
+#pragma once
+
+#include <optional>
+
+#include "results/crack_tips.h"
+#include "results/point_values.h"
+
+namespace thermosl {
+
+struct Sample {
+  double temperature;
+  Vector3 displacement;
+  MechanicalValues mechanical;
+};
+
+struct Results {
+  std::map<std::string, Sample> points;
+  std::map<std::string, std::vector<Sample>> lines;
+  std::map<std::string, Vector3> reactions;
+  std::map<std::string, double> heat_flows, errors;
+  std::vector<TipResult> tips;
+  double h_min = 0, limit_ratio_max = 0, potential_energy = 0;
+};
+
+/// Collective.
+Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips);
+
+/// Collective. Adds NAME_l2 and NAME_h1 for each field that has an exact solution.
+std::map<std::string, double> errors_of(const Solution& solution);
+
+}  // namespace thermosl

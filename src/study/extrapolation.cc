@@ -1,0 +1,10 @@
+#include "study/extrapolation.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace thermosl {
+
+Estimate extrapolate(const Sequence&) { return {}; }
+
+}  // namespace thermosl

@@ -1,0 +1,20 @@
+// The checks that need more than the coarse mesh. All are collective, and throw InputError.
+#pragma once
+
+#include "io/summary.h"
+
+namespace thermosl {
+
+/// Refuses a run of which a level that is sure to be solved is too large.
+void check_size(const Model& model);
+
+/// The problem's level on a forest, which must have no folded cell.
+std::unique_ptr<Level> checked_level(const Model& model, Forest forest, bool with_coarser);
+
+/// Evaluates the formulas and the results on a small mesh without solving, and returns a summary
+/// that has the keys of the real ones.
+Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings);
+
+void finish_dry_run(const Model& model, Warnings& warnings);
+
+}  // namespace thermosl

@@ -1,0 +1,38 @@
+// A study so far: one summary for each mesh, and what follows from them.
+#pragma once
+
+#include "io/summary.h"
+#include "study/extrapolation.h"
+
+namespace thermosl {
+
+class Record {
+ public:
+  explicit Record(const Model& model) : model_(model), options_(model.problem.study) {}
+
+  /// Finds the study's quantities among a summary's keys. Throws InputError if one is not there.
+  void choose_quantities(const Json& summary);
+
+  Json levels = Json::array();
+
+  /// Whether a tolerance is asked for and met.
+  [[nodiscard]] bool target_met() const { return options_.tolerance && shortfall().empty(); }
+  /// The quantities that miss the tolerance, each with the reason.
+  [[nodiscard]] std::string shortfall() const;
+
+  /// The entry "study" of summary.json.
+  [[nodiscard]] Json json() const;
+  [[nodiscard]] std::string csv() const;
+  /// For the terminal: the table's row of one level, under its heading for the first.
+  [[nodiscard]] std::string row(std::size_t level) const;
+  [[nodiscard]] std::string estimates_text() const;
+
+ private:
+  [[nodiscard]] std::vector<std::pair<std::string, Estimate>> estimates() const;
+
+  const Model& model_;
+  const StudyOptions& options_;
+  std::vector<std::string> asked_, shown_;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,24 @@
+// How large a run will be, before its mesh exists.
+#pragma once
+
+#include "physics/model.h"
+
+namespace thermosl {
+
+struct Size {
+  double cells, nodes;
+};
+
+/// The mesh after this many uniform steps of a study. It is exact without -refine_tips.
+Size planned_size(const Model& model, int steps);
+
+/// The peak, summed over ranks.
+double expected_bytes(const Model& model, const Size& size);
+
+/// Collective. Why the size is too large for the index type or the memory; empty if it fits.
+std::string too_large(const Model& model, const Size& size);
+
+/// The table of -dry_run.
+std::string plan_text(const Model& model);
+
+}  // namespace thermosl
