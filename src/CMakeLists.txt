@@ -7,7 +7,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 set(warnings -Wall -Wextra -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  list(APPEND warnings -Wno-maybe-uninitialized)  # GCC 12 says it of its own AVX-512 header
+  # GCC 12 gives these wrongly, in its own AVX-512 and string headers.
+  list(APPEND warnings -Wno-maybe-uninitialized -Wno-restrict)
 endif()
 if(THERMOSL_WERROR)
   list(APPEND warnings -Werror)

@@ -27,14 +27,15 @@ int main(int count, char** arguments) {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a write beyond a size limit fails with a message
   catch_stop_signals();
   MPI_Init(&count, &arguments);
-  const Summary summary = run_guarded(MPI_COMM_WORLD, {arguments + 1, arguments + count}, [&](const Problem& problem) {
-    // PETSc gets the options once they are in order, and never the raw text.
-    unsetenv("PETSC_OPTIONS");
-    fill_database(problem);
-    check(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));
-    int one = 1;
-    reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });
-  });
+  const Summary summary =
+      run_guarded(MPI_COMM_WORLD, {arguments + 1, arguments + count}, [&](const Problem& problem) {
+        // PETSc gets the options once they are in order, and never the raw text.
+        unsetenv("PETSC_OPTIONS");
+        fill_database(problem);
+        check(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));
+        int one = 1;
+        reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });
+      });
   const bool reported = !PetscInitializeCalled || PetscFinalize() == 0;
   MPI_Finalize();
   return summary.status == 0 && !reported ? 1 : summary.status;

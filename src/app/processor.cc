@@ -40,10 +40,9 @@ __attribute__((constructor(101), target("arch=x86-64"))) void check_processor() 
   THERMOSL_REQUIRE("sse4.2")
 #endif
   if (!lacking) return;
-  fprintf(stderr,
-          "Error: this thermosl was built for a processor with %s, which this one lacks. Build it "
-          "on this machine, or with cmake -DTHERMOSL_ARCH=portable.\n",
-          lacking);
+  fputs("Error: this thermosl was built for a processor with ", stderr);
+  fputs(lacking, stderr);
+  fputs(", which this one lacks. Build it here, or with cmake -DTHERMOSL_ARCH=portable.\n", stderr);
   _exit(1);
 }
 

@@ -28,7 +28,8 @@ void meet_or_abort(MPI_Comm meeting, const Summary& summary, double seconds) {
   }
 }
 
-void answer_or_run(MPI_Comm comm, const Problem& problem, const std::function<void(const Problem&)>& prepare_petsc, Outcome& outcome) {
+void answer_or_run(MPI_Comm comm, const Problem& problem,
+                   const std::function<void(const Problem&)>& prepare_petsc, Outcome& outcome) {
   if (problem.version) return say(comm, build_name());
   if (problem.help || problem.help_markdown) {
     const std::string page = problem.help ? help_text() : help_markdown();
@@ -44,7 +45,7 @@ void answer_or_run(MPI_Comm comm, const Problem& problem, const std::function<vo
 class OptionsCopy {
  public:
   OptionsCopy() {
-    char *all = nullptr;
+    char* all = nullptr;
     check(PetscOptionsGetAll(nullptr, &all));
     check(PetscOptionsCreate(&copy_));
     check(PetscOptionsInsertString(copy_, all));
@@ -64,7 +65,8 @@ class OptionsCopy {
 
 }  // namespace
 
-Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments, const std::function<void(const Problem&)>& prepare_petsc) {
+Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments,
+                    const std::function<void(const Problem&)>& prepare_petsc) {
   // Our messages must not meet the caller's, nor those of ranks that have failed.
   MPI_Comm own = MPI_COMM_NULL, meeting = MPI_COMM_NULL;
   MPI_Comm_dup(comm, &own);
@@ -80,7 +82,8 @@ Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments, co
     summary = {1, explain(error)};
     meet_or_abort(meeting, summary, 3 + 0.01 * rank_of(comm));
   }
-  if (summary.status != 0 && rank_of(comm) == 0) std::fprintf(stderr, "Error: %s\n", summary.message.c_str());
+  if (summary.status != 0 && rank_of(comm) == 0)
+    std::fprintf(stderr, "Error: %s\n", summary.message.c_str());
   summary.json = std::move(outcome.json);
   summary.values = std::move(outcome.values);
   MPI_Comm_free(&meeting);
@@ -91,7 +94,8 @@ Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments, co
 Summary run(MPI_Comm comm, const std::vector<std::string>& arguments) {
   if (!PetscInitializeCalled) return {2, "Call PetscInitialize before thermosl::run."};
   std::unique_ptr<OptionsCopy> options;
-  return run_guarded(comm, arguments, [&](const Problem&) { options = std::make_unique<OptionsCopy>(); });
+  return run_guarded(comm, arguments,
+                     [&](const Problem&) { options = std::make_unique<OptionsCopy>(); });
 }
 
 std::string version() { return build_name(); }

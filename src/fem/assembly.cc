@@ -15,7 +15,8 @@ std::vector<int> count_neighbours(const Space& space) {
   for (const int node : all) ++start[node + 2];
   std::partial_sum(start.begin(), start.end(), start.begin());
   Array<int> cells(all.size());
-  for (std::size_t i = 0; i < all.size(); ++i) cells[start[all[i] + 1]++] = static_cast<int>(i / space.slots);
+  for (std::size_t i = 0; i < all.size(); ++i)
+    cells[start[all[i] + 1]++] = static_cast<int>(i / space.slots);
   std::vector<int> counts(2 * space.local()), seen_by(space.local(), -1);
   for (int node = 0; node < std::ssize(seen_by); ++node) {
     for (auto i = start[node]; i < start[node + 1]; ++i) {
@@ -34,7 +35,8 @@ std::vector<int> count_neighbours(const Space& space) {
 Handle<Vec> create_vector(MPI_Comm comm, const Space& space, int width) {
   Handle<Vec> vector;
   check(VecCreate(comm, vector.out()));
-  check(VecSetSizes(vector, PetscInt{width} * space.owned(), static_cast<PetscInt>(width * space.global_size())));
+  check(VecSetSizes(vector, PetscInt{width} * space.owned(),
+                    static_cast<PetscInt>(width * space.global_size())));
   check(VecSetBlockSize(vector, width));
   check(VecSetType(vector, VECSTANDARD));
   return vector;
@@ -46,7 +48,8 @@ Handle<Vec> wrap(const Space& space, Field& field, int width) {
   if (size_of(space.comm()) == 1) {
     check(VecCreateSeqWithArray(space.comm(), width, size, field.data(), vector.out()));
   } else {
-    check(VecCreateMPIWithArray(space.comm(), width, size, PETSC_DETERMINE, field.data(), vector.out()));
+    check(VecCreateMPIWithArray(space.comm(), width, size, PETSC_DETERMINE, field.data(),
+                                vector.out()));
   }
   return vector;
 }
@@ -58,7 +61,8 @@ Handle<Mat> create_matrix(MPI_Comm comm, const Space& space, int width) {
   std::vector<PetscInt> near(space.owned()), far(space.owned());
   for (int node = 0; node < space.owned(); ++node) {
     near[node] = std::min(counts[2 * node], space.owned());
-    far[node] = static_cast<PetscInt>(std::min<std::int64_t>(counts[2 * node + 1], space.global_size() - space.owned()));
+    far[node] = static_cast<PetscInt>(
+        std::min<std::int64_t>(counts[2 * node + 1], space.global_size() - space.owned()));
   }
   const PetscInt rows = PetscInt{width} * space.owned();
   Handle<Mat> matrix;
@@ -78,7 +82,9 @@ void assemble(const Operator<double>& op, Mat matrix) {
   const int width = op.width, size = space.slots * width;
   std::vector<char> held(space.local() * width), fixed(size);
   for (const int unknown : op.held) held[unknown] = 1;
-  const auto in_field = [&](int unknown) { return unknown % width * space.slots + unknown / width; };
+  const auto in_field = [&](int unknown) {
+    return unknown % width * space.slots + unknown / width;
+  };
 
   PetscBool filled = PETSC_FALSE;
   check(MatAssembled(matrix, &filled));
@@ -100,14 +106,18 @@ void assemble(const Operator<double>& op, Mat matrix) {
     }
     for (int l = 0; l < loop.filled(batch); ++l) {
       const std::int32_t* nodes = space.nodes(loop.cell(batch, l));
-      for (int i = 0; i < size; ++i) fixed[i] = held[std::size_t{1} * nodes[i / width] * width + i % width];
+      for (int i = 0; i < size; ++i)
+        fixed[i] = held[std::size_t{1} * nodes[i / width] * width + i % width];
       for (int i = 0; i < size; ++i) {
         for (int j = 0; j < size; ++j) {
-          block[i * size + j] = i != j && (fixed[i] || fixed[j]) ? 0 : lane(columns[i * size + j], l);
+          block[i * size + j] =
+              i != j && (fixed[i] || fixed[j]) ? 0 : lane(columns[i * size + j], l);
         }
       }
-      for (int slot = 0; slot < space.slots; ++slot) rows[slot] = static_cast<PetscInt>(space.global(nodes[slot]));
-      check(MatSetValuesBlocked(matrix, space.slots, rows.data(), space.slots, rows.data(), block.data(), ADD_VALUES));
+      for (int slot = 0; slot < space.slots; ++slot)
+        rows[slot] = static_cast<PetscInt>(space.global(nodes[slot]));
+      check(MatSetValuesBlocked(matrix, space.slots, rows.data(), space.slots, rows.data(),
+                                block.data(), ADD_VALUES));
     }
   }
   for (const auto& [row, column, value] : op.entries) {

@@ -15,12 +15,14 @@ template <class T>
 std::vector<T> transposed(const std::vector<T>& matrix, std::size_t rows) {
   std::vector<T> result(matrix.size());
   const std::size_t columns = matrix.size() / rows;
-  for (std::size_t i = 0; i < matrix.size(); ++i) result[i % columns * rows + i / columns] = matrix[i];
+  for (std::size_t i = 0; i < matrix.size(); ++i)
+    result[i % columns * rows + i / columns] = matrix[i];
   return result;
 }
 
 template <int Width, class T>
-void gather_owned(const std::int32_t* nodes, int slots, const T* __restrict from, T* __restrict to) {
+void gather_owned(const std::int32_t* nodes, int slots, const T* __restrict from,
+                  T* __restrict to) {
   constexpr int lanes = Lanes<T>::size;
   for (int slot = 0; slot < slots; ++slot) {
     for (int l = 0; l < lanes; ++l) {
@@ -38,7 +40,8 @@ void scatter_owned(const std::int32_t* nodes, int slots, const T* __restrict fro
     // Side by side as in the vector, so that a node's components are added at once.
     alignas(64) std::array<T, Width * lanes> packed;
     for (int l = 0; l < lanes; ++l) {
-      for (int c = 0; c < Width; ++c) packed[l * Width + c] = factor * from[(c * slots + slot) * lanes + l];
+      for (int c = 0; c < Width; ++c)
+        packed[l * Width + c] = factor * from[(c * slots + slot) * lanes + l];
     }
     for (int l = 0; l < lanes; ++l) {
       T* entry = to + std::size_t{1} * nodes[l * slots + slot] * Width;
@@ -86,7 +89,8 @@ template <class T>
 template <int Dim, int Size>
 void CellLoop<T>::choose_kernels() {
   if constexpr (Size != 0) {
-    if (order != Size || space.degree + 1 != Size) return choose_kernels<Dim, (Size > 2 ? Size - 1 : 0)>();
+    if (order != Size || space.degree + 1 != Size)
+      return choose_kernels<Dim, (Size > 2 ? Size - 1 : 0)>();
   }
   evaluate_ = evaluate_as<Dim, Size>;
   integrate_ = integrate_as<Dim, Size>;
@@ -165,7 +169,9 @@ void CellLoop<T>::gather(int batch, Split<const T> from, BatchField<T>& field) c
       }
     }
   } else {
-    const auto fast = width == 1 ? gather_owned<1, T> : width == 2 ? gather_owned<2, T> : gather_owned<3, T>;
+    const auto fast = width == 1   ? gather_owned<1, T>
+                      : width == 2 ? gather_owned<2, T>
+                                   : gather_owned<3, T>;
     fast(space.nodes(batch * lanes), slots, from.owned, to);
   }
   if (kinds_[batch] & has_hanging) constrain(batch, field, Space::Way::forward);
@@ -185,14 +191,17 @@ void CellLoop<T>::scatter(int batch, BatchField<T>& field, T factor, Split<T> to
       }
     }
   } else {
-    const auto fast = width == 1 ? scatter_owned<1, T> : width == 2 ? scatter_owned<2, T> : scatter_owned<3, T>;
+    const auto fast = width == 1   ? scatter_owned<1, T>
+                      : width == 2 ? scatter_owned<2, T>
+                                   : scatter_owned<3, T>;
     fast(space.nodes(batch * lanes), slots, from, factor, to.owned);
   }
 }
 
 template <class T>
 void CellLoop<T>::sweep(int width, const T* x, const AtPoints& at_points, bool sources, T factor,
-                        T* y, const std::function<void(Split<const T>, Split<T>)>& on_boundary) const {
+                        T* y,
+                        const std::function<void(Split<const T>, Split<T>)>& on_boundary) const {
   Array<T> x_ghosts(std::size_t{1} * space.ghosts() * width), y_ghosts(x_ghosts.size(), 0);
   const Split<const T> from{x, x_ghosts.data()};
   const Split<T> to{y, y_ghosts.data()};

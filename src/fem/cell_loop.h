@@ -89,7 +89,9 @@ class CellLoop {
   [[nodiscard]] int tree(int batch, int lane) const {
     return space.forest->cells()[cell(batch, lane)].tree;
   }
-  [[nodiscard]] int filled(int batch) const { return std::min(lanes, space.cells() - batch * lanes); }
+  [[nodiscard]] int filled(int batch) const {
+    return std::min(lanes, space.cells() - batch * lanes);
+  }
   /// One in the filled lanes and zero in the rest, for sums over cells.
   [[nodiscard]] Lanes<T> live(int batch) const;
   [[nodiscard]] const std::vector<T>& weights() const { return weights_; }

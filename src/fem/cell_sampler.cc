@@ -33,7 +33,8 @@ ReferencePoint::ReferencePoint(const Space& space, const Vector3& where, double 
   }
 }
 
-std::vector<ReferencePoint> quadrature_points(const Space& space, const Quadrature& rule, int face) {
+std::vector<ReferencePoint> quadrature_points(const Space& space, const Quadrature& rule,
+                                              int face) {
   const int count = static_cast<int>(rule.points.size());
   std::vector<ReferencePoint> points;
   for (int q = 0; q < power(count, space.dim); ++q) {
@@ -57,7 +58,8 @@ CellField::CellField(const Space& space, int cell, const double* field, int widt
     for (int slot = 0; slot < space.slots; ++slot) {
       nodal[slot][c] = field[std::size_t{1} * space.nodes(cell)[slot] * width + c];
     }
-    if (space.hanging(cell)) space.constrain(space.hanging(cell), &nodal[0][c], 3, Space::Way::forward);
+    if (space.hanging(cell))
+      space.constrain(space.hanging(cell), &nodal[0][c], 3, Space::Way::forward);
   }
 }
 
@@ -94,7 +96,8 @@ Matrix3 MappedPoint::gradient(const CellField& field) const {
   return result;
 }
 
-void for_face_points(const Space& space, std::span<const Part> faces, const Quadrature& rule, bool axisymmetric,
+void for_face_points(const Space& space, std::span<const Part> faces, const Quadrature& rule,
+                     bool axisymmetric,
                      const std::function<void(int, const MappedPoint&, const Vector3&)>& visit) {
   std::vector<std::vector<ReferencePoint>> points(6);
   space.forest->for_cells_at(faces, [&](int cell, const Part& part) {

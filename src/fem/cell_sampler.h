@@ -26,7 +26,8 @@ struct ReferencePoint {
 };
 
 /// A rule's points in the cell, or on one face (2d + side), with x fastest.
-std::vector<ReferencePoint> quadrature_points(const Space& space, const Quadrature& rule, int face = -1);
+std::vector<ReferencePoint> quadrature_points(const Space& space, const Quadrature& rule,
+                                              int face = -1);
 
 /// A field on one cell.
 class CellField {
@@ -55,9 +56,10 @@ struct MappedPoint {
   double volume;    ///< with the quadrature weight
 };
 
-/// Calls visit(cell, point, area) for each point of the rule on the local faces in `faces`. The vector
-/// `area` points outward; in axisymmetry it spans the full circle.
-void for_face_points(const Space& space, std::span<const Part> faces, const Quadrature& rule, bool axisymmetric,
+/// Calls visit(cell, point, area) for each point of the rule on the local faces in `faces`. The
+/// vector `area` points outward; in axisymmetry it spans the full circle.
+void for_face_points(const Space& space, std::span<const Part> faces, const Quadrature& rule,
+                     bool axisymmetric,
                      const std::function<void(int, const MappedPoint&, const Vector3&)>& visit);
 
 /// Each node's weight in the value at a point of a cell, one for each slot.

@@ -15,7 +15,9 @@ struct Context {
   int width;
 };
 
-Context& context_of(DM dm) { return *static_cast<Context*>(static_cast<DM_Forest*>(dm->data)->data); }
+Context& context_of(DM dm) {
+  return *static_cast<Context*>(static_cast<DM_Forest*>(dm->data)->data);
+}
 
 std::string description(const Context& context) {
   const Space& space = context.level->space;
@@ -24,10 +26,10 @@ std::string description(const Context& context) {
       "Forest on p4est in %d dimensions: %d trees, %d cells of levels %d to %d\n"
       "  from %d to %d cells on a rank, which has at most %d neighbours\n"
       "  degree %d, %d nodes with %d unknowns each, %d coarser levels\n",
-      space.dim, forest.mesh().trees(), forest.global_size(), forest.min_level(), forest.max_level(),
-      global_min(space.comm(), forest.size()), global_max(space.comm(), forest.size()),
-      global_max(space.comm(), space.halo().neighbours()), space.degree, space.global_size(),
-      context.width, context.level->depth());
+      space.dim, forest.mesh().trees(), forest.global_size(), forest.min_level(),
+      forest.max_level(), global_min(space.comm(), forest.size()),
+      global_max(space.comm(), forest.size()), global_max(space.comm(), space.halo().neighbours()),
+      space.degree, space.global_size(), context.width, context.level->depth());
 }
 
 PetscErrorCode view(DM dm, PetscViewer viewer) {
@@ -42,7 +44,8 @@ PetscErrorCode view(DM dm, PetscViewer viewer) {
     PetscInt first = 0, cells = 0, end = 0;
     check(DMPlexGetHeightStratum(base, 0, &first, &cells));
     check(DMPlexGetDepthStratum(base, 0, &first, &end));
-    const auto line = text("  base DMPlex, whole on every rank: %d cells, %d vertices\n", cells, end - first);
+    const auto line =
+        text("  base DMPlex, whole on every rank: %d cells, %d vertices\n", cells, end - first);
     check(PetscViewerASCIIPrintf(viewer, "%s", line.c_str()));
   });
 }
@@ -101,8 +104,9 @@ Handle<DM> base_plex(const CoarseMesh& mesh) {
     }
   }
   Handle<DM> plex;
-  check(DMPlexCreateFromCellListPetsc(PETSC_COMM_SELF, mesh.dim, mesh.trees(), vertices, 1 << mesh.dim,
-                                      PETSC_FALSE, cells.data(), mesh.dim, coordinates.data(), plex.out()));
+  check(DMPlexCreateFromCellListPetsc(PETSC_COMM_SELF, mesh.dim, mesh.trees(), vertices,
+                                      1 << mesh.dim, PETSC_FALSE, cells.data(), mesh.dim,
+                                      coordinates.data(), plex.out()));
   return plex;
 }
 

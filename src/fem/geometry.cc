@@ -40,7 +40,9 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
   std::array<Real, Dim * Dim> tangents;
   std::pair row_is_for{-1, -1};  // the tree and level of all its cells
   for (int batch = 0; batch < loop.batches; ++batch) {
-    const auto cell = [&](int l) -> const Cell& { return space.forest->cells()[loop.cell(batch, l)]; };
+    const auto cell = [&](int l) -> const Cell& {
+      return space.forest->cells()[loop.cell(batch, l)];
+    };
     bool affine = !loop.axisymmetric, alike = true;
     for (int l = 0; l < loop.lanes; ++l) {
       affine &= maps[cell(l).tree].affine();
@@ -50,7 +52,8 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
     if (affine && (kind != row_is_for || !alike)) {
       for (int l = 0; l < loop.lanes; ++l) {
         const Matrix3 edges = maps[cell(l).tree].tangents({});
-        for (int k = 0; k < Dim * Dim; ++k) lane(tangents[k], l) = cell(l).fraction() * edges[k % Dim][k / Dim];
+        for (int k = 0; k < Dim * Dim; ++k)
+          lane(tangents[k], l) = cell(l).fraction() * edges[k % Dim][k / Dim];
       }
       invert<Dim>(tangents, row.data());
     }
@@ -91,7 +94,8 @@ std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop) 
     const auto row = loop.geometry[batch];
     for (int q = 0; q < (row.stride ? loop.points : 1); ++q) {
       const Real root = sqrt(row[q][volume]);
-      for (int k = 0; k < width; ++k) out[q * width + k] = k == volume ? Real(1.0) : root * row[q][k];
+      for (int k = 0; k < width; ++k)
+        out[q * width + k] = k == volume ? Real(1.0) : root * row[q][k];
     }
     return row.stride != 0;
   });
@@ -117,8 +121,8 @@ PointTable<float> narrowed(const CellLoop<double>& loop, int width,
         }
       }
     }
-    any_varies && tolerance > 0 ? table.append_smoothed(row.data(), tolerance)
-                                : table.append(row.data(), any_varies);
+    any_varies&& tolerance > 0 ? table.append_smoothed(row.data(), tolerance)
+                               : table.append(row.data(), any_varies);
   }
   return table;
 }

@@ -9,7 +9,8 @@ Halo::Halo(MPI_Comm comm, const std::vector<std::int64_t>& offsets,
     : comm_(comm), owned_(offsets[rank_of(comm) + 1] - offsets[rank_of(comm)]) {
   std::vector<int> wanted;
   for (const std::int64_t ghost : ghosts) {
-    const auto owner = std::upper_bound(offsets.begin(), offsets.end(), ghost) - offsets.begin() - 1;
+    const auto owner =
+        std::upper_bound(offsets.begin(), offsets.end(), ghost) - offsets.begin() - 1;
     if (owners_.empty() || owners_.back().rank != owner) {
       owners_.push_back({static_cast<int>(owner), static_cast<int>(wanted.size()), 0});
     }
@@ -28,7 +29,8 @@ Halo::Halo(MPI_Comm comm, const std::vector<std::int64_t>& offsets,
   check(PetscFree(reader_ranks));
   check(PetscFree(reader_counts));
   // In a fixed order, so that sums round the same way in every run.
-  std::sort(readers_.begin(), readers_.end(), [](const Run& a, const Run& b) { return a.rank < b.rank; });
+  std::sort(readers_.begin(), readers_.end(),
+            [](const Run& a, const Run& b) { return a.rank < b.rank; });
   for (Run& run : readers_) {
     run.first = static_cast<int>(shared_.size());
     shared_.resize(shared_.size() + run.count);
@@ -44,12 +46,12 @@ void Halo::start(const std::vector<Run>& sends, const void* from, const std::vec
   requests_.resize(sends.size() + receives.size());
   MPI_Request* request = requests_.data();
   for (const auto& [rank, first, count] : receives) {
-    MPI_Irecv(static_cast<char*>(to) + first * node_bytes, count * bytes, MPI_BYTE, rank, tag, comm_,
-              request++);
+    MPI_Irecv(static_cast<char*>(to) + first * node_bytes, count * bytes, MPI_BYTE, rank, tag,
+              comm_, request++);
   }
   for (const auto& [rank, first, count] : sends) {
-    MPI_Isend(static_cast<const char*>(from) + first * node_bytes, count * bytes, MPI_BYTE, rank, tag,
-              comm_, request++);
+    MPI_Isend(static_cast<const char*>(from) + first * node_bytes, count * bytes, MPI_BYTE, rank,
+              tag, comm_, request++);
   }
 }
 

@@ -18,13 +18,16 @@ class Halo {
   Halo(MPI_Comm comm, const std::vector<std::int64_t>& offsets,
        const std::vector<std::int64_t>& ghosts);
 
-  [[nodiscard]] int neighbours() const { return static_cast<int>(owners_.size() + readers_.size()); }
+  [[nodiscard]] int neighbours() const {
+    return static_cast<int>(owners_.size() + readers_.size());
+  }
 
   /// Starts to copy the owners' values to the ghosts. `finish` ends it.
   template <class T>
   void start_fill(const T* owned, T* ghosts, int width) const {
     T* packed = buffer<T>(width);
-    for (const int node : shared_) packed = std::copy_n(owned + std::size_t{1} * node * width, width, packed);
+    for (const int node : shared_)
+      packed = std::copy_n(owned + std::size_t{1} * node * width, width, packed);
     start(readers_, buffer<T>(width), owners_, ghosts, width * sizeof(T));
   }
   void finish() const;
@@ -39,7 +42,8 @@ class Halo {
     finish();
     const T* arrived = buffer<T>(width);
     for (const int node : shared_) {
-      for (T *value = owned + std::size_t{1} * node * width, *end = value + width; value < end; ++value) {
+      for (T *value = owned + std::size_t{1} * node * width, *end = value + width; value < end;
+           ++value) {
         *value = combine(*value, *arrived++);
       }
     }

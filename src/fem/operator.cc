@@ -12,7 +12,8 @@ void Operator<T>::add(T factor, const T* x, T* y) const {
   loop->sweep(width, x, at_points, uses_values, factor, y, [&](Split<const T> from, Split<T> to) {
     for (const auto& [row, column, value] : entries) {
       (row < owned ? to.owned[row] : to.ghosts[row - owned]) +=
-          factor * static_cast<T>(value) * (column < owned ? from.owned[column] : from.ghosts[column - owned]);
+          factor * static_cast<T>(value) *
+          (column < owned ? from.owned[column] : from.ghosts[column - owned]);
     }
   });
   // To the points and back: two passes along each direction, of 2 order - 1 operations each.
@@ -63,7 +64,8 @@ Array<T> Operator<T>::diagonal() const {
         }
       }
     }
-    loop->scatter(batch, field, 1, loop->split(result.data(), width), Space::Way::squared_transposed);
+    loop->scatter(batch, field, 1, loop->split(result.data(), width),
+                  Space::Way::squared_transposed);
   }
   for (const auto& [row, column, value] : entries) {
     if (row == column) result[row] += static_cast<T>(value);

@@ -49,7 +49,8 @@ class PointTable {
       return;
     }
     // Growing a large array would hold two copies. Pages that are never touched cost nothing.
-    if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64) values_.reserve(most_);
+    if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64)
+      values_.reserve(most_);
     rows_.emplace_back(values_.size(), for_each_point ? width_ : 0);
     values_.insert(values_.end(), values, values + count);
   }
@@ -59,7 +60,8 @@ class PointTable {
   void append_smoothed(Lanes<T>* values, T tolerance) {
     Lanes<T> spread(T(0));
     for (int i = width_; i < points_ * width_; i += width_) {
-      for (int c = 0; c < width_; ++c) spread = xsimd::max(spread, xsimd::abs(values[i + c] - values[c]));
+      for (int c = 0; c < width_; ++c)
+        spread = xsimd::max(spread, xsimd::abs(values[i + c] - values[c]));
     }
     const bool varies = xsimd::any(spread > tolerance * xsimd::abs(values[0]));
     for (int c = 0; c < width_ && !varies; ++c) {

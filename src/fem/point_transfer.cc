@@ -31,8 +31,8 @@ double covered(const Quadrature& fine, int f, int half, const Quadrature& coarse
 }
 
 /// With `merged`, all fine points count as the first.
-std::vector<Share> shares_of(const CellLoop<double>& fine, const CellLoop<double>& coarse, int child,
-                             bool merged) {
+std::vector<Share> shares_of(const CellLoop<double>& fine, const CellLoop<double>& coarse,
+                             int child, bool merged) {
   std::vector<Share> shares;
   for (int c = 0; c < coarse.points; ++c) {
     for (int f = 0; f < fine.points; ++f) {
@@ -42,7 +42,8 @@ std::vector<Share> shares_of(const CellLoop<double>& fine, const CellLoop<double
                           digits(c, coarse.order)[d]);
       }
       if (weight < 1e-12) continue;
-      if (!merged || shares.empty() || shares.back().coarse != c) shares.push_back({merged ? 0 : f, c, 0});
+      if (!merged || shares.empty() || shares.back().coarse != c)
+        shares.push_back({merged ? 0 : f, c, 0});
       shares.back().weight += static_cast<float>(weight);
     }
   }
@@ -59,7 +60,8 @@ Array<double> PointField::by_cell(const CellLoop<double>& loop) const {
   Array<double> cells(loop.space.cells() * per_cell_);
   for (int c = 0; c < loop.space.cells(); ++c) {
     const Lanes<double>* batch = (*this)[c / loop.lanes];
-    for (std::size_t k = 0; k < per_cell_; ++k) cells[c * per_cell_ + k] = lane(batch[k], c % loop.lanes);
+    for (std::size_t k = 0; k < per_cell_; ++k)
+      cells[c * per_cell_ + k] = lane(batch[k], c % loop.lanes);
   }
   return cells;
 }

@@ -41,7 +41,9 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
   }
   cover = overlap_.fetch(cover.data(), static_cast<int>(width));
   const std::int64_t first = coarse.offsets()[rank_of(coarse.comm())];
-  const auto is_owned = [&](std::int64_t node) { return node >= first && node < first + coarse.owned(); };
+  const auto is_owned = [&](std::int64_t node) {
+    return node >= first && node < first + coarse.owned();
+  };
   for (int i = 0; i < overlap_.cover_size(); ++i) {
     for (const auto node : std::span(&cover[i * width], coarse.slots)) {
       if (!is_owned(node)) ghosts_.push_back(node);
@@ -65,7 +67,8 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
   std::vector<Row> usual(9 * fine.slots);  // by child and slot, where nothing hangs
   row_start_.reserve(fine.owned() + 1);
   row_start_.push_back(0);
-  const auto expected = static_cast<std::size_t>(fine.owned() * std::pow(1.05 + coarse.degree / 2.0, fine.dim));
+  const auto expected =
+      static_cast<std::size_t>(fine.owned() * std::pow(1.05 + coarse.degree / 2.0, fine.dim));
   columns_.reserve(expected);
   weights_.reserve(expected);
   for (const auto& [i, c, slot] : sources) {
@@ -77,8 +80,10 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
     for (const auto& [coarse_slot, weight] : row) {
       const std::int64_t node = cover[i * width + coarse_slot];
       columns_.push_back(static_cast<int>(
-          is_owned(node) ? node - first
-                         : coarse.owned() + (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
+          is_owned(node)
+              ? node - first
+              : coarse.owned() +
+                    (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
       weights_.push_back(weight);
     }
     row_start_.push_back(static_cast<std::uint32_t>(columns_.size()));
@@ -95,7 +100,8 @@ void Transfer::prolong(const T* coarse, T* fine, int components) const {
       std::array<T, width> sum{};
       for (auto k = row_start_[row]; k < row_start_[row + 1]; ++k) {
         const int column = columns_[k];
-        const T* from = column < owned ? coarse + column * width : &ghosts[(column - owned) * width];
+        const T* from =
+            column < owned ? coarse + column * width : &ghosts[(column - owned) * width];
         for (std::size_t c = 0; c < width; ++c) sum[c] += static_cast<T>(weights_[k]) * from[c];
       }
       std::copy_n(sum.data(), width(), fine + row * width);
@@ -138,8 +144,9 @@ Handle<Mat> Transfer::matrix(int width) const {
     }
   }
   Handle<Mat> result;
-  check(MatCreateAIJ(fine_.comm(), PetscInt{width} * fine_.owned(), PetscInt{width} * coarse_.owned(),
-                     PETSC_DETERMINE, PETSC_DETERMINE, 0, lengths.data(), 0, far.data(), result.out()));
+  check(MatCreateAIJ(fine_.comm(), PetscInt{width} * fine_.owned(),
+                     PetscInt{width} * coarse_.owned(), PETSC_DETERMINE, PETSC_DETERMINE, 0,
+                     lengths.data(), 0, far.data(), result.out()));
   for (int row = 0; row < fine_.owned(); ++row) {
     for (auto k = row_start_[row]; k < row_start_[row + 1]; ++k) {
       const int ghost = columns_[k] - coarse_.owned();

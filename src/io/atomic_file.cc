@@ -12,7 +12,8 @@ namespace thermosl {
 namespace {
 
 /// Opens the partial file for `work`, which returns false with errno set if it fails.
-void with_partial(const std::filesystem::path& path, int flags, const std::function<bool(int)>& work, const std::string& note = "") {
+void with_partial(const std::filesystem::path& path, int flags,
+                  const std::function<bool(int)>& work, const std::string& note = "") {
   const int file = open(partial_name(path).c_str(), O_WRONLY | O_CLOEXEC | flags, 0666);
   int error = file >= 0 && work(file) ? 0 : errno;
   if (file >= 0 && close(file) != 0 && error == 0) error = errno;
@@ -24,7 +25,9 @@ void with_partial(const std::filesystem::path& path, int flags, const std::funct
 }  // namespace
 
 RunError write_failure(const std::filesystem::path& path, const std::string& cause) {
-  return RunError(text("Cannot write \"%s\": %s. Make room there, or choose another -output folder.", path.string(), cause));
+  return RunError(
+      text("Cannot write \"%s\": %s. Make room there, or choose another -output folder.",
+           path.string(), cause));
 }
 
 std::filesystem::path partial_name(const std::filesystem::path& path) {
@@ -41,9 +44,11 @@ void give_final_name(const std::filesystem::path& path, bool durable) {
 
 void check_room(const std::filesystem::path& path, std::uint64_t bytes) {
   const auto reserve = [&](int file) {
-    return fallocate(file, 0, 0, static_cast<off_t>(bytes)) == 0 || (errno != ENOSPC && errno != EDQUOT && errno != EFBIG);
+    return fallocate(file, 0, 0, static_cast<off_t>(bytes)) == 0 ||
+           (errno != ENOSPC && errno != EDQUOT && errno != EFBIG);
   };
-  with_partial(path, O_CREAT | O_TRUNC, reserve, text(" (it needs %.2g MB)", static_cast<double>(bytes) / 1e6));
+  with_partial(path, O_CREAT | O_TRUNC, reserve,
+               text(" (it needs %.2g MB)", static_cast<double>(bytes) / 1e6));
   unlink(partial_name(path).c_str());
 }
 

@@ -26,34 +26,44 @@ std::uint64_t checksum(const T* entries, std::size_t first, std::size_t count) {
   return sum;
 }
 
-std::int64_t checksum(const std::string& bytes) { return static_cast<std::int64_t>(checksum(bytes.data(), 0, bytes.size())); }
+std::int64_t checksum(const std::string& bytes) {
+  return static_cast<std::int64_t>(checksum(bytes.data(), 0, bytes.size()));
+}
 
 std::string checksum_name(const char* table) { return std::string(table) + "_checksum"; }
 
 /// What a restart may not change. A mesh file counts by its content, so that it may move.
 std::map<std::string, std::string> identity_of(const Model& model) {
   auto identity = model.problem.identity;
-  if (model.problem.mesh.file) identity["dm_plex_filename"] = text("(a file with the hash %d)", model.mesh().file_hash >> 1);
+  if (model.problem.mesh.file)
+    identity["dm_plex_filename"] = text("(a file with the hash %d)", model.mesh().file_hash >> 1);
   return identity;
 }
 
-void check_same_problem(const Model& model, const std::string& stored_text, const std::string& path) {
+void check_same_problem(const Model& model, const std::string& stored_text,
+                        const std::string& path) {
   std::map<std::string, std::string> stored, given = identity_of(model);
   std::istringstream lines(stored_text);
-  for (std::string name, value; std::getline(lines, name, '\t') && std::getline(lines, value);) stored[name] = value;
+  for (std::string name, value; std::getline(lines, name, '\t') && std::getline(lines, value);)
+    stored[name] = value;
   for (const auto& entry : stored) given[entry.first];
   for (const auto& [name, value] : given) {
     // A later version may have options, at their defaults, that the checkpoint's had not.
-    if (stored[name] == value || (stored[name].empty() && !value.empty() && !model.problem.settings.contains(name))) continue;
+    if (stored[name] == value ||
+        (stored[name].empty() && !value.empty() && !model.problem.settings.contains(name)))
+      continue;
     const auto shown = [](const std::string& v) { return v.empty() ? "not given" : v; };
-    throw InputError(text("The checkpoint \"%s\" is of another problem: -%s was %s, and is now %s. Restore that "
-                          "option, or leave -restart out to start afresh.",
-                          path, name, shown(stored[name]), shown(value)));
+    throw InputError(
+        text("The checkpoint \"%s\" is of another problem: -%s was %s, and is now %s. Restore that "
+             "option, or leave -restart out to start afresh.",
+             path, name, shown(stored[name]), shown(value)));
   }
 }
 
 /// The order of the trees and their corners, which gives the stored cells their meaning.
-std::int64_t mesh_checksum(const CoarseMesh& mesh) { return static_cast<std::int64_t>(checksum(mesh.corners.data(), 0, mesh.corners.size())); }
+std::int64_t mesh_checksum(const CoarseMesh& mesh) {
+  return static_cast<std::int64_t>(checksum(mesh.corners.data(), 0, mesh.corners.size()));
+}
 
 /// Calls visit(name, field, width) for each nodal field that is solved.
 template <class AnySolution, class Visit>
@@ -64,12 +74,15 @@ void for_fields(AnySolution& solution, const Visit& visit) {
 
 }  // namespace
 
-void write_checkpoint(const std::filesystem::path& path, const Solution& solution, const std::string& record) {
+void write_checkpoint(const std::filesystem::path& path, const Solution& solution,
+                      const std::string& record) {
   const Event event("WriteCheckpoint");
   const Model& model = solution.model;
   const Space& space = solution.level.space;
-  const int stresses = solution.mechanics ? solution.level.loop->points * tensor_size(model.dim) : 0;
-  Hdf5Writer file(model.comm, path, std::size_t{8} * space.cells() * (5 + space.slots * (1 + model.dim) + stresses));
+  const int stresses =
+      solution.mechanics ? solution.level.loop->points * tensor_size(model.dim) : 0;
+  Hdf5Writer file(model.comm, path,
+                  std::size_t{8} * space.cells() * (5 + space.slots * (1 + model.dim) + stresses));
   std::string identity;
   for (const auto& [name, value] : identity_of(model)) identity += text("%s\t%s\n", name, value);
   std::string shared = record;  // it has the first rank's timings
@@ -84,10 +97,12 @@ void write_checkpoint(const std::filesystem::path& path, const Solution& solutio
   const auto table = [&]<class T>(const char* name, int width, T, const auto& fill_cell) {
     std::uint64_t sum = 0;
     file.table<T>(name, space.cells(), width, [&](std::size_t first, std::size_t count, T* out) {
-      for (std::size_t i = 0; i < count; ++i) fill_cell(static_cast<int>(first + i), out + i * width);
+      for (std::size_t i = 0; i < count; ++i)
+        fill_cell(static_cast<int>(first + i), out + i * width);
       sum += checksum(out, (space.forest->first_global() + first) * width, count * width);
     });
-    file.attribute(checksum_name(name).c_str(), static_cast<std::int64_t>(global_sum(model.comm, sum)));
+    file.attribute(checksum_name(name).c_str(),
+                   static_cast<std::int64_t>(global_sum(model.comm, sum)));
   };
   table("cells", 5, std::int64_t(), [&](int c, std::int64_t* out) {
     const Cell& cell = space.forest->cells()[c];
@@ -96,12 +111,14 @@ void write_checkpoint(const std::filesystem::path& path, const Solution& solutio
   });
   for_fields(solution, [&](const char* name, const Field& field, int width) {
     table(name, space.slots * width, 0.0, [&](int c, double* out) {
-      for (const std::size_t node : std::span(space.nodes(c), space.slots)) out = std::copy_n(&field[node * width], width, out);
+      for (const std::size_t node : std::span(space.nodes(c), space.slots))
+        out = std::copy_n(&field[node * width], width, out);
     });
   });
   if (solution.mechanics) {
     table("stress", stresses, 0.0, [&, lanes = solution.level.loop->lanes](int c, double* out) {
-      for (int k = 0; k < stresses; ++k) out[k] = lane(solution.mechanics->stress[c / lanes][k], c % lanes);
+      for (int k = 0; k < stresses; ++k)
+        out[k] = lane(solution.mechanics->stress[c / lanes][k], c % lanes);
     });
   }
   file.commit(true);
@@ -114,35 +131,44 @@ void Checkpoint::reading(const std::function<void()>& calls) const {
     } catch (const Error&) {
       throw;
     } catch (const std::runtime_error& error) {
-      throw InputError(text("The checkpoint \"%s\" is damaged: %s. Restore it from a copy, or leave -restart out to start afresh.",
-                            path_.string(), error.what()));
+      throw InputError(
+          text("The checkpoint \"%s\" is damaged: %s. Restore it from a copy, or leave -restart "
+               "out to start afresh.",
+               path_.string(), error.what()));
     }
   });
 }
 
-Checkpoint::Checkpoint(const std::filesystem::path& path, const Model& model) : path_(path), model_(model) {
+Checkpoint::Checkpoint(const std::filesystem::path& path, const Model& model)
+    : path_(path), model_(model) {
   reading([&] {
     file_ = std::make_unique<Hdf5Reader>(path);
     if (const auto format = file_->number("format"); format != file_format) {
-      throw InputError(text("The checkpoint \"%s\" has format %d, but this thermosl reads format %d. Use the version that wrote it, or a later one.",
-                            path.string(), format, file_format));
+      throw InputError(
+          text("The checkpoint \"%s\" has format %d, but this thermosl reads format %d. Use the "
+               "version that wrote it, or a later one.",
+               path.string(), format, file_format));
     }
     const std::string identity = file_->string("problem");
     record_ = file_->string("study");
-    if (checksum(identity + record_) != file_->number("text_checksum")) throw std::runtime_error("its record fails its checksum");
+    if (checksum(identity + record_) != file_->number("text_checksum"))
+      throw std::runtime_error("its record fails its checksum");
     check_same_problem(model, identity, path);
-    if (mesh_checksum(model.mesh()) != file_->number("mesh_checksum")) throw std::runtime_error("its coarse mesh is not this one");
+    if (mesh_checksum(model.mesh()) != file_->number("mesh_checksum"))
+      throw std::runtime_error("its coarse mesh is not this one");
   });
 }
 
 template <class T>
-Array<T> Checkpoint::read_table(const char* name, std::size_t first, std::size_t count, int width) const {
+Array<T> Checkpoint::read_table(const char* name, std::size_t first, std::size_t count,
+                                int width) const {
   Array<T> entries;
   reading([&] {
     entries.resize(count * width);
     file_->read(name, first, count, width, entries.data());
   });
-  const std::uint64_t sum = global_sum(model_.comm, checksum(entries.data(), first * width, entries.size()));
+  const std::uint64_t sum =
+      global_sum(model_.comm, checksum(entries.data(), first * width, entries.size()));
   reading([&] {
     if (static_cast<std::int64_t>(sum) != file_->number(checksum_name(name).c_str())) {
       throw std::runtime_error(text("its table \"%s\" fails its checksum", name));
@@ -154,7 +180,8 @@ Array<T> Checkpoint::read_table(const char* name, std::size_t first, std::size_t
 Forest Checkpoint::forest() const {
   std::size_t total = 0;
   reading([&] { total = file_->rows("cells"); });
-  const std::size_t rank = rank_of(model_.comm), ranks = size_of(model_.comm), first = total * rank / ranks;
+  const std::size_t rank = rank_of(model_.comm), ranks = size_of(model_.comm),
+                    first = total * rank / ranks;
   Array<Cell> cells(total * (rank + 1) / ranks - first);
   const auto rows = read_table<std::int64_t>("cells", first, cells.size(), 5);
   for (std::size_t c = 0; c < cells.size(); ++c) {
@@ -170,12 +197,14 @@ void Checkpoint::read_fields(Solution& solution) const {
   for_fields(solution, [&](const char* name, Field& field, int width) {
     const auto values = read_table<double>(name, first, space.cells(), space.slots * width);
     field.resize(space.local() * width);
-    for (std::size_t i = 0; i < values.size(); ++i) field[std::size_t{1} * space.nodes(0)[i / width] * width + i % width] = values[i];
+    for (std::size_t i = 0; i < values.size(); ++i)
+      field[std::size_t{1} * space.nodes(0)[i / width] * width + i % width] = values[i];
   });
   if (Mechanics* mechanics = solution.mechanics.get()) {
     const CellLoop<double>& loop = *solution.level.loop;
     mechanics->stress = PointField(loop, tensor_size(model_.dim));
-    mechanics->stress.set_by_cell(loop, read_table<double>("stress", first, space.cells(), loop.points * tensor_size(model_.dim)));
+    mechanics->stress.set_by_cell(loop, read_table<double>("stress", first, space.cells(),
+                                                           loop.points * tensor_size(model_.dim)));
   }
   solution.heat_the_solid();
 }

@@ -8,7 +8,8 @@
 namespace thermosl {
 
 /// Collective. `record` is the study so far.
-void write_checkpoint(const std::filesystem::path& path, const Solution& solution, const std::string& record);
+void write_checkpoint(const std::filesystem::path& path, const Solution& solution,
+                      const std::string& record);
 
 /// All of it is collective, and throws InputError if the file is damaged or of another problem.
 class Checkpoint {

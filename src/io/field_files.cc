@@ -19,37 +19,53 @@ std::string options_text(const Problem& problem) {
 }
 
 std::string data_item(const char* name, const char* type, std::int64_t rows, int width) {
-  return text("<DataItem Format=\"HDF\" DataType=\"%s\" Precision=\"8\" Dimensions=\"%d%s\">solution.h5:/%s</DataItem>",
-              type, rows, width > 1 ? text(" %d", width) : "", name);
+  return text(
+      "<DataItem Format=\"HDF\" DataType=\"%s\" Precision=\"8\" "
+      "Dimensions=\"%d%s\">solution.h5:/%s</DataItem>",
+      type, rows, width > 1 ? text(" %d", width) : "", name);
 }
 
 /// No text of the user's goes in here, and the HDF5 file is named without its folder.
-std::string xdmf_text(int dim, std::int64_t cells, std::int64_t points, const std::vector<NodalFields::Column>& columns) {
-  std::string xml = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n  <Grid Name=\"thermosl\" GridType=\"Uniform\">\n";
+std::string xdmf_text(int dim, std::int64_t cells, std::int64_t points,
+                      const std::vector<NodalFields::Column>& columns) {
+  std::string xml =
+      "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n  <Grid Name=\"thermosl\" "
+      "GridType=\"Uniform\">\n";
   xml += text("   <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">\n    %s\n   </Topology>\n",
-              dim == 2 ? "Quadrilateral" : "Hexahedron", cells, data_item("topology", "Int", cells, 1 << dim));
+              dim == 2 ? "Quadrilateral" : "Hexahedron", cells,
+              data_item("topology", "Int", cells, 1 << dim));
   for (const auto& [name, width, fill] : columns) {
     const std::string item = data_item(name, "Float", points, width);
     if (name == columns[0].name) {
       xml += text("   <Geometry GeometryType=\"XYZ\">\n    %s\n   </Geometry>\n", item);
     } else {
-      xml += text("   <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n    %s\n   </Attribute>\n", name,
-                  width == 1 ? "Scalar" : width == 3 ? "Vector" : "Tensor6", item);
+      xml += text(
+          "   <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n    %s\n   "
+          "</Attribute>\n",
+          name,
+          width == 1   ? "Scalar"
+          : width == 3 ? "Vector"
+                       : "Tensor6",
+          item);
     }
   }
   return xml + "  </Grid>\n </Domain>\n</Xdmf>\n";
 }
 
 /// The name and value of each column.
-std::vector<std::pair<std::string, double>> line_row(const Model& model, const Probe& probe, const Sample& sample) {
+std::vector<std::pair<std::string, double>> line_row(const Model& model, const Probe& probe,
+                                                     const Sample& sample) {
   std::vector<std::pair<std::string, double>> row{{"distance", probe.distance}};
   for (int d = 0; d < model.dim; ++d) row.emplace_back(std::string(1, "xyz"[d]), probe.x[d]);
   if (model.has_temperature()) row.emplace_back("temperature", sample.temperature);
   if (!model.solves_mechanics) return row;
-  for (int d = 0; d < model.dim; ++d) row.emplace_back(std::string{'u', "xyz"[d]}, sample.displacement[d]);
-  for (const auto& [tensor, first] : {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
+  for (int d = 0; d < model.dim; ++d)
+    row.emplace_back(std::string{'u', "xyz"[d]}, sample.displacement[d]);
+  for (const auto& [tensor, first] :
+       {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
     for (const auto& [name, index] : tensor_components) {
-      if (index < tensor_size(model.dim)) row.emplace_back(text("%s_%s", tensor, name), sample.mechanical[first + index]);
+      if (index < tensor_size(model.dim))
+        row.emplace_back(text("%s_%s", tensor, name), sample.mechanical[first + index]);
     }
   }
   row.emplace_back("von_mises", von_mises(&sample.mechanical[AtPoint::stress]));
@@ -75,9 +91,14 @@ void write_fields(const OutputFolder& folder, const Solution& solution) {
   file.attribute("options", options_text(model.problem));
   file.attribute("version", build_name());
   file.table<std::int64_t>("topology", fields.cells(), 1 << model.dim,
-                           [&](std::size_t first, std::size_t count, std::int64_t* out) { fields.corners(first, count, out); });
-  for (const auto& [name, width, fill] : columns) file.table<double>(name, fields.points(), width, fill);
-  const auto total = [&](std::size_t count) { return global_sum(model.comm, static_cast<std::int64_t>(count)); };
+                           [&](std::size_t first, std::size_t count, std::int64_t* out) {
+                             fields.corners(first, count, out);
+                           });
+  for (const auto& [name, width, fill] : columns)
+    file.table<double>(name, fields.points(), width, fill);
+  const auto total = [&](std::size_t count) {
+    return global_sum(model.comm, static_cast<std::int64_t>(count));
+  };
   const std::int64_t cells = total(fields.cells()), points = total(fields.points());
   // The XDMF states the sizes, so an older one must never stand beside the new data.
   std::error_code ignored;

@@ -40,12 +40,16 @@ hid_t type_of() {
 }
 
 /// Calls move(memory, selection) for some rows of a table.
-void select_rows(hid_t table, hsize_t first, hsize_t count, hsize_t width, const std::function<herr_t(hid_t, hid_t)>& move) {
+void select_rows(hid_t table, hsize_t first, hsize_t count, hsize_t width,
+                 const std::function<herr_t(hid_t, hid_t)>& move) {
   if (count == 0) return;
   const std::array<hsize_t, 2> start{first, 0}, size{count, width};
-  const Hdf5Id selection(H5Dget_space(table)), memory(H5Screate_simple(width == 1 ? 1 : 2, size.data(), nullptr));
-  if (H5Sget_simple_extent_ndims(selection) != (width == 1 ? 1 : 2)) throw std::runtime_error("a table has the wrong shape");
-  checked(H5Sselect_hyperslab(selection, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
+  const Hdf5Id selection(H5Dget_space(table)),
+      memory(H5Screate_simple(width == 1 ? 1 : 2, size.data(), nullptr));
+  if (H5Sget_simple_extent_ndims(selection) != (width == 1 ? 1 : 2))
+    throw std::runtime_error("a table has the wrong shape");
+  checked(
+      H5Sselect_hyperslab(selection, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
   checked(move(memory, selection));
 }
 
@@ -73,7 +77,9 @@ void Hdf5Writer::together(const std::function<void()>& calls) {
 }
 
 Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path, std::size_t bytes)
-    : comm_(comm), path_(std::move(path)), partial_(std::filesystem::absolute(partial_name(path_))) {
+    : comm_(comm),
+      path_(std::move(path)),
+      partial_(std::filesystem::absolute(partial_name(path_))) {
   const auto total = global_sum(comm, static_cast<std::uint64_t>(bytes));
   together([&] {
     if (rank_of(comm) == 0) check_room(path_, total + 65536);
@@ -119,18 +125,22 @@ template <class T>
 void Hdf5Writer::table(const char* name, std::size_t rows, int width, const Fill<T>& fill) {
   const auto offsets = offsets_of(comm_, static_cast<std::int64_t>(rows));
   together([&] {
-    const std::array<hsize_t, 2> size{static_cast<hsize_t>(offsets.back()), static_cast<hsize_t>(width)};
-    const Hdf5Id space(H5Screate_simple(width == 1 ? 1 : 2, size.data(), nullptr)), creation(H5Pcreate(H5P_DATASET_CREATE));
+    const std::array<hsize_t, 2> size{static_cast<hsize_t>(offsets.back()),
+                                      static_cast<hsize_t>(width)};
+    const Hdf5Id space(H5Screate_simple(width == 1 ? 1 : 2, size.data(), nullptr)),
+        creation(H5Pcreate(H5P_DATASET_CREATE));
     checked(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
-    const Hdf5Id table(H5Dcreate2(file_, name, type_of<T>(), space, H5P_DEFAULT, creation, H5P_DEFAULT));
+    const Hdf5Id table(
+        H5Dcreate2(file_, name, type_of<T>(), space, H5P_DEFAULT, creation, H5P_DEFAULT));
     const std::size_t block = (std::size_t{1} << 19) / width + 1;
     std::vector<T> buffer(std::min(block, rows) * width);
     for (std::size_t first = 0; first < rows; first += block) {
       const std::size_t count = std::min(block, rows - first);
       fill(first, count, buffer.data());
-      select_rows(table, offsets[rank_of(comm_)] + first, count, width, [&](hid_t memory, hid_t selection) {
-        return H5Dwrite(table, type_of<T>(), memory, selection, H5P_DEFAULT, buffer.data());
-      });
+      select_rows(
+          table, offsets[rank_of(comm_)] + first, count, width, [&](hid_t memory, hid_t selection) {
+            return H5Dwrite(table, type_of<T>(), memory, selection, H5P_DEFAULT, buffer.data());
+          });
     }
   });
 }
@@ -155,7 +165,8 @@ Hdf5Reader::Hdf5Reader(const std::filesystem::path& path)
 
 std::int64_t Hdf5Reader::number(const char* attribute) const {
   const Hdf5Id stored(H5Aopen(file_, attribute, H5P_DEFAULT));
-  if (H5Sget_simple_extent_npoints(Hdf5Id(H5Aget_space(stored))) != 1) throw std::runtime_error("an attribute has the wrong shape");
+  if (H5Sget_simple_extent_npoints(Hdf5Id(H5Aget_space(stored))) != 1)
+    throw std::runtime_error("an attribute has the wrong shape");
   std::int64_t value = 0;
   checked(H5Aread(stored, H5T_NATIVE_INT64, &value));
   return value;
@@ -176,7 +187,8 @@ std::size_t Hdf5Reader::rows(const char* table) const {
 }
 
 template <class T>
-void Hdf5Reader::read(const char* table, std::size_t first, std::size_t count, int width, T* out) const {
+void Hdf5Reader::read(const char* table, std::size_t first, std::size_t count, int width,
+                      T* out) const {
   const Hdf5Id stored(H5Dopen2(file_, table, H5P_DEFAULT));
   select_rows(stored, first, count, width, [&](hid_t memory, hid_t selection) {
     return H5Dread(stored, type_of<T>(), memory, selection, H5P_DEFAULT, out);
@@ -186,6 +198,8 @@ void Hdf5Reader::read(const char* table, std::size_t first, std::size_t count, i
 template void Hdf5Reader::read(const char*, std::size_t, std::size_t, int, double*) const;
 template void Hdf5Reader::read(const char*, std::size_t, std::size_t, int, std::int64_t*) const;
 
-std::string hdf5_version_text() { return text("%d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE); }
+std::string hdf5_version_text() {
+  return text("%d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE);
+}
 
 }  // namespace thermosl

@@ -33,8 +33,11 @@ struct Stored {
       if (line.is_string()) files.push_back(fs::path(line.get<std::string>() + ".csv").filename());
     }
     files.emplace_back("summary.json");
-    std::erase_if(files, [&](const std::string& name) { return !fs::is_regular_file(folder / name); });
-    has_results = files.size() > 1 || (files.size() == 1 && (summary["converged"] != false || summary.contains("cells")));
+    std::erase_if(files,
+                  [&](const std::string& name) { return !fs::is_regular_file(folder / name); });
+    has_results =
+        files.size() > 1 ||
+        (files.size() == 1 && (summary["converged"] != false || summary.contains("cells")));
   }
 };
 
@@ -44,7 +47,9 @@ OutputFolder::OutputFolder(MPI_Comm comm, const std::string& path) : comm_(comm)
   agree(comm, [&] {
     if (rank_of(comm) != 0) return;
     const auto unwritable = [&](const std::string& cause) {
-      return InputError(text("The output folder \"%s\" cannot be written: %s. Choose another with -output.", path, cause));
+      return InputError(
+          text("The output folder \"%s\" cannot be written: %s. Choose another with -output.", path,
+               cause));
     };
     std::error_code error;
     fs::create_directories(path_, error);
@@ -57,7 +62,10 @@ OutputFolder::OutputFolder(MPI_Comm comm, const std::string& path) : comm_(comm)
       delete open_file;
     });
     if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      throw InputError(text("The output folder \"%s\" is in use by another run. Wait for it, or choose another with -output.", path));
+      throw InputError(
+          text("The output folder \"%s\" is in use by another run. Wait for it, or choose another "
+               "with -output.",
+               path));
     }
     try {
       check_room(path_ / "summary.json", 8192);
@@ -81,8 +89,10 @@ void OutputFolder::set_aside_earlier() const {
       }
       for (const auto& name : earlier.files) fs::rename(path_ / name, target / name);
     } catch (const fs::filesystem_error& error) {
-      throw InputError(text("The earlier results in \"%s\" cannot be moved to previous/: %s. Choose another folder with -output.",
-                            path_.string(), error.code().message()));
+      throw InputError(
+          text("The earlier results in \"%s\" cannot be moved to previous/: %s. Choose another "
+               "folder with -output.",
+               path_.string(), error.code().message()));
     }
   });
 }

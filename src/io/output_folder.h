@@ -21,7 +21,9 @@ class OutputFolder {
   /// Moves an earlier run's files to previous/, or to previous/unfinished/ if it did not finish.
   void set_aside_earlier() const;
   void write(const std::string& name, const std::string& content) const;
-  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
+  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const {
+    return path_ / name;
+  }
 
  private:
   MPI_Comm comm_;

@@ -8,7 +8,9 @@
 namespace thermosl {
 namespace {
 
-Json list_of(const Vector3& vector, int dim) { return std::vector(vector.begin(), vector.begin() + dim); }
+Json list_of(const Vector3& vector, int dim) {
+  return std::vector(vector.begin(), vector.begin() + dim);
+}
 
 Json sample_json(const Model& model, const Sample& sample) {
   Json point = Json::object();
@@ -32,14 +34,17 @@ Json tip_json(const TipResult& tip) {
   }
   entry["J"] = tip.J;
   entry["J_spread"] = tip.J_spread;
-  if (tip.K) entry.update({{"K_I", (*tip.K)[0]}, {"K_II", (*tip.K)[1]}, {"K_spread", tip.K_spread}});
+  if (tip.K)
+    entry.update({{"K_I", (*tip.K)[0]}, {"K_II", (*tip.K)[1]}, {"K_spread", tip.K_spread}});
   return entry;
 }
 
-void flatten_into(const Json& node, const std::string& key, std::vector<std::pair<std::string, double>>& numbers) {
+void flatten_into(const Json& node, const std::string& key,
+                  std::vector<std::pair<std::string, double>>& numbers) {
   if (node.is_number()) numbers.emplace_back(key, node.get<double>());
   if (!node.is_structured()) return;
-  for (const auto& item : node.items()) flatten_into(item.value(), key.empty() ? item.key() : key + "." + item.key(), numbers);
+  for (const auto& item : node.items())
+    flatten_into(item.value(), key.empty() ? item.key() : key + "." + item.key(), numbers);
 }
 
 std::string numbers_text(const Json& value) {
@@ -50,9 +55,11 @@ std::string numbers_text(const Json& value) {
 
 std::string tip_text(const Json& tip) {
   if (tip.contains("note")) return tip["note"];
-  std::string line = text("J = %.7g (spread %.1e)", tip.value("J", 0.0), tip.value("J_spread", 0.0));
+  std::string line =
+      text("J = %.7g (spread %.1e)", tip.value("J", 0.0), tip.value("J_spread", 0.0));
   if (!tip.contains("K_I")) return line;
-  return line + text(", K_I = %.7g, K_II = %.7g (spread %.1e)", tip.value("K_I", 0.0), tip.value("K_II", 0.0), tip.value("K_spread", 0.0));
+  return line + text(", K_I = %.7g, K_II = %.7g (spread %.1e)", tip.value("K_I", 0.0),
+                     tip.value("K_II", 0.0), tip.value("K_spread", 0.0));
 }
 
 }  // namespace
@@ -60,7 +67,8 @@ std::string tip_text(const Json& tip) {
 Json summary_head(const Model& model, const std::string& reason) {
   Json head{{"format", file_format}, {"converged", reason.empty()}};
   if (!reason.empty()) head["reason"] = reason;
-  head.update({{"version", build_name()}, {"ranks", size_of(model.comm)}, {"dimension", model.dim}});
+  head.update(
+      {{"version", build_name()}, {"ranks", size_of(model.comm)}, {"dimension", model.dim}});
   for (const auto& [name, setting] : model.problem.settings) head["options"][name] = setting.value;
   for (const auto& line : model.lines) head["lines"].push_back(line.first);
   return head;
@@ -69,8 +77,11 @@ Json summary_head(const Model& model, const std::string& reason) {
 Json summarise(const Solution& solution, const Effort& effort, const Results& results) {
   const Model& model = solution.model;
   const Space& space = solution.level.space;
-  Json summary{{"format", file_format}, {"converged", true}, {"ranks", size_of(model.comm)},
-               {"cells", space.forest->global_size()}, {"h_min", results.h_min}};
+  Json summary{{"format", file_format},
+               {"converged", true},
+               {"ranks", size_of(model.comm)},
+               {"cells", space.forest->global_size()},
+               {"h_min", results.h_min}};
   if (solution.heat) {
     summary["dofs"]["temperature"] = space.global_size();
     summary["linear_iterations"]["heat"] = effort.heat;
@@ -82,8 +93,10 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
     summary["limit_ratio_max"] = results.limit_ratio_max;
     summary["potential_energy"] = results.potential_energy;
   }
-  for (const auto& [name, sample] : results.points) summary["points"][name] = sample_json(model, sample);
-  for (const auto& [name, force] : results.reactions) summary["reactions"][name] = list_of(force, model.dim);
+  for (const auto& [name, sample] : results.points)
+    summary["points"][name] = sample_json(model, sample);
+  for (const auto& [name, force] : results.reactions)
+    summary["reactions"][name] = list_of(force, model.dim);
   for (const auto& [name, flow] : results.heat_flows) summary["heat_flows"][name] = flow;
   for (const auto& [name, error] : results.errors) summary["errors"][name] = error;
   for (const TipResult& tip : results.tips) summary["tips"].push_back(tip_json(tip));
@@ -91,8 +104,12 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
 }
 
 void add_costs(Json& summary, MPI_Comm comm, const Seconds& seconds, double total) {
-  summary["seconds"] = {{"total", total}, {"mesh", seconds.mesh}, {"heat", seconds.heat},
-                        {"mechanics", seconds.mechanics}, {"results", seconds.results}, {"output", seconds.output}};
+  summary["seconds"] = {{"total", total},
+                        {"mesh", seconds.mesh},
+                        {"heat", seconds.heat},
+                        {"mechanics", seconds.mechanics},
+                        {"results", seconds.results},
+                        {"output", seconds.output}};
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   const std::int64_t bytes = std::int64_t{1024} * usage.ru_maxrss;
@@ -107,17 +124,22 @@ std::vector<std::pair<std::string, double>> flatten(const Json& summary) {
 }
 
 bool is_quantity(const std::string& key) {
-  if (key.starts_with("tips.")) return key.find("position") == std::string::npos && !key.ends_with("spread");
+  if (key.starts_with("tips."))
+    return key.find("position") == std::string::npos && !key.ends_with("spread");
   const std::string first = key.substr(0, key.find('.'));
   return first == "points" || first == "reactions" || first == "heat_flows" || first == "errors" ||
          first == "potential_energy" || first == "limit_ratio_max";
 }
 
-std::string json_text(const Json& summary) { return summary.dump(1, ' ', false, Json::error_handler_t::replace) + "\n"; }
+std::string json_text(const Json& summary) {
+  return summary.dump(1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
 
 std::string report(const Json& summary) {
   std::vector<std::string> lines;
-  const auto add = [&](const std::string& label, const std::string& value) { lines.push_back(text("  %-26s %s", label, value)); };
+  const auto add = [&](const std::string& label, const std::string& value) {
+    lines.push_back(text("  %-26s %s", label, value));
+  };
   const auto section = [&](const char* name) { return summary.value(name, Json::object()); };
   const Json points = section("points"), tips = section("tips");
   for (const auto& [name, point] : points.items()) {
@@ -127,12 +149,15 @@ std::string report(const Json& summary) {
     }
     add("point " + name, join(parts));
   }
-  for (const auto& [key, label] : {std::pair("reactions", "reaction "), {"heat_flows", "heat flow "}, {"errors", "error "}}) {
+  for (const auto& [key, label] :
+       {std::pair("reactions", "reaction "), {"heat_flows", "heat flow "}, {"errors", "error "}}) {
     const Json values = section(key);
     for (const auto& item : values.items()) add(label + item.key(), numbers_text(item.value()));
   }
-  for (const auto& [index, tip] : tips.items()) add(text("tip %s at %s", index, numbers_text(tip["position"])), tip_text(tip));
-  if (summary.value("limit_ratio_max", 0.0) > 0) add("largest limit ratio", numbers_text(summary["limit_ratio_max"]));
+  for (const auto& [index, tip] : tips.items())
+    add(text("tip %s at %s", index, numbers_text(tip["position"])), tip_text(tip));
+  if (summary.value("limit_ratio_max", 0.0) > 0)
+    add("largest limit ratio", numbers_text(summary["limit_ratio_max"]));
   return join(lines, "\n");
 }
 

@@ -56,11 +56,13 @@ Elements box_elements(int dim, const std::vector<PetscInt>& faces, const Vector3
   for (std::size_t v = 0; v < steps.size(); ++v) {
     for (int d = 0; d < dim; ++d) {
       steps[v][d] = std::round(plex[v * dim + d]);
-      mesh.vertices[v][d] = std::lerp(lower[d], upper[d], steps[v][d] / static_cast<double>(faces[d]));
+      mesh.vertices[v][d] =
+          std::lerp(lower[d], upper[d], steps[v][d] / static_cast<double>(faces[d]));
     }
   }
   for (const char* side : {"left", "right", "bottom", "top", "back", "front"}) {
-    if (static_cast<int>(mesh.groups.size()) < 2 * dim) mesh.groups.push_back({side, 0, dim - 1, {}});
+    if (static_cast<int>(mesh.groups.size()) < 2 * dim)
+      mesh.groups.push_back({side, 0, dim - 1, {}});
   }
   check(DMPlexGetHeightStratum(box, 0, &first, &end));
   for (PetscInt c = first; c < end; ++c) {

@@ -29,7 +29,8 @@ struct Cell {
     return (1.0 / tree_length) * Vector3(at[0], at[1], at[2]) + fraction() * reference;
   }
   [[nodiscard]] bool contains(const Cell& other) const {
-    const std::int32_t differ = (at[0] ^ other.at[0]) | (at[1] ^ other.at[1]) | (at[2] ^ other.at[2]);
+    const std::int32_t differ =
+        (at[0] ^ other.at[0]) | (at[1] ^ other.at[1]) | (at[2] ^ other.at[2]);
     return tree == other.tree && level <= other.level && differ < span();
   }
   /// Whether it has a corner, edge or face in this part of its tree.

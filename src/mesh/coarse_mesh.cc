@@ -58,7 +58,8 @@ Vector3 TreeMap::curved(const Vector3& reference, int derivative) const {
   const Vector3* node = nodes_.data();
   for (int k = 0; k < (dim_ == 3 ? 3 : 1); ++k) {
     for (int j = 0; j < 3; ++j) {
-      for (int i = 0; i < 3; ++i) sum += shape[0][i] * shape[1][j] * shape[2][k] * (*node++ - nodes_[0]);
+      for (int i = 0; i < 3; ++i)
+        sum += shape[0][i] * shape[1][j] * shape[2][k] * (*node++ - nodes_[0]);
     }
   }
   return derivative < 0 ? nodes_[0] + sum : sum;
@@ -145,10 +146,12 @@ void refuse_if_ambiguous(const std::vector<const Group*>& groups, const std::str
                          const std::string& origin) {
   const Group& first = *groups[0];
   for (const Group* other : groups) {
-    if (other == &first || (other->name == first.name && typed != std::to_string(first.number))) continue;
-    throw InputError(text("%s: \"%s\" could mean the group \"%s\" of dimension %d, or \"%s\" of "
-                          "dimension %d. Give them different names.",
-                          origin, typed, first.name, first.dim, other->name, other->dim));
+    if (other == &first || (other->name == first.name && typed != std::to_string(first.number)))
+      continue;
+    throw InputError(
+        text("%s: \"%s\" could mean the group \"%s\" of dimension %d, or \"%s\" of "
+             "dimension %d. Give them different names.",
+             origin, typed, first.name, first.dim, other->name, other->dim));
   }
 }
 

@@ -71,7 +71,8 @@ class TreeMap {
   [[nodiscard]] double diameter() const { return length(high_ - low_); }
   /// Of those at its first corner.
   [[nodiscard]] double shortest_edge() const {
-    return std::sqrt(std::min({dot(edges_[0], edges_[0]), dot(edges_[1], edges_[1]), dot(edges_[dim_ - 1], edges_[dim_ - 1])}));
+    return std::sqrt(std::min({dot(edges_[0], edges_[0]), dot(edges_[1], edges_[1]),
+                               dot(edges_[dim_ - 1], edges_[dim_ - 1])}));
   }
   [[nodiscard]] bool may_contain(const Vector3& x) const;
   [[nodiscard]] const std::vector<Vector3>& nodes() const { return nodes_; }

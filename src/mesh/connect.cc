@@ -10,9 +10,10 @@ namespace thermosl {
 namespace {
 
 [[noreturn]] void tangled(const std::string& source, const std::string& what, const Vector3& x) {
-  throw InputError(text("%s: the mesh is tangled: %s at %s. Mesh the part again; for curved cells "
-                        "use smaller ones there, or Gmsh's -optimize_ho.",
-                        source, what, position_text(x)));
+  throw InputError(
+      text("%s: the mesh is tangled: %s at %s. Mesh the part again; for curved cells "
+           "use smaller ones there, or Gmsh's -optimize_ho.",
+           source, what, position_text(x)));
 }
 
 /// Mirrors a clockwise cell, and checks that it then has a positive volume throughout.
@@ -22,7 +23,8 @@ void orient(Element& cell, const std::string& source) {
     for (std::size_t v = 0; v < cell.vertices.size(); v += 2) {
       std::swap(cell.vertices[v], cell.vertices[v + 1]);
     }
-    for (std::size_t n = 0; n < cell.nodes.size(); n += 3) std::swap(cell.nodes[n], cell.nodes[n + 2]);
+    for (std::size_t n = 0; n < cell.nodes.size(); n += 3)
+      std::swap(cell.nodes[n], cell.nodes[n + 2]);
   }
   const TreeMap map(cell.dim, cell.nodes);
   if (std::set(cell.vertices.begin(), cell.vertices.end()).size() < cell.vertices.size()) {
@@ -71,7 +73,8 @@ void sort_cells(Elements& mesh) {
 void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string& source) {
   mesh.groups = elements.groups;
   for (int tree = 0; tree < mesh.trees(); ++tree) {
-    for (const int group : std::set(elements.cells[tree].groups.begin(), elements.cells[tree].groups.end())) {
+    for (const int group :
+         std::set(elements.cells[tree].groups.begin(), elements.cells[tree].groups.end())) {
       mesh.groups[group].parts.push_back({tree});
     }
   }
@@ -93,9 +96,10 @@ void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string
         Group& group = mesh.groups[index];
         group.parts.insert(group.parts.end(), parts.begin(), parts.end());
         if (parts.empty()) {
-          group.stray = text("%s: near %s, the group \"%s\" is no part of any cell. In Gmsh, embed "
-                             "it, as in: Curve{5} In Surface{1};",
-                             source, position_text(elements.vertices[marker.vertices[0]]), group.name);
+          group.stray = text(
+              "%s: near %s, the group \"%s\" is no part of any cell. In Gmsh, embed "
+              "it, as in: Curve{5} In Surface{1};",
+              source, position_text(elements.vertices[marker.vertices[0]]), group.name);
         }
       }
     }

@@ -68,10 +68,11 @@ void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const
     if (from < reached + slack) reached = std::max(reached, to);
   }
   if (reached < 1 - slack) {
-    throw refuse(text("does not follow edges of the coarse mesh beyond %s. Choose "
-                      "-dm_plex_box_faces, or mesh the part, so that it does; the edges that "
-                      "-dm_refine makes do not count.",
-                      position_text(start + reached * along)));
+    throw refuse(
+        text("does not follow edges of the coarse mesh beyond %s. Choose "
+             "-dm_plex_box_faces, or mesh the part, so that it does; the edges that "
+             "-dm_refine makes do not count.",
+             position_text(start + reached * along)));
   }
 }
 
@@ -88,7 +89,9 @@ void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const E
   for (const Group* group : groups) {
     if (!group->stray.empty()) throw InputError(group->stray);
   }
-  const auto is_named = [&](int index) { return std::count(groups.begin(), groups.end(), &mesh.groups[index]); };
+  const auto is_named = [&](int index) {
+    return std::count(groups.begin(), groups.end(), &mesh.groups[index]);
+  };
   CrackFaces added;
   for (const auto& marker : elements.markers) {
     if (std::none_of(marker.groups.begin(), marker.groups.end(), is_named)) continue;
@@ -99,9 +102,10 @@ void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const E
   }
   for (const auto& [face, neighbour] : facets) {
     if (neighbour < 0 && added.contains(mesh.vertices(face)) && !has_twin(mesh, facets, face)) {
-      throw InputError(text("%s: the group \"%s\" lies on the outer boundary, where there is "
-                            "nothing to cut. Name a group inside the body.",
-                            origin, name));
+      throw InputError(
+          text("%s: the group \"%s\" lies on the outer boundary, where there is "
+               "nothing to cut. Name a group inside the body.",
+               origin, name));
     }
   }
   faces.merge(added);
@@ -160,9 +164,10 @@ void check_through_all_z(const CoarseMesh& mesh, const std::vector<Facet>& facet
       const TreeMap& map = mesh.maps[face.tree];
       const Vector3 tangent = unit(map.tangents(edge.middle(3))[along]);
       if (inner.contains(mesh.vertices(edge)) || std::abs(tangent[2]) > 1 - 1e-9) continue;
-      throw InputError(text("%s: near %s the mesh has no faces to carry the crack through all z. "
-                            "Mesh the crack's surface, and name it in -crack_groups.",
-                            origin, position_text(map(edge.middle(3)))));
+      throw InputError(
+          text("%s: near %s the mesh has no faces to carry the crack through all z. "
+               "Mesh the crack's surface, and name it in -crack_groups.",
+               origin, position_text(map(edge.middle(3)))));
     }
   }
 }
@@ -237,7 +242,8 @@ std::vector<Part> find_fronts(const CoarseMesh& mesh) {
   std::vector<Part> fronts;
   for (const auto& entry : around) {
     const auto& [angle, parts] = entry.second;
-    if (angle > 2 * std::numbers::pi - 0.02) fronts.insert(fronts.end(), parts.begin(), parts.end());
+    if (angle > 2 * std::numbers::pi - 0.02)
+      fronts.insert(fronts.end(), parts.begin(), parts.end());
   }
   return fronts;
 }

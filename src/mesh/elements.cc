@@ -11,8 +11,8 @@ std::vector<int> span_of(const Element& parent, int child, int corner) {
   std::vector<int> span;
   for (int v = 0; v < static_cast<int>(parent.vertices.size()); ++v) {
     const int bit = v < child ? v : v - 1;
-    const bool inside = parent.simplex ? v == child || (corner >> bit & 1)
-                                       : ((v ^ child) & ~(corner ^ child)) == 0;
+    const bool inside =
+        parent.simplex ? v == child || (corner >> bit & 1) : ((v ^ child) & ~(corner ^ child)) == 0;
     if (inside) span.push_back(v);
   }
   return span;

@@ -38,7 +38,9 @@ Elements gmsh_elements(const std::string& bytes, const std::string& file);
 void blend_missing_nodes(int dim, std::vector<Vector3>& nodes, const std::vector<bool>& known);
 
 /// The index among 3^dim nodes of a corner.
-constexpr int corner_node(int corner) { return 2 * (corner & 1) + 3 * (corner & 2) + 18 * (corner >> 2); }
+constexpr int corner_node(int corner) {
+  return 2 * (corner & 1) + 3 * (corner & 2) + 18 * (corner >> 2);
+}
 
 /// Splits each element at the middles of its edges, faces and volume, into tensor elements.
 void split(Elements& mesh);

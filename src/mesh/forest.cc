@@ -16,7 +16,8 @@ Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> ce
   measure();
   const bool graded = min_level_ != max_level_;
   if (!graded && size_of(comm) == 1) return;
-  const auto ranks = std::clamp<std::int64_t>(global_size_ / std::max<std::int64_t>(least_per_rank, 1), 1, size_of(comm));
+  const auto ranks = std::clamp<std::int64_t>(
+      global_size_ / std::max<std::int64_t>(least_per_rank, 1), 1, size_of(comm));
   cells_ = redistribute(comm, *trees_, cells_, graded, static_cast<int>(ranks));
   measure();
 }

@@ -11,7 +11,7 @@ namespace {
 std::vector<Vector3> tensor_nodes(int dim, const std::vector<Vector3>& given) {
   // Where each of Gmsh's nodes stands among the 3^dim.
   constexpr std::array<int, 9> quadrilateral{0, 2, 8, 6, 1, 5, 7, 3, 4};
-  constexpr std::array<int, 27> hexahedron{0,  2, 8,  6,  18, 20, 26, 24, 1,  3,  9,  5,  11, 7,
+  constexpr std::array<int, 27> hexahedron{0,  2,  8,  6,  18, 20, 26, 24, 1,  3,  9,  5,  11, 7,
                                            17, 15, 19, 21, 23, 25, 4,  10, 12, 14, 16, 22, 13};
   std::vector<Vector3> nodes(power(3, dim));
   std::vector<bool> known(nodes.size());
@@ -25,7 +25,8 @@ std::vector<Vector3> tensor_nodes(int dim, const std::vector<Vector3>& given) {
 }
 
 std::vector<Vector3> simplex_nodes(int dim, const std::vector<Vector3>& given) {
-  constexpr std::array<std::pair<int, int>, 6> edges{{{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}}};
+  constexpr std::array<std::pair<int, int>, 6> edges{
+      {{0, 1}, {1, 2}, {2, 0}, {3, 0}, {3, 2}, {3, 1}}};
   const std::size_t n = dim + 1;
   std::vector<Vector3> nodes(n * n);
   for (std::size_t i = 0; i < n * n; ++i) nodes[i] = 0.5 * (given[i / n] + given[i % n]);
@@ -102,7 +103,8 @@ Elements gmsh_elements(const std::string& bytes, const std::string& file) {
       continue;
     }
     // Version 2.2 lists a cell once for each of its groups.
-    const auto [cell, is_new] = cell_of.try_emplace(vertex_set(element.vertices), mesh.cells.size());
+    const auto [cell, is_new] =
+        cell_of.try_emplace(vertex_set(element.vertices), mesh.cells.size());
     if (is_new) {
       element.nodes = (element.simplex ? simplex_nodes : tensor_nodes)(type.dim, positions);
       mesh.cells.push_back(std::move(element));

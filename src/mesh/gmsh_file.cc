@@ -19,15 +19,18 @@ class Reader {
     bool has_format = false;
     while (skip_space()) {
       section_ = word();
-      if (!section_.starts_with('$') || (!has_format && section_ != "$MeshFormat" && section_ != "$Comments")) break;
+      if (!section_.starts_with('$') ||
+          (!has_format && section_ != "$MeshFormat" && section_ != "$Comments"))
+        break;
       has_format |= section_ == "$MeshFormat";
       next_line();
       read_section();
       if (word() != "$End" + section_.substr(1)) damaged();
     }
     if (!has_format) {
-      refuse("this is not a Gmsh mesh. Only Gmsh's .msh files, versions 2.2 and 4.1, are read. "
-             "From a .geo file, make one with: gmsh -2 FILE.geo");
+      refuse(
+          "this is not a Gmsh mesh. Only Gmsh's .msh files, versions 2.2 and 4.1, are read. "
+          "From a .geo file, make one with: gmsh -2 FILE.geo");
     }
     if (!section_.starts_with('$')) damaged();
     if (mesh_.elements.empty()) refuse("the file has no elements. Is it truncated? Save it again.");
@@ -169,12 +172,13 @@ class Reader {
     if (types.contains(code)) return types.at(code);
     const bool prism = code == 6 || code == 13 || code == 18;
     const bool pyramid = code == 7 || code == 14 || code == 19;
-    refuse(text("%s (Gmsh element type %d) are not supported. Mesh with triangles and "
-                "quadrilaterals, or tetrahedra, or hexahedra, of first or second order.",
-                prism     ? "prisms"
-                : pyramid ? "pyramids"
-                          : "elements of third or higher order",
-                code));
+    refuse(
+        text("%s (Gmsh element type %d) are not supported. Mesh with triangles and "
+             "quadrilaterals, or tetrahedra, or hexahedra, of first or second order.",
+             prism     ? "prisms"
+             : pyramid ? "pyramids"
+                       : "elements of third or higher order",
+             code));
   }
 
   void read_element(const GmshType& type, std::vector<int> physical) {

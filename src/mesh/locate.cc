@@ -44,16 +44,19 @@ std::vector<TreePoint> left_side(const CoarseMesh& mesh, std::vector<TreePoint> 
   };
   // A crack from the file's doubled nodes has no direction. Its upper side counts as the left.
   const auto rank = [&](const TreePoint& place) {
-    const bool left = std::any_of(mesh.left_faces.begin(), mesh.left_faces.end(), [&](const Part& f) {
-      return f.tree == place.tree && place.reference[f.normal()] * tree_length == f.at[f.normal()];
-    });
+    const bool left =
+        std::any_of(mesh.left_faces.begin(), mesh.left_faces.end(), [&](const Part& f) {
+          return f.tree == place.tree &&
+                 place.reference[f.normal()] * tree_length == f.at[f.normal()];
+        });
     const TreeMap& map = mesh.maps[place.tree];
     const Vector3 inward = unit(map(Part().middle(mesh.dim)) - map(place.reference));
     return std::pair(left, dot(inward, {-1e-3, 1, 1e-6}));
   };
   if (places.size() < 2) return places;
-  const VertexSet chosen = side(*std::max_element(
-      places.begin(), places.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); }));
+  const VertexSet chosen =
+      side(*std::max_element(places.begin(), places.end(),
+                             [&](const auto& a, const auto& b) { return rank(a) < rank(b); }));
   std::erase_if(places, [&](const TreePoint& place) { return side(place) != chosen; });
   return places;
 }
@@ -69,7 +72,8 @@ Location locate(const CoarseMesh& mesh, const Vector3& x) {
     if (!map.may_contain(x)) continue;
     const Vector3 reference = nearest_reference(map, mesh.dim, x);
     const double miss = length(map(reference) - x);
-    if (miss <= 3e-9 * map.diameter() + 1e-15 * length(x)) location.places.push_back({tree, reference});
+    if (miss <= 3e-9 * map.diameter() + 1e-15 * length(x))
+      location.places.push_back({tree, reference});
     if (miss < std::min(least_miss, (map.straight() ? 1e-6 : 2e-3) * map.diameter())) {
       least_miss = miss;
       nearest = {tree, reference};

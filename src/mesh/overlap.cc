@@ -38,8 +38,9 @@ Overlap::Overlap(const Forest& coarse, const Forest& fine)
   std::vector<Run> one_each, one_from_each;
   for (int rank = 0; rank < size_of(comm_); ++rank) {
     if (const Stretch& theirs = fine_stretches[rank]; theirs.meets(Stretch(&coarse))) {
-      const auto first = std::partition_point(
-          cells.begin(), cells.end(), [&](const Cell& cell) { return cell.precedes(theirs.first); });
+      const auto first = std::partition_point(cells.begin(), cells.end(), [&](const Cell& cell) {
+        return cell.precedes(theirs.first);
+      });
       const auto end = std::partition_point(
           first, cells.end(), [&](const Cell& cell) { return !theirs.last.precedes(cell); });
       one_each.push_back({rank, static_cast<int>(sends_.size()), 1});
@@ -72,15 +73,16 @@ Overlap::Overlap(const Forest& coarse, const Forest& fine)
   if (next != fine.size()) throw std::logic_error("Two forests are not one refinement apart.");
 }
 
-void Overlap::move(const std::vector<Run>& sends, const void* from, const std::vector<Run>& receives,
-                   void* to, std::size_t item_bytes) const {
+void Overlap::move(const std::vector<Run>& sends, const void* from,
+                   const std::vector<Run>& receives, void* to, std::size_t item_bytes) const {
   MPI_Datatype item = MPI_DATATYPE_NULL;
   MPI_Type_contiguous(static_cast<int>(item_bytes), MPI_BYTE, &item);
   MPI_Type_commit(&item);
   std::vector<MPI_Request> requests(sends.size() + receives.size());
   MPI_Request* request = requests.data();
   for (const auto& [rank, first, count] : receives) {
-    MPI_Irecv(static_cast<char*>(to) + first * item_bytes, count, item, rank, tag, comm_, request++);
+    MPI_Irecv(static_cast<char*>(to) + first * item_bytes, count, item, rank, tag, comm_,
+              request++);
   }
   for (const auto& [rank, first, count] : sends) {
     MPI_Isend(static_cast<const char*>(from) + first * item_bytes, count, item, rank, tag, comm_,

@@ -18,22 +18,22 @@ namespace thermosl {
 namespace {
 
 // p4est names its 2D functions p4est_* and its 3D ones p8est_*.
-#define THERMOSL_P4EST_NAMES(prefix, PREFIX)                                     \
-  using Connectivity = prefix##_connectivity_t;                                  \
-  using Tree = prefix##_tree_t;                                                  \
-  using Quadrant = prefix##_quadrant_t;                                          \
-  static constexpr int shift = 30 - PREFIX##_MAXLEVEL;                           \
-  static constexpr auto full = PREFIX##_CONNECT_FULL;                            \
-  static constexpr auto complete = prefix##_connectivity_complete;               \
-  static constexpr auto free_connectivity = prefix##_connectivity_destroy;       \
-  static constexpr auto inflate = prefix##_inflate;                              \
-  static constexpr auto free_forest = prefix##_destroy;                          \
-  static constexpr auto balance = prefix##_balance;                              \
-  static constexpr auto keep_siblings = prefix##_partition_for_coarsening;       \
-  static constexpr auto partition = prefix##_partition_given;                    \
-  static constexpr auto new_ghost = prefix##_ghost_new;                          \
-  static constexpr auto free_ghost = prefix##_ghost_destroy;                     \
-  static constexpr auto new_nodes = prefix##_lnodes_new;                         \
+#define THERMOSL_P4EST_NAMES(prefix, PREFIX)                               \
+  using Connectivity = prefix##_connectivity_t;                            \
+  using Tree = prefix##_tree_t;                                            \
+  using Quadrant = prefix##_quadrant_t;                                    \
+  static constexpr int shift = 30 - PREFIX##_MAXLEVEL;                     \
+  static constexpr auto full = PREFIX##_CONNECT_FULL;                      \
+  static constexpr auto complete = prefix##_connectivity_complete;         \
+  static constexpr auto free_connectivity = prefix##_connectivity_destroy; \
+  static constexpr auto inflate = prefix##_inflate;                        \
+  static constexpr auto free_forest = prefix##_destroy;                    \
+  static constexpr auto balance = prefix##_balance;                        \
+  static constexpr auto keep_siblings = prefix##_partition_for_coarsening; \
+  static constexpr auto partition = prefix##_partition_given;              \
+  static constexpr auto new_ghost = prefix##_ghost_new;                    \
+  static constexpr auto free_ghost = prefix##_ghost_destroy;               \
+  static constexpr auto new_nodes = prefix##_lnodes_new;                   \
   static constexpr auto free_nodes = prefix##_lnodes_destroy;
 
 struct Plane {
@@ -83,13 +83,15 @@ auto inflate(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
     for (int d = 0; d < P::dim; ++d) *next++ = cell.at[d] >> P::shift;
     *next++ = cell.level;
   }
-  MPI_Allreduce(MPI_IN_PLACE, before_tree.data(), trees.mesh.trees() + 1, MPI_INT64_T, MPI_SUM, comm);
+  MPI_Allreduce(MPI_IN_PLACE, before_tree.data(), trees.mesh.trees() + 1, MPI_INT64_T, MPI_SUM,
+                comm);
   std::partial_sum(before_tree.begin(), before_tree.end(), before_tree.begin());
   sc_array_t view;
   sc_array_init_data(&view, packed.data(), sizeof(p4est_qcoord_t), packed.size());
   auto* connectivity = static_cast<typename P::Connectivity*>(trees.connectivity.get());
-  return own(P::inflate(comm, connectivity, offsets.data(), before_tree.data(), &view, nullptr, nullptr),
-             P::free_forest);
+  return own(
+      P::inflate(comm, connectivity, offsets.data(), before_tree.data(), &view, nullptr, nullptr),
+      P::free_forest);
 }
 
 template <class P>
@@ -109,7 +111,8 @@ Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& c
   Array<Cell> result;
   result.reserve(forest->local_num_quadrants);
   for (int t = std::max(forest->first_local_tree, 0); t <= forest->last_local_tree; ++t) {
-    sc_array_t& quadrants = static_cast<typename P::Tree*>(sc_array_index(forest->trees, t))->quadrants;
+    sc_array_t& quadrants =
+        static_cast<typename P::Tree*>(sc_array_index(forest->trees, t))->quadrants;
     for (std::size_t i = 0; i < quadrants.elem_count; ++i) {
       const auto& quadrant = *static_cast<typename P::Quadrant*>(sc_array_index(&quadrants, i));
       result.push_back({t, quadrant.level, P::corner(quadrant)});
@@ -124,10 +127,11 @@ Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cel
   const auto forest = inflate<P>(comm, trees, cells);
   const auto ghost = own(P::new_ghost(forest.get(), P::full), P::free_ghost);
   const auto nodes = own(P::new_nodes(forest.get(), ghost.get(), degree), P::free_nodes);
-  return {nodes->owned_count,
-          {nodes->nonlocal_nodes, nodes->nonlocal_nodes + nodes->num_local_nodes - nodes->owned_count},
-          {nodes->element_nodes, nodes->element_nodes + cells.size() * nodes->vnodes},
-          {nodes->face_code, nodes->face_code + cells.size()}};
+  return {
+      nodes->owned_count,
+      {nodes->nonlocal_nodes, nodes->nonlocal_nodes + nodes->num_local_nodes - nodes->owned_count},
+      {nodes->element_nodes, nodes->element_nodes + cells.size() * nodes->vnodes},
+      {nodes->face_code, nodes->face_code + cells.size()}};
 }
 
 }  // namespace

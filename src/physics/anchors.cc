@@ -56,25 +56,30 @@ bool can_rotate(const Piece& piece, int dim) {
 void check_piece(const Model& model, const Piece& piece, bool alone) {
   const Vector3 corner = model.mesh().maps[piece.first_tree].nodes()[0];
   const Vector3 inside = model.mesh().maps[piece.first_tree](Part().middle(model.dim));
-  const std::string what = alone ? "the body"
-                                 : text("the piece at %s, which a crack or the mesh parts from the rest,",
-                                        position_text(inside, model.dim));
+  const std::string what =
+      alone ? "the body"
+            : text("the piece at %s, which a crack or the mesh parts from the rest,",
+                   position_text(inside, model.dim));
   if (model.solves_heat && !piece.anchored) {
-    throw InputError(text("Nothing anchors the temperature of %s so any constant could be added to it. "
-                          "Give -bc_NAME_temperature, or -bc_NAME_film_coefficient, on one of: %s.",
-                          alone ? what + "," : what, model.mesh().group_names(0, model.dim - 1)));
+    throw InputError(
+        text("Nothing anchors the temperature of %s so any constant could be added to it. "
+             "Give -bc_NAME_temperature, or -bc_NAME_film_coefficient, on one of: %s.",
+             alone ? what + "," : what, model.mesh().group_names(0, model.dim - 1)));
   }
   if (!model.solves_mechanics) return;
   for (int d = model.axisymmetric; d < model.dim; ++d) {
     if (!piece.held[d].empty()) continue;
     const std::string axis(1, "xyz"[d]);
-    throw InputError(text("The supports leave %s free to move along %s. Hold a point: -point_pin %.12g,%.12g%s -bc_pin_u%s 0",
-                          what, axis, corner[0], corner[1], model.dim == 3 ? text(",%.12g", corner[2]) : "", axis));
+    throw InputError(text(
+        "The supports leave %s free to move along %s. Hold a point: -point_pin %.12g,%.12g%s "
+        "-bc_pin_u%s 0",
+        what, axis, corner[0], corner[1], model.dim == 3 ? text(",%.12g", corner[2]) : "", axis));
   }
   if (!model.axisymmetric && can_rotate(piece, model.dim)) {
-    throw InputError(text("The supports leave %s free to rotate. Hold one more point, away from the "
-                          "others and across the line to them, with -point_NAME and -bc_NAME_ux or _uy.",
-                          what));
+    throw InputError(
+        text("The supports leave %s free to rotate. Hold one more point, away from the "
+             "others and across the line to them, with -point_NAME and -bc_NAME_ux or _uy.",
+             what));
   }
 }
 
@@ -96,15 +101,17 @@ void check_anchors(const Model& model) {
       Piece& piece = pieces[piece_of[part.tree]];
       const auto places = places_in(mesh, part);
       for (int d = 0; d < model.dim; ++d) {
-        if (conditions.displacement[d]) piece.held[d].insert(piece.held[d].end(), places.begin(), places.end());
+        if (conditions.displacement[d])
+          piece.held[d].insert(piece.held[d].end(), places.begin(), places.end());
       }
       const Vector3 middle = mesh.maps[part.tree](part.middle(mesh.dim));
       // A film on the axis has no area.
       const bool has_area = !model.axisymmetric || middle[0] > 1e-9 * piece.size;
-      piece.anchored |= bool(conditions.temperature) ||
-                        (has_area && std::any_of(places.begin(), places.end(), [&](const Vector3& x) {
-                           return conditions.film_coefficient(0.99 * x + 0.01 * middle) != 0;
-                         }));
+      piece.anchored |=
+          bool(conditions.temperature) ||
+          (has_area && std::any_of(places.begin(), places.end(), [&](const Vector3& x) {
+             return conditions.film_coefficient(0.99 * x + 0.01 * middle) != 0;
+           }));
     }
   }
   for (const Piece& piece : pieces) check_piece(model, piece, pieces.size() == 1);

@@ -9,7 +9,8 @@ namespace thermosl {
 namespace {
 
 const Expression* first_given(std::initializer_list<const Expression*> options) {
-  const auto found = std::find_if(options.begin(), options.end(), [](auto* option) { return bool(*option); });
+  const auto found =
+      std::find_if(options.begin(), options.end(), [](auto* option) { return bool(*option); });
   return found == options.end() ? nullptr : *found;
 }
 
@@ -23,22 +24,26 @@ std::vector<Part> parts_of_point(Model& model, const Probe& probe, const std::st
   const auto nearest_vertex = [&](const Vector3& reference) {
     Vector3 vertex;
     for (int d = 0; d < model.dim; ++d) {
-      vertex[d] = std::ldexp(std::round(std::ldexp(reference[d], model.uniform_level)), -model.uniform_level);
+      vertex[d] = std::ldexp(std::round(std::ldexp(reference[d], model.uniform_level)),
+                             -model.uniform_level);
     }
     return vertex;
   };
   const Vector3 vertex = nearest_vertex(place.reference), x = model.mesh().maps[place.tree](vertex);
   if (std::ldexp(length(vertex - place.reference), model.uniform_level) > 1e-4) {
-    throw InputError(text("%s: the point %s is no vertex of the mesh, so it cannot be held. The nearest is %.12g,%.12g%s",
-                          origin, position_text(probe.x, model.dim), x[0], x[1],
-                          model.dim == 3 ? text(",%.12g", x[2]) : ""));
+    throw InputError(
+        text("%s: the point %s is no vertex of the mesh, so it cannot be held. The nearest is "
+             "%.12g,%.12g%s",
+             origin, position_text(probe.x, model.dim), x[0], x[1],
+             model.dim == 3 ? text(",%.12g", x[2]) : ""));
   }
   std::vector<Part> parts;
   for (const auto& [tree, reference] : locate(model.mesh(), x).left) {
     Part part{tree, (1 << model.dim) - 1};
     for (int d = 0; d < model.dim; ++d) {
       part.at[d] = static_cast<std::int32_t>(nearest_vertex(reference)[d] * tree_length);
-      model.least_level = std::max(model.least_level, 30 - std::countr_zero(static_cast<unsigned>(part.at[d])));
+      model.least_level =
+          std::max(model.least_level, 30 - std::countr_zero(static_cast<unsigned>(part.at[d])));
     }
     parts.push_back(part);
   }
@@ -48,7 +53,8 @@ std::vector<Part> parts_of_point(Model& model, const Probe& probe, const std::st
 Boundary resolve(Model& model, const std::string& key, const Named<Conditions>& named) {
   const CoarseMesh& mesh = model.mesh();
   auto groups = mesh.find_groups(named.name);
-  if (groups.size() > 1) std::erase_if(groups, [&](const Group* group) { return group->dim == mesh.dim; });
+  if (groups.size() > 1)
+    std::erase_if(groups, [&](const Group* group) { return group->dim == mesh.dim; });
   if (groups.empty() && model.problem.points.contains(key)) {
     const std::string& name = model.problem.points.at(key).name;
     return {name, named.value, parts_of_point(model, model.points.at(name), named.origin), 0};
@@ -56,8 +62,8 @@ Boundary resolve(Model& model, const std::string& key, const Named<Conditions>& 
   if (groups.empty()) {
     std::vector<std::string> points;
     for (const auto& point : model.points) points.push_back(point.first);
-    throw InputError(text("%s: the mesh has no group \"%s\". It has: %s.%s", named.origin, named.name,
-                          mesh.group_names(0, mesh.dim),
+    throw InputError(text("%s: the mesh has no group \"%s\". It has: %s.%s", named.origin,
+                          named.name, mesh.group_names(0, mesh.dim),
                           points.empty() ? "" : " The points are: " + join(points) + "."));
   }
   refuse_if_ambiguous(groups, named.name, named.origin);
@@ -67,7 +73,9 @@ Boundary resolve(Model& model, const std::string& key, const Named<Conditions>& 
   for (const Group* group : groups) {
     if (!group->stray.empty()) throw InputError(group->stray);
     if (group->inside && c.pressure) {
-      throw InputError(c.pressure.origin() + ": the group lies inside the body, so no side is inward. If it is a crack, name it in -crack_groups.");
+      throw InputError(c.pressure.origin() +
+                       ": the group lies inside the body, so no side is inward. If it is a crack, "
+                       "name it in -crack_groups.");
     }
     if (group->dim != boundary.dim) boundary.dim = -1;
     boundary.parts.insert(boundary.parts.end(), group->parts.begin(), group->parts.end());
@@ -79,7 +87,8 @@ void check_conditions(const Model& model, Boundary& boundary, Warnings& warnings
   Conditions& c = boundary.conditions;
   refuse_in_2d(model, c.displacement[2]);
   refuse_in_2d(model, c.traction[2]);
-  const Expression* spread = any_load(c) ? any_load(c) : first_given({&c.heat_flux, &c.film_coefficient});
+  const Expression* spread =
+      any_load(c) ? any_load(c) : first_given({&c.heat_flux, &c.film_coefficient});
   if (spread && boundary.dim != model.dim - 1) {
     throw InputError(text("%s: this acts on an area, but \"%s\" is no group of %s. Those are: %s.",
                           spread->origin(), boundary.name, model.dim == 2 ? "curves" : "surfaces",
@@ -87,15 +96,19 @@ void check_conditions(const Model& model, Boundary& boundary, Warnings& warnings
   }
   if (bool(c.film_coefficient) != bool(c.ambient_temperature)) {
     throw InputError(text("%s needs -bc_%s_%s beside it.",
-                          first_given({&c.film_coefficient, &c.ambient_temperature})->origin(), boundary.name,
+                          first_given({&c.film_coefficient, &c.ambient_temperature})->origin(),
+                          boundary.name,
                           c.film_coefficient ? "ambient_temperature" : "film_coefficient"));
   }
   const Expression* thermal = first_given({&c.temperature, &c.heat_flux, &c.film_coefficient});
   if (thermal && !model.solves_heat) {
-    warnings.add(thermal->origin() + " has no effect, because " +
-                 (model.given_temperature ? "-temperature gives the field." : "there is no -conductivity."));
+    warnings.add(
+        thermal->origin() + " has no effect, because " +
+        (model.given_temperature ? "-temperature gives the field." : "there is no -conductivity."));
   }
-  const Expression* mechanical = any_load(c) ? any_load(c) : first_given({&c.displacement[0], &c.displacement[1], &c.displacement[2]});
+  const Expression* mechanical =
+      any_load(c) ? any_load(c)
+                  : first_given({&c.displacement[0], &c.displacement[1], &c.displacement[2]});
   if (mechanical && !model.solves_mechanics) {
     warnings.add(mechanical->origin() + " has no effect, because no moduli are given.");
   }
@@ -108,7 +121,8 @@ Boundary axis_of(const CoarseMesh& mesh) {
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     for (int dim = 0; dim < 2; ++dim) {
       for (const Part& part : mesh.parts(tree, dim)) {
-        if (mesh.maps[tree](part.middle(2))[0] < 1e-9 * mesh.maps[tree].diameter()) axis.parts.push_back(part);
+        if (mesh.maps[tree](part.middle(2))[0] < 1e-9 * mesh.maps[tree].diameter())
+          axis.parts.push_back(part);
       }
     }
   }

@@ -8,7 +8,8 @@ namespace thermosl {
 namespace {
 
 template <int Dim, class T>
-void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int batch, BatchField<T>& field) {
+void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int batch,
+             BatchField<T>& field) {
   const auto row = conductivity[batch];
   const bool isotropic = conductivity.width() == 1;
   loop.template for_points<Dim>(batch, [&](const auto& point) {
@@ -28,34 +29,43 @@ void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int bat
 double film_at(const Conditions& conditions, const Vector3& x) {
   const double film = conditions.film_coefficient(x);
   if (film < 0) {
-    throw InputError(text("%s is %g at %s, but it must not be negative.", conditions.film_coefficient.origin(), film, position_text(x)));
+    throw InputError(text("%s is %g at %s, but it must not be negative.",
+                          conditions.film_coefficient.origin(), film, position_text(x)));
   }
   return film;
 }
 
 /// Calls visit(boundary, cell, point, area) where a flux or a film acts.
 template <class Visit>
-void for_exchange_points(const Model& model, const Space& space, const Quadrature& rule, const Visit& visit) {
+void for_exchange_points(const Model& model, const Space& space, const Quadrature& rule,
+                         const Visit& visit) {
   agree(model.comm, [&] {
     for (const Boundary& boundary : model.boundaries) {
       if (!boundary.conditions.heat_flux && !boundary.conditions.film_coefficient) continue;
       for_face_points(space, boundary.parts, rule, model.axisymmetric,
-                      [&](int cell, const MappedPoint& point, const Vector3& area) { visit(boundary, cell, point, length(area)); });
+                      [&](int cell, const MappedPoint& point, const Vector3& area) {
+                        visit(boundary, cell, point, length(area));
+                      });
     }
   });
 }
 
-std::vector<BoundaryEntry> film_entries(const Model& model, const Space& space, const Quadrature& rule) {
+std::vector<BoundaryEntry> film_entries(const Model& model, const Space& space,
+                                        const Quadrature& rule) {
   std::map<std::pair<int, int>, double> sums;
-  for_exchange_points(model, space, rule, [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
-    const double film = film_at(boundary.conditions, point.x);
-    const auto weights = slot_weights(space, cell, point.reference);
-    for (int i = 0; i < space.slots; ++i) {
-      for (int j = 0; j < space.slots && film * weights[i] != 0; ++j) {
-        if (weights[j] != 0) sums[{space.nodes(cell)[i], space.nodes(cell)[j]}] += film * area * weights[i] * weights[j];
-      }
-    }
-  });
+  for_exchange_points(
+      model, space, rule,
+      [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
+        const double film = film_at(boundary.conditions, point.x);
+        const auto weights = slot_weights(space, cell, point.reference);
+        for (int i = 0; i < space.slots; ++i) {
+          for (int j = 0; j < space.slots && film * weights[i] != 0; ++j) {
+            if (weights[j] != 0)
+              sums[{space.nodes(cell)[i], space.nodes(cell)[j]}] +=
+                  film * area * weights[i] * weights[j];
+          }
+        }
+      });
   std::vector<BoundaryEntry> entries;
   entries.reserve(sums.size());
   for (const auto& [nodes, value] : sums) entries.push_back({nodes.first, nodes.second, value});
@@ -63,47 +73,60 @@ std::vector<BoundaryEntry> film_entries(const Model& model, const Space& space, 
 }
 
 template <class T>
-Operator<T> conduction(const Model& model, const CellLoop<T>& loop, const PointTable<T>& conductivity) {
+Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
+                       const PointTable<T>& conductivity) {
   const auto kernel = model.dim == 2 ? conduct<2, T> : conduct<3, T>;
-  return {.loop = &loop,
-          .width = 1,
-          .at_points = [&, kernel](int batch, BatchField<T>& field) { kernel(loop, conductivity, batch, field); },
-          .uses_values = false,
-          .flops_per_point = 4.0 * model.dim * model.dim + 1,
-          .held = held_unknowns(model, loop.space, 1),
-          .entries = film_entries(model, loop.space, loop.rule)};
+  return {
+      .loop = &loop,
+      .width = 1,
+      .at_points = [&, kernel](int batch,
+                               BatchField<T>& field) { kernel(loop, conductivity, batch, field); },
+      .uses_values = false,
+      .flops_per_point = 4.0 * model.dim * model.dim + 1,
+      .held = held_unknowns(model, loop.space, 1),
+      .entries = film_entries(model, loop.space, loop.rule)};
 }
 
 /// What flows in per area, where the body has this temperature.
 double inflow(const Conditions& conditions, const Vector3& x, double temperature) {
-  return conditions.heat_flux(x) + film_at(conditions, x) * (conditions.ambient_temperature(x) - temperature);
+  return conditions.heat_flux(x) +
+         film_at(conditions, x) * (conditions.ambient_temperature(x) - temperature);
 }
 
 }  // namespace
 
 Heat::Heat(const Model& model, const Level& level, Warnings* warnings)
-    : supports(model, level.space, 1, warnings), model_(model), level_(level), load_(level.space.local(), 0) {
+    : supports(model, level.space, 1, warnings),
+      model_(model),
+      level_(level),
+      load_(level.space.local(), 0) {
   const Space& space = level.space;
-  const bool isotropic = std::none_of(model.materials.begin(), model.materials.end(),
-                                      [](const Material& m) { return m.any(Material::k_xx, Material::k_yz); });
+  const bool isotropic =
+      std::none_of(model.materials.begin(), model.materials.end(),
+                   [](const Material& m) { return m.any(Material::k_xx, Material::k_yz); });
   const int width = isotropic ? 1 : tensor_size(model.dim);
-  conductivity_ = tabulate(model, *level.loop, Material::conductivity, Material::k_yz, width,
-                           [&](const Material& material, const Cell&, const Vector3& x, double* out) {
-                             std::array<double, 6> tensor{};
-                             conductivity_at(material, x, isotropic ? 1 : model.dim, tensor.data());
-                             std::copy_n(tensor.data(), width, out);
-                           });
+  conductivity_ =
+      tabulate(model, *level.loop, Material::conductivity, Material::k_yz, width,
+               [&](const Material& material, const Cell&, const Vector3& x, double* out) {
+                 std::array<double, 6> tensor{};
+                 conductivity_at(material, x, isotropic ? 1 : model.dim, tensor.data());
+                 std::copy_n(tensor.data(), width, out);
+               });
   operator_ = conduction(model, *level.loop, conductivity_);
   add_volume_load(model, *level.loop, Material::heat_source, 1, load_);
-  for_exchange_points(model, space, level.loop->rule, [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
-    add_face_load(space, cell, slot_weights(space, cell, point.reference), {area * inflow(boundary.conditions, point.x, 0), 0}, 1, load_);
-  });
+  for_exchange_points(
+      model, space, level.loop->rule,
+      [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
+        add_face_load(space, cell, slot_weights(space, cell, point.reference),
+                      {area * inflow(boundary.conditions, point.x, 0), 0}, 1, load_);
+      });
   space.halo().collect(load_.data(), 1);
 }
 
 Field Heat::imbalance(const Field& temperature) const {
   Field result(operator_.size());
-  std::transform(load_.begin(), load_.begin() + level_.space.owned(), result.begin(), std::negate());
+  std::transform(load_.begin(), load_.begin() + level_.space.owned(), result.begin(),
+                 std::negate());
   operator_.add(1, temperature.data(), result.data());
   return result;
 }
@@ -111,14 +134,19 @@ Field Heat::imbalance(const Field& temperature) const {
 std::map<std::string, double> Heat::flows(const Field& temperature) const {
   std::map<std::string, double> result;
   for (const Boundary& boundary : model_.boundaries) {
-    if (boundary.conditions.heat_flux || boundary.conditions.film_coefficient) result[boundary.name];
+    if (boundary.conditions.heat_flux || boundary.conditions.film_coefficient)
+      result[boundary.name];
   }
-  for_exchange_points(model_, level_.space, level_.loop->rule, [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
-    const double here = CellField(level_.space, cell, temperature.data(), 1).value(point.reference)[0];
-    result[boundary.name] += area * inflow(boundary.conditions, point.x, here);
-  });
+  for_exchange_points(
+      model_, level_.space, level_.loop->rule,
+      [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
+        const double here =
+            CellField(level_.space, cell, temperature.data(), 1).value(point.reference)[0];
+        result[boundary.name] += area * inflow(boundary.conditions, point.x, here);
+      });
   for (auto& entry : result) entry.second = global_sum(model_.comm, entry.second);
-  for (const auto& [name, flow] : supports.reactions(imbalance(temperature).data())) result[name] += flow[0];
+  for (const auto& [name, flow] : supports.reactions(imbalance(temperature).data()))
+    result[name] += flow[0];
   return result;
 }
 

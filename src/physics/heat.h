@@ -23,7 +23,8 @@ class Heat : public Equation {
   [[nodiscard]] const Operator<double>& jacobian() const override { return operator_; }
   [[nodiscard]] PointTable<float> coefficients() const override;
   [[nodiscard]] Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const override;
-  [[nodiscard]] Operator<double> on(const CellLoop<double>&, const PointTable<double>&) const override;
+  [[nodiscard]] Operator<double> on(const CellLoop<double>&,
+                                    const PointTable<double>&) const override;
 
  private:
   const Model& model_;

@@ -17,9 +17,10 @@ Elements box_from(const MeshOptions& options) {
     const int size = static_cast<int>(list->value.size());
     if (dim == 0 && (size == 2 || size == 3)) dim = size;
     if (*list && size != dim) {
-      throw InputError(text("%s: one number for each axis is expected, %s in all, but there are %d.%s",
-                            list->origin, dim ? std::to_string(dim) : "2 or 3", size,
-                            size > dim ? decimal_comma_advice("0,5") : ""));
+      throw InputError(
+          text("%s: one number for each axis is expected, %s in all, but there are %d.%s",
+               list->origin, dim ? std::to_string(dim) : "2 or 3", size,
+               size > dim ? decimal_comma_advice("0,5") : ""));
     }
   }
   dim = std::max(dim, 2);
@@ -32,17 +33,19 @@ Elements box_from(const MeshOptions& options) {
       throw InputError(options.box_faces.origin + ": each must be a whole number of at least 1.");
     }
     if ((cells *= count) > most_box_cells) {
-      throw InputError(text("%s: every rank holds the whole coarse box, so it may have %.0f cells at "
-                            "most. Give fewer, and raise -dm_refine.",
-                            options.box_faces.origin, most_box_cells));
+      throw InputError(
+          text("%s: every rank holds the whole coarse box, so it may have %.0f cells at "
+               "most. Give fewer, and raise -dm_refine.",
+               options.box_faces.origin, most_box_cells));
     }
     faces.push_back(static_cast<PetscInt>(count));
     lower[d] = options.box_lower ? options.box_lower.value[d] : 0;
     upper[d] = options.box_upper ? options.box_upper.value[d] : 1;
     if (!(upper[d] > lower[d])) {
-      throw InputError(text("%s: the box runs from %g to %g along %s. Its upper corner must lie above its lower.",
-                            (options.box_upper ? options.box_upper : options.box_lower).origin,
-                            lower[d], upper[d], std::string(1, "xyz"[d])));
+      throw InputError(text(
+          "%s: the box runs from %g to %g along %s. Its upper corner must lie above its lower.",
+          (options.box_upper ? options.box_upper : options.box_lower).origin, lower[d], upper[d],
+          std::string(1, "xyz"[d])));
     }
   }
   return box_elements(dim, faces, lower, upper);
@@ -65,10 +68,13 @@ CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options) {
     throw InputError(text("%s describes a box, but %s names a mesh file. Give one or the other.",
                           list->origin, options.file.origin));
   }
-  const std::string bytes = read_for_all(comm, options.file.value, most_mesh_bytes, options.file.origin);
-  CoarseMesh mesh = make_coarse_mesh(gmsh_elements(bytes, options.file.value), cuts, options.file.value);
+  const std::string bytes =
+      read_for_all(comm, options.file.value, most_mesh_bytes, options.file.origin);
+  CoarseMesh mesh =
+      make_coarse_mesh(gmsh_elements(bytes, options.file.value), cuts, options.file.value);
   if (options.dim && options.dim.value != mesh.dim) {
-    throw InputError(text("%s: the mesh file is %dD. Leave the option out.", options.dim.origin, mesh.dim));
+    throw InputError(
+        text("%s: the mesh file is %dD. Leave the option out.", options.dim.origin, mesh.dim));
   }
   mesh.file_hash = 14695981039346656037U;  // FNV-1a
   for (const unsigned char byte : bytes) mesh.file_hash = (mesh.file_hash ^ byte) * 1099511628211U;

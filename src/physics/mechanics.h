@@ -40,7 +40,8 @@ class Mechanics : public StressEquation {
   [[nodiscard]] const Operator<double>& jacobian() const override { return jacobian_; }
   [[nodiscard]] PointTable<float> coefficients() const override;
   [[nodiscard]] Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const override;
-  [[nodiscard]] Operator<double> on(const CellLoop<double>&, const PointTable<double>&) const override;
+  [[nodiscard]] Operator<double> on(const CellLoop<double>&,
+                                    const PointTable<double>&) const override;
 
  private:
   const Model& model_;

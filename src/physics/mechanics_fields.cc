@@ -11,7 +11,8 @@ using Real = Lanes<double>;
 
 /// `visit(point, out, load_work)`: the last is the part of the potential that the load vector has.
 template <int Dim, class Visit>
-void describe_points(const Mechanics& mechanics, int batch, const BatchField<double>& u, const Visit& visit) {
+void describe_points(const Mechanics& mechanics, int batch, const BatchField<double>& u,
+                     const Visit& visit) {
   using Tensor = Symmetric<Dim, Real>;
   const CellLoop<double>& loop = *mechanics.level().loop;
   const Solid::Batch solid(mechanics.solid, batch);
@@ -56,14 +57,17 @@ std::pair<double, double> Mechanics::totals(const Field& displacement) const {
   for (int batch = 0; batch < loop_.batches; ++batch) {
     loop_.read(batch, displacement, u);
     with_dimension(model_.dim, [&, live = loop_.live(batch)](auto dim) {
-      describe_points<dim>(*this, batch, u, [&](const auto& point, const auto& values, const Real& load_work) {
-        energy += live * point.volume * (values[AtPoint::potential] + load_work);
-        ratio = xsimd::max(ratio, values[AtPoint::limit_ratio]);
-      });
+      describe_points<dim>(
+          *this, batch, u, [&](const auto& point, const auto& values, const Real& load_work) {
+            energy += live * point.volume * (values[AtPoint::potential] + load_work);
+            ratio = xsimd::max(ratio, values[AtPoint::limit_ratio]);
+          });
     });
   }
-  const double work = std::inner_product(displacement.data(), displacement.data() + jacobian_.size(), solid.load().data(), 0.0);
-  return {global_sum(model_.comm, xsimd::hadd(energy) - work), global_max(model_.comm, largest(ratio))};
+  const double work = std::inner_product(
+      displacement.data(), displacement.data() + jacobian_.size(), solid.load().data(), 0.0);
+  return {global_sum(model_.comm, xsimd::hadd(energy) - work),
+          global_max(model_.comm, largest(ratio))};
 }
 
 }  // namespace thermosl

@@ -20,17 +20,20 @@ struct Linearised {
   Real rounding;    ///< the square of the error that rounding the displacement leaves in a strain
   Tensor mismatch;  ///< strain - F(stress), or zero where that is only rounding
 
-  [[gnu::always_inline]] Linearised(const Solid::Batch& solid, const GaussPoint<Dim, double>& point, const Real* stresses,
-             const BatchField<double>& u, const Real& noise, bool axisymmetric)
+  [[gnu::always_inline]] Linearised(const Solid::Batch& solid, const GaussPoint<Dim, double>& point,
+                                    const Real* stresses, const BatchField<double>& u,
+                                    const Real& noise, bool axisymmetric)
       : material(solid.material<Dim>(point.index)),
         stress(Tensor::load(stresses + point.index * Tensor::size)),
         strain(material.elasticity.shift(strain_at(point, u, axisymmetric), -material.eigenstrain)),
         response(solid.response(material, stress)),
-        rounding(noise * point.fineness() + 64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain),
+        rounding(noise * point.fineness() +
+                 64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain),
         mismatch(strain - response.strain) {
     // Near the limit the tangent is so stiff that it would turn rounding into large stresses.
     const Real floor = rounding + 4096 * epsilon * epsilon * contract(strain, strain);
-    mismatch = xsimd::select(contract(mismatch, mismatch) <= floor, Real(0.0), Real(1.0)) * mismatch;
+    mismatch =
+        xsimd::select(contract(mismatch, mismatch) <= floor, Real(0.0), Real(1.0)) * mismatch;
   }
 };
 
@@ -50,7 +53,8 @@ StressEquation::Balance balance(const Mechanics& mechanics, const double* u, dou
     const Solid::Batch solid(mechanics.solid, batch);
     const Real noise = noise_in(loop, field), live = loop.live(batch);
     loop.for_points<Dim>(batch, [&](const auto& point) {
-      const Linearised<Dim> at(solid, point, mechanics.stress[batch], field, noise, loop.axisymmetric);
+      const Linearised<Dim> at(solid, point, mechanics.stress[batch], field, noise,
+                               loop.axisymmetric);
       const auto correction = at.response.tangent.apply(at.mismatch);
       set_stress(point, field, at.stress + correction, loop.axisymmetric);
 
@@ -61,7 +65,8 @@ StressEquation::Balance balance(const Mechanics& mechanics, const double* u, dou
       mismatches += area * contract(correction, correction);
       roundings += area * modulus * at.rounding;
       const Real softened = 1.0 / at.response.stiffening.psi;
-      const Real r2 = contract(at.strain, elasticity.apply(at.strain)) + at.material.thickness() * softened * softened;
+      const Real r2 = contract(at.strain, elasticity.apply(at.strain)) +
+                      at.material.thickness() * softened * softened;
       ratio = xsimd::max(ratio, solid.beta * solid.beta * r2);
       stress_ratio = xsimd::max(stress_ratio, solid.beta * at.response.s * softened);
     });
@@ -97,33 +102,40 @@ void for_step(const Mechanics& mechanics, const double* u, const double* du, con
     const Solid::Batch solid(mechanics.solid, batch);
     const Real noise = noise_in(loop, fields[0]);
     loop.for_points<Dim>(batch, [&](const auto& point) {
-      const Linearised<Dim> at(solid, point, mechanics.stress[batch], fields[0], noise, loop.axisymmetric);
+      const Linearised<Dim> at(solid, point, mechanics.stress[batch], fields[0], noise,
+                               loop.axisymmetric);
       work(batch, solid, point, at, at.mismatch + strain_at(point, fields[1], loop.axisymmetric));
     });
   }
 }
 
 template <int Dim>
-StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const double* du, double t) {
+StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const double* du,
+                            double t) {
   const CellLoop<double>& loop = *mechanics.level().loop;
   Real start_slope(0.0), slope(0.0), work(0.0), capacity(0.0), change(0.0);
-  for_step<Dim>(mechanics, u, du, [&](int batch, const auto& solid, const auto& point, const auto& at, const auto& target) {
-    const auto step = at.response.tangent.apply(target);
-    const auto next = solid.response(at.material, at.stress + Real(t) * step);
-    const Real volume = point.volume * loop.live(batch);
-    const Real size2 = contract(step, at.material.elasticity.inverse().apply(step));
-    start_slope -= volume * contract(target, step);
-    slope += volume * contract(next.strain - at.response.strain - target, step);
-    // A step in equilibrium does the same work on every strain that takes the held values, and on
-    // one within the limit that is less than its own size over beta.
-    work += volume * contract(at.strain, step);
-    capacity += volume * sqrt(size2) / (solid.beta + 1e-100);
-    const Real q = xsimd::max(next.stiffening.q, at.response.stiffening.q), s = xsimd::max(next.s, at.response.s);
-    change = xsimd::max(change, size2 * q * q / (s * s * (1.0 + q)));
-  });
-  std::array sums{xsimd::hadd(start_slope), xsimd::hadd(slope), xsimd::hadd(work), xsimd::hadd(capacity)};
+  for_step<Dim>(
+      mechanics, u, du,
+      [&](int batch, const auto& solid, const auto& point, const auto& at, const auto& target) {
+        const auto step = at.response.tangent.apply(target);
+        const auto next = solid.response(at.material, at.stress + Real(t) * step);
+        const Real volume = point.volume * loop.live(batch);
+        const Real size2 = contract(step, at.material.elasticity.inverse().apply(step));
+        start_slope -= volume * contract(target, step);
+        slope += volume * contract(next.strain - at.response.strain - target, step);
+        // A step in equilibrium does the same work on every strain that takes the held values, and
+        // on one within the limit that is less than its own size over beta.
+        work += volume * contract(at.strain, step);
+        capacity += volume * sqrt(size2) / (solid.beta + 1e-100);
+        const Real q = xsimd::max(next.stiffening.q, at.response.stiffening.q),
+                   s = xsimd::max(next.s, at.response.s);
+        change = xsimd::max(change, size2 * q * q / (s * s * (1.0 + q)));
+      });
+  std::array sums{xsimd::hadd(start_slope), xsimd::hadd(slope), xsimd::hadd(work),
+                  xsimd::hadd(capacity)};
   sum_each(loop.space.comm(), sums);
-  return {sums[0], sums[1], std::sqrt(global_max(loop.space.comm(), largest(change))), sums[2] / sums[3]};
+  return {sums[0], sums[1], std::sqrt(global_max(loop.space.comm(), largest(change))),
+          sums[2] / sums[3]};
 }
 
 }  // namespace
@@ -147,9 +159,12 @@ StressEquation::Trial Mechanics::try_step(const double* u, const double* du, dou
 void Mechanics::take_step(const double* u, const double* du, double t) {
   const Event event("StressStep");
   with_dimension(model_.dim, [&](auto dim) {
-    for_step<dim>(*this, u, du, [&](int batch, const auto&, const auto& point, const auto& at, const auto& target) {
-      (at.stress + Real(t) * at.response.tangent.apply(target)).store(stress[batch] + point.index * tensor_size(dim));
-    });
+    for_step<dim>(
+        *this, u, du,
+        [&](int batch, const auto&, const auto& point, const auto& at, const auto& target) {
+          (at.stress + Real(t) * at.response.tangent.apply(target))
+              .store(stress[batch] + point.index * tensor_size(dim));
+        });
   });
 }
 

@@ -11,7 +11,8 @@ using Real = Lanes<double>;
 template <int Dim, class T, class TangentAt>
 void stiffen(const CellLoop<T>& loop, int batch, BatchField<T>& u, const TangentAt& tangent_at) {
   loop.template for_points<Dim>(batch, [&, axisymmetric = loop.axisymmetric](const auto& point) {
-    set_stress(point, u, tangent_at(point.index).apply(strain_at(point, u, axisymmetric)), axisymmetric);
+    set_stress(point, u, tangent_at(point.index).apply(strain_at(point, u, axisymmetric)),
+               axisymmetric);
   });
 }
 
@@ -33,12 +34,16 @@ void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u
 /// A table holds mu, lambda, and for a nonlinear law the tensor m of the term m (x) m / mu, so
 /// that all of its numbers are moduli.
 template <int Dim, class T>
-void apply_table(const CellLoop<T>& loop, const PointTable<T>& table, bool plane_stress, int batch, BatchField<T>& u) {
+void apply_table(const CellLoop<T>& loop, const PointTable<T>& table, bool plane_stress, int batch,
+                 BatchField<T>& u) {
   const auto row = table[batch];
-  const auto isotropic = [&](int q) { return Elasticity<Dim, Lanes<T>>{row[q][1], row[q][0], plane_stress}; };
+  const auto isotropic = [&](int q) {
+    return Elasticity<Dim, Lanes<T>>{row[q][1], row[q][0], plane_stress};
+  };
   if (table.width() == 2) return stiffen<Dim>(loop, batch, u, isotropic);
   stiffen<Dim>(loop, batch, u, [&](int q) {
-    return Tangent<Dim, Lanes<T>>{isotropic(q), T(1) / row[q][0], Symmetric<Dim, Lanes<T>>::load(row[q] + 2)};
+    return Tangent<Dim, Lanes<T>>{isotropic(q), T(1) / row[q][0],
+                                  Symmetric<Dim, Lanes<T>>::load(row[q] + 2)};
   });
 }
 
@@ -55,7 +60,9 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
       const auto material = solid.material<Dim>(q);
       auto elasticity = material.elasticity;
       if (!linear) {
-        const auto tangent = solid.response(material, Tensor::load(mechanics.stress[batch] + q * Tensor::size)).tangent;
+        const auto tangent =
+            solid.response(material, Tensor::load(mechanics.stress[batch] + q * Tensor::size))
+                .tangent;
         elasticity = tangent.isotropic;
         (sqrt(tangent.c * elasticity.mu) * tangent.m).store(out + 2);
       }
@@ -67,8 +74,9 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
 }
 
 template <class T>
-Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, typename CellLoop<T>::AtPoints at_points,
-                      std::vector<int> held, int flops_for_tangent) {
+Operator<T> stiffness(const Model& model, const CellLoop<T>& loop,
+                      typename CellLoop<T>::AtPoints at_points, std::vector<int> held,
+                      int flops_for_tangent) {
   const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
   const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
   return {.loop = &loop,
@@ -84,14 +92,21 @@ template <class T>
 Operator<T> from_table(const Model& model, const CellLoop<T>& loop, const PointTable<T>& table) {
   const auto kernel = model.dim == 2 ? apply_table<2, T> : apply_table<3, T>;
   return stiffness<T>(
-      model, loop, [&, kernel](int batch, BatchField<T>& u) { kernel(loop, table, model.plane_stress, batch, u); },
+      model, loop,
+      [&, kernel](int batch, BatchField<T>& u) {
+        kernel(loop, table, model.plane_stress, batch, u);
+      },
       held_unknowns(model, loop.space, model.dim), 0);
 }
 
 }  // namespace
 
 Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
-    : supports(model, level.space, model.dim, warnings), solid(model, level), model_(model), level_(level), loop_(*level.loop) {
+    : supports(model, level.space, model.dim, warnings),
+      solid(model, level),
+      model_(model),
+      level_(level),
+      loop_(*level.loop) {
   const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
   // Each root, quotient and power of the law counts as one operation.
   jacobian_ = stiffness<double>(
@@ -107,7 +122,8 @@ Operator<float> Mechanics::on(const CellLoop<float>& loop, const PointTable<floa
   return from_table(model_, loop, table);
 }
 
-Operator<double> Mechanics::on(const CellLoop<double>& loop, const PointTable<double>& table) const {
+Operator<double> Mechanics::on(const CellLoop<double>& loop,
+                               const PointTable<double>& table) const {
   return from_table(model_, loop, table);
 }
 

@@ -8,7 +8,8 @@ namespace {
 void check_kinematics(const Model& model) {
   const auto& kinematics = model.problem.kinematics;
   if (model.dim == 3 && kinematics) {
-    throw InputError(kinematics.origin + ": this is for 2D meshes, but the mesh is 3D. Leave it out.");
+    throw InputError(kinematics.origin +
+                     ": this is for 2D meshes, but the mesh is 3D. Leave it out.");
   }
   for (const TreeMap& map : model.mesh().maps) {
     for (const Vector3& x : map.nodes()) {
@@ -30,9 +31,10 @@ void check_depth(Model& model, Warnings& warnings) {
     warnings.add("-refine_tips has no effect, because the mesh has no crack tip.");
   }
   if (model.uniform_level + (has_fronts ? options.refine_tips : 0) > deepest_level(model.dim)) {
-    throw InputError(text("-dm_refine and -refine_tips together can split a cell %d times at most in "
-                          "%dD. Lower them.",
-                          deepest_level(model.dim), model.dim));
+    throw InputError(
+        text("-dm_refine and -refine_tips together can split a cell %d times at most in "
+             "%dD. Lower them.",
+             deepest_level(model.dim), model.dim));
   }
 }
 
@@ -41,14 +43,17 @@ void check_exact_solution(const Model& model) {
   refuse_in_2d(model, exact[2]);
   for (int d = 0; d < model.dim; ++d) {
     if (exact[d] && !model.solves_mechanics) {
-      throw InputError(exact[d].origin() + ": no displacement is solved. Give -young and -poisson.");
+      throw InputError(exact[d].origin() +
+                       ": no displacement is solved. Give -young and -poisson.");
     }
     if (const int next = (d + 1) % model.dim; exact[d] && !exact[next]) {
-      throw InputError(text("%s: give -exact_u%s as well.", exact[d].origin(), std::string(1, "xyz"[next])));
+      throw InputError(
+          text("%s: give -exact_u%s as well.", exact[d].origin(), std::string(1, "xyz"[next])));
     }
   }
   if (model.problem.exact_temperature && !model.has_temperature()) {
-    throw InputError(model.problem.exact_temperature.origin() + ": no temperature is solved. Give -conductivity.");
+    throw InputError(model.problem.exact_temperature.origin() +
+                     ": no temperature is solved. Give -conductivity.");
   }
 }
 

@@ -42,7 +42,7 @@ struct Model {
   bool axisymmetric = false, plane_stress = false;
   bool solves_heat = false, given_temperature = false, solves_mechanics = false, nonlinear = false;
 
-  std::vector<Material> materials;  ///< no two are alike
+  std::vector<Material> materials;          ///< no two are alike
   std::vector<int> material_of, region_of;  ///< for each tree
   std::vector<Boundary> boundaries;
   std::map<std::string, Probe> points;

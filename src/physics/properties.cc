@@ -7,7 +7,8 @@ namespace {
 
 using M = Material;
 
-[[noreturn]] void refuse(const Expression& option, double value, const Vector3& x, const char* rule) {
+[[noreturn]] void refuse(const Expression& option, double value, const Vector3& x,
+                         const char* rule) {
   throw InputError(text("%s is %g%s, but %s.", option.origin(), value,
                         option.constant() ? "" : " at " + position_text(x), rule));
 }
@@ -24,12 +25,14 @@ Moduli moduli_at(const Material& material, const Vector3& x) {
   if (material[M::mu]) {
     const Moduli moduli{material[M::lambda](x), positive(material[M::mu], x)};
     if (!(3 * moduli.lambda + 2 * moduli.mu > 0)) {
-      refuse(material[M::lambda], moduli.lambda, x, "the bulk modulus lambda + 2 mu / 3 must be positive");
+      refuse(material[M::lambda], moduli.lambda, x,
+             "the bulk modulus lambda + 2 mu / 3 must be positive");
     }
     return moduli;
   }
   const double young = positive(material[M::young], x), poisson = material[M::poisson](x);
-  if (!(poisson > -1 && poisson < 0.5)) refuse(material[M::poisson], poisson, x, "it must be above -1 and below 0.5");
+  if (!(poisson > -1 && poisson < 0.5))
+    refuse(material[M::poisson], poisson, x, "it must be above -1 and below 0.5");
   const double mu = young / (2 + 2 * poisson);
   return {2 * mu * poisson / (1 - 2 * poisson), mu};
 }
@@ -38,12 +41,14 @@ void conductivity_at(const Material& material, const Vector3& x, int dim, double
   Matrix3 k{Vector3(), Vector3(), Vector3(0, 0, 1)};
   for (int d = 0; d < dim; ++d) {
     k[d][d] = positive(material[material[M::k_xx + d] ? M::k_xx + d : M::conductivity], x);
-    for (int e = 0; e < d; ++e) k[d][e] = k[e][d] = tensor[d + e + 2] = material[M::k_xx + d + e + 2](x);
+    for (int e = 0; e < d; ++e)
+      k[d][e] = k[e][d] = tensor[d + e + 2] = material[M::k_xx + d + e + 2](x);
   }
   for (int d = 0; d < 3; ++d) tensor[d] = d < dim ? k[d][d] : 0;
   if (const Expression* mixed = material.any(M::k_xy, M::k_yz);
       mixed && !(k[0][0] * k[1][1] > k[0][1] * k[0][1] && determinant(k) > 0)) {
-    refuse(*mixed, (*mixed)(x), x, "the conductivity must be positive in every direction. Make it smaller");
+    refuse(*mixed, (*mixed)(x), x,
+           "the conductivity must be positive in every direction. Make it smaller");
   }
 }
 
@@ -60,27 +65,33 @@ bool any_nonzero(const Model& model, int first, int last) {
   return false;
 }
 
-PointTable<double> tabulate(const Model& model, const CellLoop<double>& loop, int first, int last, int width,
-                            const std::function<void(const Material&, const Cell&, const Vector3&, double*)>& fill) {
+PointTable<double> tabulate(
+    const Model& model, const CellLoop<double>& loop, int first, int last, int width,
+    const std::function<void(const Material&, const Cell&, const Vector3&, double*)>& fill) {
   std::vector<bool> varies;
   for (const Material& material : model.materials) {
-    varies.push_back(std::any_of(&material[first], &material[last] + 1, [](const auto& p) { return !p.constant(); }));
+    varies.push_back(std::any_of(&material[first], &material[last] + 1,
+                                 [](const auto& p) { return !p.constant(); }));
   }
   PointTable<double> table;
   agree(model.comm, [&] {
     table = tabulate(
         loop, width, [&](int tree) { return varies[model.material_of[tree]]; },
-        [&](const Cell& cell, const Vector3& x, double* out) { fill(model.material(cell.tree), cell, x, out); });
+        [&](const Cell& cell, const Vector3& x, double* out) {
+          fill(model.material(cell.tree), cell, x, out);
+        });
   });
   return table;
 }
 
-void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width, Field& load) {
+void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width,
+                     Field& load) {
   if (!any_nonzero(model, first, first + width - 1)) return;
-  const auto table = tabulate(model, loop, first, first + width - 1, width,
-                              [&](const Material& material, const Cell&, const Vector3& x, double* out) {
-                                for (int c = 0; c < width; ++c) out[c] = material[first + c](x);
-                              });
+  const auto table =
+      tabulate(model, loop, first, first + width - 1, width,
+               [&](const Material& material, const Cell&, const Vector3& x, double* out) {
+                 for (int c = 0; c < width; ++c) out[c] = material[first + c](x);
+               });
   BatchField<double> field = loop.make_field(width);
   for (int batch = 0; batch < loop.batches; ++batch) {
     with_dimension(model.dim, [&](auto dim) {
@@ -93,8 +104,8 @@ void add_volume_load(const Model& model, const CellLoop<double>& loop, int first
   }
 }
 
-void add_face_load(const Space& space, int cell, const std::vector<double>& weights, const Vector3& amount,
-                   int width, Field& load) {
+void add_face_load(const Space& space, int cell, const std::vector<double>& weights,
+                   const Vector3& amount, int width, Field& load) {
   for (int slot = 0; slot < space.slots; ++slot) {
     for (int c = 0; c < width; ++c) {
       load[std::size_t{1} * space.nodes(cell)[slot] * width + c] += weights[slot] * amount[c];

@@ -22,14 +22,17 @@ double cell_size(const CoarseMesh& mesh, const Cell& cell);
 bool any_nonzero(const Model& model, int first, int last);
 
 /// Collective. A table of `width` numbers that depend on the properties from `first` to `last`.
-PointTable<double> tabulate(const Model& model, const CellLoop<double>& loop, int first, int last, int width,
-                            const std::function<void(const Material&, const Cell&, const Vector3&, double*)>& fill);
+PointTable<double> tabulate(
+    const Model& model, const CellLoop<double>& loop, int first, int last, int width,
+    const std::function<void(const Material&, const Cell&, const Vector3&, double*)>& fill);
 
-/// Collective. Adds the integral of the `width` properties from `first` on, tested with each function.
-void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width, Field& load);
+/// Collective. Adds the integral of the `width` properties from `first` on, tested with each
+/// function.
+void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width,
+                     Field& load);
 
 /// Adds a force or a heat flow at a point of a cell's face to the cell's nodes.
-void add_face_load(const Space& space, int cell, const std::vector<double>& weights, const Vector3& amount,
-                   int width, Field& load);
+void add_face_load(const Space& space, int cell, const std::vector<double>& weights,
+                   const Vector3& amount, int width, Field& load);
 
 }  // namespace thermosl

@@ -25,7 +25,8 @@ Material merged(const Material& body, const std::vector<const Material*>& region
   // A region that gives a property in one form does not inherit its other form.
   Material result = body;
   const auto drop = [&](int first, int last) {
-    std::fill(result.properties.begin() + first, result.properties.begin() + last + 1, Expression());
+    std::fill(result.properties.begin() + first, result.properties.begin() + last + 1,
+              Expression());
   };
   if (own.any(M::young, M::poisson)) drop(M::lambda, M::mu);
   if (own.any(M::lambda, M::mu)) drop(M::young, M::poisson);
@@ -43,12 +44,14 @@ bool alike(const Material& a, const Material& b) {
 
 void check_forms(const Model& model, const Material& m) {
   if (m.any(M::lambda, M::mu) && m.any(M::young, M::poisson)) {
-    throw InputError(text("%s and %s both set the moduli. Give -lambda and -mu, or -young and -poisson.",
-                          m.any(M::lambda, M::mu)->origin(), m.any(M::young, M::poisson)->origin()));
+    throw InputError(
+        text("%s and %s both set the moduli. Give -lambda and -mu, or -young and -poisson.",
+             m.any(M::lambda, M::mu)->origin(), m.any(M::young, M::poisson)->origin()));
   }
   constexpr std::array names{"lambda", "mu", "young", "poisson"};
   for (int p = M::lambda; p <= M::poisson; ++p) {
-    if (m[p] && !m[p ^ 1]) throw InputError(text("%s needs -%s beside it.", m[p].origin(), names.at(p ^ 1)));
+    if (m[p] && !m[p ^ 1])
+      throw InputError(text("%s needs -%s beside it.", m[p].origin(), names.at(p ^ 1)));
   }
   for (int d = 0; d < model.dim && model.solves_heat; ++d) {
     if (m[M::conductivity] || m[M::k_xx + d]) continue;
@@ -66,32 +69,40 @@ void check_forms(const Model& model, const Material& m) {
 
 void warn_of_idle(const Model& model, const Material& m, Warnings& warnings) {
   const auto idle = [&](const Expression* option, const std::string& why) {
-    if (option && !option->zero()) warnings.add(option->origin() + " has no effect, because " + why);
+    if (option && !option->zero())
+      warnings.add(option->origin() + " has no effect, because " + why);
   };
-  if (model.given_temperature) idle(m.any(M::conductivity, M::k_yz), "-temperature gives the field.");
+  if (model.given_temperature)
+    idle(m.any(M::conductivity, M::k_yz), "-temperature gives the field.");
   if (!model.solves_heat) idle(&m[M::heat_source], "heat is not solved.");
   if (!model.solves_mechanics) idle(m.any(M::force_x, M::force_z), "no moduli are given.");
   if (!model.solves_mechanics) idle(&m[M::expansion], "no moduli are given.");
-  if (!model.has_temperature()) idle(&m[M::expansion], "there is no -conductivity or -temperature.");
+  if (!model.has_temperature())
+    idle(&m[M::expansion], "there is no -conductivity or -temperature.");
   if (model.solves_mechanics && model.has_temperature() && !m[M::expansion]) {
-    warnings.add("Where -expansion is not given, the temperature does not load the solid. Give "
-                 "-expansion 0 if that is meant.");
+    warnings.add(
+        "Where -expansion is not given, the temperature does not load the solid. Give "
+        "-expansion 0 if that is meant.");
   }
 }
 
 /// Whether some material has one of these properties. If one does, all must.
-bool in_use(const Model& model, int first, int last, const std::string& what, const std::string& option) {
+bool in_use(const Model& model, int first, int last, const std::string& what,
+            const std::string& option) {
   const auto has = [&](const Material& m) { return m.any(first, last) != nullptr; };
   if (std::none_of(model.materials.begin(), model.materials.end(), has)) return false;
   for (int tree = 0; tree < model.mesh().trees(); ++tree) {
     if (has(model.material(tree))) continue;
     for (const Group& group : model.mesh().groups) {
       if (group.dim != model.dim || group.number != model.region_of[tree]) continue;
-      throw InputError(text("The region \"%s\" has no %s, though others have. Give -region_%s_%s, or -%s for the whole body.",
-                            group.name, what, group.name, option, option));
+      throw InputError(
+          text("The region \"%s\" has no %s, though others have. Give -region_%s_%s, or -%s for "
+               "the whole body.",
+               group.name, what, group.name, option, option));
     }
-    throw InputError(text("The cell at %s is in no region, and has no %s. Give -%s for the whole body.",
-                          position_text(model.mesh().maps[tree].nodes()[0], model.dim), what, option));
+    throw InputError(
+        text("The cell at %s is in no region, and has no %s. Give -%s for the whole body.",
+             position_text(model.mesh().maps[tree].nodes()[0], model.dim), what, option));
   }
   return true;
 }
@@ -113,8 +124,8 @@ void assign_materials(Model& model, Warnings& warnings) {
     auto groups = mesh.find_groups(region.name);
     std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim; });
     if (groups.empty()) {
-      throw InputError(text("%s: the mesh has no region \"%s\". It has: %s.", region.origin, region.name,
-                            mesh.group_names(mesh.dim, mesh.dim)));
+      throw InputError(text("%s: the mesh has no region \"%s\". It has: %s.", region.origin,
+                            region.name, mesh.group_names(mesh.dim, mesh.dim)));
     }
     refuse_if_ambiguous(groups, region.name, region.origin);
     for (const Group* group : groups) {
@@ -135,12 +146,15 @@ void assign_materials(Model& model, Warnings& warnings) {
   }
 
   model.solves_mechanics = in_use(model, M::lambda, M::poisson, "moduli", "young");
-  model.given_temperature = in_use(model, M::temperature, M::temperature, "temperature", "temperature");
-  model.solves_heat = !model.given_temperature && in_use(model, M::conductivity, M::k_yz, "conductivity", "conductivity");
+  model.given_temperature =
+      in_use(model, M::temperature, M::temperature, "temperature", "temperature");
+  model.solves_heat = !model.given_temperature &&
+                      in_use(model, M::conductivity, M::k_yz, "conductivity", "conductivity");
   if (!model.solves_mechanics && !model.solves_heat) {
-    throw InputError("There is nothing to solve. Give -conductivity for heat, or -young and -poisson "
-                     "for mechanics, or start from an example: -options_file config/case2.opts. "
-                     "-help lists all options.");
+    throw InputError(
+        "There is nothing to solve. Give -conductivity for heat, or -young and -poisson "
+        "for mechanics, or start from an example: -options_file config/case2.opts. "
+        "-help lists all options.");
   }
   for (const Material& material : model.materials) {
     check_forms(model, material);

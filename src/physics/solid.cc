@@ -23,8 +23,9 @@ void add_tractions(const Model& model, const CellLoop<double>& loop, Field& load
       for_face_points(loop.space, boundary.parts, loop.rule, model.axisymmetric,
                       [&](int cell, const MappedPoint& point, const Vector3& area) {
                         if (length(area) == 0) return;
-                        add_face_load(loop.space, cell, slot_weights(loop.space, cell, point.reference),
-                                      length(area) * boundary.traction(point.x, unit(area)), model.dim, load);
+                        add_face_load(
+                            loop.space, cell, slot_weights(loop.space, cell, point.reference),
+                            length(area) * boundary.traction(point.x, unit(area)), model.dim, load);
                       });
     }
   });
@@ -35,7 +36,8 @@ void add_tractions(const Model& model, const CellLoop<double>& loop, Field& load
 Solid::Solid(const Model& model, const Level& level)
     : model_(model), loop_(*level.loop), load_(level.space.local() * model.dim, 0) {
   for (const Material& m : model.materials) {
-    laws_.emplace_back(static_cast<std::size_t>(m.number(M::law)), m.number(M::limit_a), m.number(M::limit_beta));
+    laws_.emplace_back(static_cast<std::size_t>(m.number(M::law)), m.number(M::limit_a),
+                       m.number(M::limit_beta));
   }
   for (int batch = 0; batch < loop_.batches; ++batch) {
     const Law* shared = &law(batch, 0);
@@ -44,27 +46,32 @@ Solid::Solid(const Model& model, const Level& level)
     }
     law_of_batch_.push_back(shared);
   }
-  moduli_ = tabulate(model, loop_, M::lambda, M::poisson, 2, [](const Material& m, const Cell&, const Vector3& x, double* out) {
-    const auto [lambda, mu] = moduli_at(m, x);
-    out[0] = lambda, out[1] = mu;
-  });
+  moduli_ = tabulate(model, loop_, M::lambda, M::poisson, 2,
+                     [](const Material& m, const Cell&, const Vector3& x, double* out) {
+                       const auto [lambda, mu] = moduli_at(m, x);
+                       out[0] = lambda, out[1] = mu;
+                     });
   add_volume_load(model, loop_, M::force_x, model.dim, load_);
   add_tractions(model, loop_, load_);
   loop_.space.halo().collect(load_.data(), model.dim);
 
   if (!model.has_temperature() || !any_nonzero(model, M::expansion, M::expansion)) return;
-  expansion_ = tabulate(model, loop_, M::expansion, M::reference_temperature, 3, [](const Material& m, const Cell&, const Vector3& x, double* out) {
-    for (int k = 0; k < 3; ++k) out[k] = m[M::expansion + k](x);
-  });
+  expansion_ = tabulate(model, loop_, M::expansion, M::reference_temperature, 3,
+                        [](const Material& m, const Cell&, const Vector3& x, double* out) {
+                          for (int k = 0; k < 3; ++k) out[k] = m[M::expansion + k](x);
+                        });
   if (!model.given_temperature) return;
   // A given temperature is evaluated where it is used, so that it may jump between regions.
   const int width = 1 + model.dim;
-  const auto given = tabulate(model, loop_, M::temperature, M::temperature, width, [&](const Material& m, const Cell& cell, const Vector3& x, double* out) {
-    const bool needs_gradient = Coupling(m.number(M::coupling)) == Coupling::gradient;
-    const Vector3 gradient = m[M::temperature].gradient(x, needs_gradient ? model.dim : 0, cell_size(model.mesh(), cell));
-    out[0] = m[M::temperature](x);
-    std::copy_n(gradient.data(), model.dim, out + 1);
-  });
+  const auto given =
+      tabulate(model, loop_, M::temperature, M::temperature, width,
+               [&](const Material& m, const Cell& cell, const Vector3& x, double* out) {
+                 const bool needs_gradient = Coupling(m.number(M::coupling)) == Coupling::gradient;
+                 const Vector3 gradient = m[M::temperature].gradient(
+                     x, needs_gradient ? model.dim : 0, cell_size(model.mesh(), cell));
+                 out[0] = m[M::temperature](x);
+                 std::copy_n(gradient.data(), model.dim, out + 1);
+               });
   with_dimension(model.dim, [&](auto dim) {
     heat<dim>([&](int batch, Real* out) {
       for (int q = 0; q < loop_.points; ++q) std::copy_n(given[batch][q], width, out + q * width);
@@ -90,7 +97,8 @@ void Solid::heat_by(const Field& temperature) {
 template <int Dim>
 void Solid::heat(const std::function<void(int, Real*)>& read) {
   const Event event("ThermalLoad");
-  Array<Real> temperatures(loop_.points * (1 + Dim)), eigenstrains(loop_.points), pressures(loop_.points);
+  Array<Real> temperatures(loop_.points * (1 + Dim)), eigenstrains(loop_.points),
+      pressures(loop_.points);
   PointTable<double> eigenstrain(loop_.space.cells(), loop_.points, 1), pressure = eigenstrain;
   BatchField<double> field = loop_.make_field(Dim);
   std::fill(load_.begin() + std::ptrdiff_t{Dim} * loop_.space.owned(), load_.end(), 0);
@@ -113,7 +121,8 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
         flux.fill(Real(0.0));
         flux[i] = material.relief();
         point.set_flux(field, i, flux);
-        const Real hoop = i == 0 && loop_.axisymmetric ? flux[0] * point.inverse_radius() : Real(0.0);
+        const Real hoop =
+            i == 0 && loop_.axisymmetric ? flux[0] * point.inverse_radius() : Real(0.0);
         point.set_source(field, i, hoop - under(Coupling::gradient, alpha * theta[1 + i]));
       }
     });
@@ -153,7 +162,8 @@ Stiffening<Real> Solid::Batch::mixed_at_stress(const Real& s) const {
 Real Solid::Batch::energy(const Real& s) const {
   if (law_) return law_->energy(s);
   Real all = s;
-  for (int l = 0; l < solid_.loop_.lanes; ++l) lane(all, l) = solid_.law(batch_, l).energy(lane(s, l));
+  for (int l = 0; l < solid_.loop_.lanes; ++l)
+    lane(all, l) = solid_.law(batch_, l).energy(lane(s, l));
   return all;
 }
 

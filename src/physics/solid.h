@@ -21,11 +21,13 @@ struct PointMaterial {
 
   /// The part of T : K[T] that S leaves out.
   [[nodiscard]] Real thickness() const {
-    return elasticity.plane_stress ? pressure * pressure / (lambda + 2.0 * elasticity.mu) : Real(0.0);
+    return elasticity.plane_stress ? pressure * pressure / (lambda + 2.0 * elasticity.mu)
+                                   : Real(0.0);
   }
   /// The total stress is S less this times I.
   [[nodiscard]] Real relief() const {
-    return elasticity.plane_stress ? pressure * 2.0 * elasticity.mu / (lambda + 2.0 * elasticity.mu) : pressure;
+    return elasticity.plane_stress ? pressure * 2.0 * elasticity.mu / (lambda + 2.0 * elasticity.mu)
+                                   : pressure;
   }
 };
 
@@ -50,11 +52,17 @@ class Solid {
     [[nodiscard, gnu::always_inline]] PointMaterial<Dim> material(int q) const {
       const Real lambda = moduli_[q][0], mu = moduli_[q][1];
       const bool thin = Dim == 2 && plane_stress_;
-      return {lambda, {thin ? 2.0 * lambda * mu / (lambda + 2.0 * mu) : lambda, mu, thin}, eigenstrain_[q][0], pressure_[q][0]};
+      return {lambda,
+              {thin ? 2.0 * lambda * mu / (lambda + 2.0 * mu) : lambda, mu, thin},
+              eigenstrain_[q][0],
+              pressure_[q][0]};
     }
     template <int Dim>
-    [[nodiscard, gnu::always_inline]] Response<Dim, Real> response(const PointMaterial<Dim>& material, const Symmetric<Dim, Real>& stress) const {
-      const auto at_stress = [this](const Real& s) { return law_ ? law_->at_stress(s) : mixed_at_stress(s); };
+    [[nodiscard, gnu::always_inline]] Response<Dim, Real> response(
+        const PointMaterial<Dim>& material, const Symmetric<Dim, Real>& stress) const {
+      const auto at_stress = [this](const Real& s) {
+        return law_ ? law_->at_stress(s) : mixed_at_stress(s);
+      };
       return respond(at_stress, material.elasticity, stress, material.thickness());
     }
     [[nodiscard]] Real energy(const Real& s) const;
@@ -80,7 +88,7 @@ class Solid {
 
   const Model& model_;
   const CellLoop<double>& loop_;
-  std::vector<Law> laws_;                ///< for each material
+  std::vector<Law> laws_;  ///< for each material
   std::vector<const Law*> law_of_batch_;
   PointTable<double> moduli_, expansion_, eigenstrain_, pressure_;
   Field load_;

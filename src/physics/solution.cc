@@ -9,13 +9,15 @@ Field given_temperature(const Model& model, const Space& space) {
   for (int c = 0; c < space.cells(); ++c) {
     const int tree = space.forest->cells()[c].tree;
     const std::int64_t rank = (std::int64_t{model.region_of[tree]} << 32) + tree;
-    for (const int node : std::span(space.nodes(c), space.slots)) source[node] = std::min(source[node], rank);
+    for (const int node : std::span(space.nodes(c), space.slots))
+      source[node] = std::min(source[node], rank);
   }
   space.halo().share(source.data(), 1, [](auto a, auto b) { return std::min(a, b); });
   Field values(space.local());
   agree(model.comm, [&] {
     for (std::size_t node = 0; node < values.size(); ++node) {
-      values[node] = model.material(static_cast<std::int32_t>(source[node]))[Material::temperature](space.position(node));
+      values[node] = model.material(static_cast<std::int32_t>(source[node]))[Material::temperature](
+          space.position(node));
     }
   });
   return values;
@@ -34,7 +36,8 @@ void Solution::start_from(const Solution& coarser, const Transfer& transfer) {
   if (heat) temperature = transfer.prolong(coarser.temperature, 1);
   if (mechanics) {
     displacement = transfer.prolong(coarser.displacement, model.dim);
-    mechanics->stress = interpolate(coarser.mechanics->stress, *coarser.level.loop, transfer.overlap(), *level.loop);
+    mechanics->stress = interpolate(coarser.mechanics->stress, *coarser.level.loop,
+                                    transfer.overlap(), *level.loop);
   }
   started = true;
 }

@@ -4,26 +4,35 @@
 
 namespace thermosl {
 
-Solver::Solver(Solution& solution, Seconds& seconds, bool rough) : solution_(solution), seconds_(seconds), rough_(rough) {
+Solver::Solver(Solution& solution, Seconds& seconds, bool rough)
+    : solution_(solution), seconds_(seconds), rough_(rough) {
   const bool multigrid = rough || solution.model.problem.preset == Preset::multigrid;
   const std::string prefix = rough ? "sequence_" : "";
   if (solution.heat) {
     check(KSPCreate(solution.model.comm, heat_ksp_.out()));
     check(KSPSetOptionsPrefix(heat_ksp_, (prefix + "heat_").c_str()));
-    heat_solver_ = std::make_unique<LinearSolver>(heat_ksp_, *solution.heat, multigrid ? Method::multigrid : Method::cg_with_sor, prefix + "heat_");
-    check(KSPSetTolerances(heat_ksp_, rough ? 1e-3 : multigrid ? 1e-11 : 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    heat_solver_ = std::make_unique<LinearSolver>(
+        heat_ksp_, *solution.heat, multigrid ? Method::multigrid : Method::cg_with_sor,
+        prefix + "heat_");
+    check(KSPSetTolerances(heat_ksp_,
+                           rough       ? 1e-3
+                           : multigrid ? 1e-11
+                                       : 1e-12,
+                           PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
     if (rough) check(KSPConvergedDefaultSetUIRNorm(heat_ksp_));
     reading_petsc_options([&] { check(KSPSetFromOptions(heat_ksp_)); });
     heat_solver_->prepare();
   }
   if (solution.mechanics) {
-    newton_ = std::make_unique<Newton>(*solution.mechanics, multigrid ? Method::multigrid : Method::factorisation, prefix);
+    newton_ = std::make_unique<Newton>(
+        *solution.mechanics, multigrid ? Method::multigrid : Method::factorisation, prefix);
   }
 }
 
 void Solver::start_from_coarser(int coarser_levels) {
   const Level* below = solution_.level.coarser();
-  const bool one_step = !solution_.model.nonlinear && solution_.model.problem.preset == Preset::direct;
+  const bool one_step =
+      !solution_.model.nonlinear && solution_.model.problem.preset == Preset::direct;
   if (!below || coarser_levels == 0 || one_step) return;
   try {
     Solution coarser(solution_.model, *below, nullptr);
@@ -80,8 +89,9 @@ int Solver::solve_heat() {
     Field left = heat.imbalance(change);
     heat.jacobian().zero_held(left.data());
     if (!(norm(wrap(space, left, 1)) <= 1e-8 * norm(b) + 1e-13 * norm(x))) {
-      throw RunError("Heat failed: the solver returned without solving the equations. Use "
-                     "-heat_ksp_type cg, or with preonly, -heat_pc_type lu.");
+      throw RunError(
+          "Heat failed: the solver returned without solving the equations. Use "
+          "-heat_ksp_type cg, or with preonly, -heat_pc_type lu.");
     }
   }
   return static_cast<int>(total);
@@ -107,7 +117,9 @@ Effort Solver::solve(int coarser_levels) {
     mechanics->supports.impose(solution_.displacement);
     effort.mechanics = newton_->solve(solution_.displacement, !solution_.started, talks);
     newton_.reset();
-    if (talks) say(comm, text("Mechanics: %d Newton steps, %d linear iterations", effort.mechanics.newton, effort.mechanics.linear));
+    if (talks)
+      say(comm, text("Mechanics: %d Newton steps, %d linear iterations", effort.mechanics.newton,
+                     effort.mechanics.linear));
   }
   return effort;
 }

@@ -10,7 +10,8 @@ struct Seconds {
   double mesh = 0, heat = 0, mechanics = 0, results = 0, output = 0;
 
   Seconds operator-(const Seconds& before) const {
-    return {mesh - before.mesh, heat - before.heat, mechanics - before.mechanics, results - before.results, output - before.output};
+    return {mesh - before.mesh, heat - before.heat, mechanics - before.mechanics,
+            results - before.results, output - before.output};
   }
 };
 

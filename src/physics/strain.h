@@ -8,21 +8,26 @@ namespace thermosl {
 
 /// In 2D, zz is the hoop strain in axisymmetry, and otherwise zero.
 template <int Dim, class T>
-[[gnu::always_inline]] inline Symmetric<Dim, Lanes<T>> strain_at(const GaussPoint<Dim, T>& point, const BatchField<T>& u, bool axisymmetric) {
+[[gnu::always_inline]] inline Symmetric<Dim, Lanes<T>> strain_at(const GaussPoint<Dim, T>& point,
+                                                                 const BatchField<T>& u,
+                                                                 bool axisymmetric) {
   std::array<std::array<Lanes<T>, Dim>, Dim> gradient;
   for (int i = 0; i < Dim; ++i) gradient[i] = point.gradient(u, i);
   Symmetric<Dim, Lanes<T>> strain;
-  if (Dim == 2) strain[2] = axisymmetric ? point.value(u, 0) * point.inverse_radius() : Lanes<T>(T(0));
+  if (Dim == 2)
+    strain[2] = axisymmetric ? point.value(u, 0) * point.inverse_radius() : Lanes<T>(T(0));
   for (int i = 0; i < Dim; ++i) {
     strain[i] = gradient[i][i];
-    for (int j = 0; j < i; ++j) strain[strain.index(i, j)] = T(0.5) * (gradient[i][j] + gradient[j][i]);
+    for (int j = 0; j < i; ++j)
+      strain[strain.index(i, j)] = T(0.5) * (gradient[i][j] + gradient[j][i]);
   }
   return strain;
 }
 
 template <int Dim, class T>
 [[gnu::always_inline]] inline void set_stress(const GaussPoint<Dim, T>& point, BatchField<T>& u,
-                                              const Symmetric<Dim, Lanes<T>>& stress, bool axisymmetric) {
+                                              const Symmetric<Dim, Lanes<T>>& stress,
+                                              bool axisymmetric) {
   for (int i = 0; i < Dim; ++i) {
     std::array<Lanes<T>, Dim> row;
     for (int j = 0; j < Dim; ++j) row[j] = stress[stress.index(i, j)];

@@ -13,7 +13,8 @@ bool holds_any(const Boundary& boundary, int width) {
 }
 
 /// Collective. Pairs each held local unknown with each boundary that holds it.
-std::vector<std::pair<int, const Boundary*>> holders(const Model& model, const Space& space, int width) {
+std::vector<std::pair<int, const Boundary*>> holders(const Model& model, const Space& space,
+                                                     int width) {
   std::vector<std::pair<int, const Boundary*>> pairs;
   for (const Boundary& boundary : model.boundaries) {
     if (!holds_any(boundary, width)) continue;
@@ -51,8 +52,10 @@ Supports::Supports(const Model& model, const Space& space, int width, Warnings* 
       largest = std::max(largest, std::abs(value));
       if (!held.by.empty() && std::abs(value - held.value) > worst) {
         worst = std::abs(value - held.value);
-        conflict = text("%s and %s hold different values where they meet, at %s. Their mean is held there.",
-                        held.by[0]->held(width, unknown % width).origin(), formula.origin(), position_text(x, space.dim));
+        conflict = text(
+            "%s and %s hold different values where they meet, at %s. Their mean is held there.",
+            held.by[0]->held(width, unknown % width).origin(), formula.origin(),
+            position_text(x, space.dim));
       }
       held.by.push_back(boundary);
       held.value += (value - held.value) / static_cast<double>(held.by.size());
@@ -61,7 +64,8 @@ Supports::Supports(const Model& model, const Space& space, int width, Warnings* 
   if (!warnings) return;
   const double worst_of_all = global_max(space.comm(), worst);
   if (worst_of_all <= 1e-9 * global_max(space.comm(), largest)) return;
-  broadcast(space.comm(), conflict, global_max(space.comm(), worst == worst_of_all ? rank_of(space.comm()) : 0));
+  broadcast(space.comm(), conflict,
+            global_max(space.comm(), worst == worst_of_all ? rank_of(space.comm()) : 0));
   warnings->add(conflict);
 }
 
@@ -93,7 +97,8 @@ std::map<std::string, Vector3> Supports::reactions(const double* residual) const
   for (const auto& [unknown, held] : held_) {
     if (unknown / width_ >= space_.owned()) break;
     for (const Boundary* boundary : held.by) {
-      sums[boundary->name][unknown % width_] += residual[unknown] / static_cast<double>(held.by.size());
+      sums[boundary->name][unknown % width_] +=
+          residual[unknown] / static_cast<double>(held.by.size());
     }
   }
   sums.erase("");

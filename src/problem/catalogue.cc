@@ -154,23 +154,24 @@ auto flag(bool Problem::*member) {
 }
 
 Section output_options() {
-  return {"Output",
-          "",
-          false,
-          {{"output", "DIR", "", "The results folder. Default: results/ and the options file's stem",
-            [](Problem& p, Value& v) { p.output = v.verbatim().value; }},
-           {"output_fields", "true|false", "true", "Write the HDF5 fields and the checkpoint",
-            flag(&Problem::output_fields)},
-           {"line_NAME", "x0,y0[,z0],x1,y1[,z1]", "", "Sample the fields into NAME.csv",
-            [](Problem& p, Value& v) {
-              if (v.name().find_first_of("/\\") != std::string::npos || v.name().size() > 200 ||
-                  v.name().starts_with('.') || lower_case(v.name()) == "study") {
-                v.refuse("this cannot name the line's CSV file. Choose another name.");
-              }
-              v.entry(p.lines).value = v.numbers();
-            }},
-           {"samples_per_line", "N", "257", "Evenly spaced samples on each line",
-            [](Problem& p, Value& v) { p.line_samples = v.integer(2, 100000); }}}};
+  return {
+      "Output",
+      "",
+      false,
+      {{"output", "DIR", "", "The results folder. Default: results/ and the options file's stem",
+        [](Problem& p, Value& v) { p.output = v.verbatim().value; }},
+       {"output_fields", "true|false", "true", "Write the HDF5 fields and the checkpoint",
+        flag(&Problem::output_fields)},
+       {"line_NAME", "x0,y0[,z0],x1,y1[,z1]", "", "Sample the fields into NAME.csv",
+        [](Problem& p, Value& v) {
+          if (v.name().find_first_of("/\\") != std::string::npos || v.name().size() > 200 ||
+              v.name().starts_with('.') || lower_case(v.name()) == "study") {
+            v.refuse("this cannot name the line's CSV file. Choose another name.");
+          }
+          v.entry(p.lines).value = v.numbers();
+        }},
+       {"samples_per_line", "N", "257", "Evenly spaced samples on each line",
+        [](Problem& p, Value& v) { p.line_samples = v.integer(2, 100000); }}}};
 }
 
 Section solver_options() {
@@ -180,7 +181,9 @@ Section solver_options() {
           false,
           {{"solver", "direct|multigrid", "direct",
             "direct: CG with SOR for heat, MUMPS LU for mechanics. multigrid: the fast path",
-            [](Problem& p, Value& v) { p.preset = Preset(v.choice({"direct", "multigrid"})); }},
+            [](Problem& p, Value& v) {
+              p.preset = Preset(v.choice({"direct", "multigrid"}));
+            }},
            {"snes_grid_sequence", "N", "99",
             "Start from solutions on up to N coarser meshes; 0 starts from the linear solution",
             [](Problem& p, Value& v) { p.grid_sequence = v.integer(0, 99); }}}};
@@ -232,8 +235,9 @@ Section program_options() {
 
 const std::vector<Section>& catalogue() {
   static const std::vector<Section> sections = {
-      mesh_options(),   material_options(),   boundary_options(), request_options(), output_options(),
-      solver_options(), refinement_options(), study_options(),    program_options()};
+      mesh_options(),       material_options(), boundary_options(),
+      request_options(),    output_options(),   solver_options(),
+      refinement_options(), study_options(),    program_options()};
   return sections;
 }
 

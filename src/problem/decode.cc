@@ -81,9 +81,9 @@ std::string decode(const std::string& bytes, const std::string& file) {
 
 std::string untypeset(std::string text) {
   static const std::vector<std::pair<std::string, std::string>> plain = {
-      {"\u2212", "-"},  {"\u2010", "-"},   {"\u2011", "-"},  {"\u2012", "-"},  {"\u2013", "-"},
-      {"\u2014", "-"},  {"\u00ad", "-"},   {"\u00a0", " "},  {"\u2009", " "},  {"\u202f", " "},
-      {"\u00d7", "*"},  {"\u00b7", "*"},   {"\u2217", "*"},  {"\u02c6", "^"},  {"\ufb00", "ff"},
+      {"\u2212", "-"},  {"\u2010", "-"},   {"\u2011", "-"},  {"\u2012", "-"}, {"\u2013", "-"},
+      {"\u2014", "-"},  {"\u00ad", "-"},   {"\u00a0", " "},  {"\u2009", " "}, {"\u202f", " "},
+      {"\u00d7", "*"},  {"\u00b7", "*"},   {"\u2217", "*"},  {"\u02c6", "^"}, {"\ufb00", "ff"},
       {"\ufb01", "fi"}, {"\ufb03", "ffi"}, {"\ufb02", "fl"}, {"\u03c0", "pi"}};
   for (const auto& [from, to] : plain) text = replace_all(std::move(text), from, to);
   return text;

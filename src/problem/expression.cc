@@ -16,12 +16,28 @@ namespace {
 constexpr std::size_t most_letters = 10000;
 
 const std::map<std::string, double (*)(double)> unary = {
-    {"sin", std::sin},     {"cos", std::cos},     {"tan", std::tan},     {"asin", std::asin},
-    {"acos", std::acos},   {"atan", std::atan},   {"sinh", std::sinh},   {"cosh", std::cosh},
-    {"tanh", std::tanh},   {"asinh", std::asinh}, {"acosh", std::acosh}, {"atanh", std::atanh},
-    {"exp", std::exp},     {"log", std::log},     {"ln", std::log},      {"log10", std::log10},
-    {"log2", std::log2},   {"sqrt", std::sqrt},   {"abs", std::fabs},    {"erf", std::erf},
-    {"floor", std::floor}, {"ceil", std::ceil},
+    {"sin", std::sin},
+    {"cos", std::cos},
+    {"tan", std::tan},
+    {"asin", std::asin},
+    {"acos", std::acos},
+    {"atan", std::atan},
+    {"sinh", std::sinh},
+    {"cosh", std::cosh},
+    {"tanh", std::tanh},
+    {"asinh", std::asinh},
+    {"acosh", std::acosh},
+    {"atanh", std::atanh},
+    {"exp", std::exp},
+    {"log", std::log},
+    {"ln", std::log},
+    {"log10", std::log10},
+    {"log2", std::log2},
+    {"sqrt", std::sqrt},
+    {"abs", std::fabs},
+    {"erf", std::erf},
+    {"floor", std::floor},
+    {"ceil", std::ceil},
     {"sign", [](double x) { return x == 0 ? 0 : std::copysign(1.0, x); }}};
 
 // min and max take exactly two values, so that min(x, 0,5) is never read as a minimum of three.
@@ -107,9 +123,10 @@ Expression::Expression(const std::string& typed, std::string origin) : origin_(s
     if (word == "inf" || word == "infinity" || word == "nan" || digit_at(word, 0)) {
       throw refuse("\"" + word + "\" is not a finite number.");
     }
-    throw refuse(text("\"%s\" is unknown. A formula may hold x, y, z, pi, + - * / ^ and functions "
-                      "such as sin(x), but no units.",
-                      word.substr(0, 40)));
+    throw refuse(
+        text("\"%s\" is unknown. A formula may hold x, y, z, pi, + - * / ^ and functions "
+             "such as sin(x), but no units.",
+             word.substr(0, 40)));
   }
   if (constant() && !std::isfinite(value_)) throw refuse("its value is not finite.");
   canonical_ = constant() ? text("%.15g", value_) : replace_all(plain, " ", "");

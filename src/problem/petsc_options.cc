@@ -41,13 +41,14 @@ bool has_petsc_prefix(const std::string& lower_case_name) {
     if (name.starts_with(ours)) name.erase(0, ours.size());
   }
   return starts_with_any(name, {"snes_", "ksp_", "pc_", "mat_", "vec_", "dm_", "mg_", "sub_", "is_",
-                                "sf_", "fieldsplit_", "redundant_", "telescope_", "viewer_", "draw_",
-                                "matstash_", "matptap_", "matmatmult_", "build_twosided"});
+                                "sf_", "fieldsplit_", "redundant_", "telescope_", "viewer_",
+                                "draw_", "matstash_", "matptap_", "matmatmult_", "build_twosided"});
 }
 
 Setting in_petsc_form(Setting setting) {
   const std::string name = setting.name = lower_case(setting.name);
-  const std::string plain = replace_all(replace_all(plain_formula(setting.value), ", ", ","), " ,", ",");
+  const std::string plain =
+      replace_all(replace_all(plain_formula(setting.value), ", ", ","), " ,", ",");
   const bool numeric = plain.find_first_not_of("0123456789e+-., ") == std::string::npos;
   if (numeric || name.ends_with("_type")) setting.value = plain;
   const bool scalar = ends_with_any(name, {"tol", "_max_it", "_damping", "_levels", "_restart"});

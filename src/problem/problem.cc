@@ -86,7 +86,8 @@ std::pair<std::size_t, std::string> nearest_option(const std::string& typed) {
 void read_option(Problem& problem, const Match& match, const Setting& setting, bool is_default) {
   Value value(setting, match.name, is_default);
   match.option->read(problem, value);
-  if (match.section->defines_problem) problem.identity[lower_case(setting.name)] = value.canonical();
+  if (match.section->defines_problem)
+    problem.identity[lower_case(setting.name)] = value.canonical();
 }
 
 void pass_to_petsc(Problem& problem, const Setting& setting) {
@@ -136,15 +137,14 @@ Problem make_problem(const std::vector<Setting>& settings) {
     const Setting* earlier = std::exchange(last[lower_case(setting.name)], &setting);
     if (earlier && !setting.file.empty() && earlier->file == setting.file &&
         earlier->value != setting.value && lower_case(setting.name) != "options_file") {
-      problem.warnings.push_back(
-          text("%s was already given on line %d. The later value counts.", setting.origin(),
-               earlier->line));
+      problem.warnings.push_back(text("%s was already given on line %d. The later value counts.",
+                                      setting.origin(), earlier->line));
     }
   }
   for (const auto& setting : settings) {
     if (setting.name.size() > longest_name) {
-      throw InputError(text("%san option's name has at most %d characters.", setting.place(),
-                            longest_name));
+      throw InputError(
+          text("%san option's name has at most %d characters.", setting.place(), longest_name));
     }
     const std::string name = lower_case(setting.name);
     if (last[name] != &setting && name != "options_file") continue;

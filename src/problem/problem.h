@@ -35,9 +35,29 @@ struct MeshOptions {
 /// What the options say about the whole body or one region. Choices are stored as their numbers.
 struct Material {
   enum Property {
-    lambda, mu, young, poisson, law, limit_a, limit_beta,
-    conductivity, k_xx, k_yy, k_zz, k_xy, k_xz, k_yz, heat_source,
-    force_x, force_y, force_z, temperature, expansion, coupling, reference_temperature, count
+    lambda,
+    mu,
+    young,
+    poisson,
+    law,
+    limit_a,
+    limit_beta,
+    conductivity,
+    k_xx,
+    k_yy,
+    k_zz,
+    k_xy,
+    k_xz,
+    k_yz,
+    heat_source,
+    force_x,
+    force_y,
+    force_z,
+    temperature,
+    expansion,
+    coupling,
+    reference_temperature,
+    count
   };
   std::array<Expression, count> properties;
 

@@ -79,8 +79,8 @@ std::string option_name(const std::string& word) {
                                 [](unsigned char c) { return !std::isalnum(c) && c != '_'; });
   const std::string first = lower_case(std::string(name.begin(), end));
   if (is_formula_word(first) || first == "inf" || first == "infinity" || first == "nan") return "";
-  const bool formula = first.find('_') == std::string::npos &&
-                       name.find_first_of("*/^+()") != std::string::npos;
+  const bool formula =
+      first.find('_') == std::string::npos && name.find_first_of("*/^+()") != std::string::npos;
   return formula ? "" : name;
 }
 

@@ -23,7 +23,8 @@ struct Edge {
   }
   [[nodiscard]] Vector3 at(double t) const { return mesh.maps[face.tree](reference(t)); }
   [[nodiscard]] Vector3 direction(double t) const {
-    const Matrix3 tangents = mesh.maps[face.tree].tangents(reference(std::clamp(t, 1e-9, 1 - 1e-9)));
+    const Matrix3 tangents =
+        mesh.maps[face.tree].tangents(reference(std::clamp(t, 1e-9, 1 - 1e-9)));
     return (from == 0 ? 1 : -1) * unit(tangents[along()]);
   }
   [[nodiscard]] int vertex(int t) const {
@@ -52,11 +53,13 @@ Vector3 follow(const std::multimap<int, Edge>& edges_at, const Edge* edge, Crack
   const bool first_side = tip.path.empty();
   for (;;) {
     tip.faces.push_back(edge->face);
-    for (int i = 1; i <= segments && first_side; ++i) tip.path.push_back(edge->at(1.0 * i / segments));
+    for (int i = 1; i <= segments && first_side; ++i)
+      tip.path.push_back(edge->at(1.0 * i / segments));
     const auto [first, end] = edges_at.equal_range(edge->vertex(1));
     if (std::distance(first, end) != 2) return edge->at(1);
     const Edge* next = &(first->second.face == edge->face ? std::next(first) : first)->second;
-    const double kink = dot(edge->direction(1), next->direction(0)), bend = -dot(tip.ahead, next->direction(1));
+    const double kink = dot(edge->direction(1), next->direction(0)),
+                 bend = -dot(tip.ahead, next->direction(1));
     if (kink < std::cos(0.2) || bend < std::cos(0.8)) return edge->at(1);
     edge = next;
   }
@@ -71,7 +74,8 @@ bool same_solid(const Material& a, const Material& b) {
 }
 
 /// What a domain must keep clear of, besides the boundary, with the reason if a tip is on it.
-std::vector<std::pair<Part, const char*>> obstacles(const Model& model, const std::vector<Facet>& facets) {
+std::vector<std::pair<Part, const char*>> obstacles(const Model& model,
+                                                    const std::vector<Facet>& facets) {
   std::vector<std::pair<Part, const char*>> all;
   std::set<Part> outer;
   for (const auto& [part, neighbour] : facets) {
@@ -85,7 +89,8 @@ std::vector<std::pair<Part, const char*>> obstacles(const Model& model, const st
     const bool held = boundary.held(2, 0) || boundary.held(2, 1);
     for (const Part& part : boundary.parts) {
       if (held) all.emplace_back(part, "a support holds it or its faces");
-      if (boundary.loaded() && !outer.contains(part)) all.emplace_back(part, "a load inside the body acts on it");
+      if (boundary.loaded() && !outer.contains(part))
+        all.emplace_back(part, "a load inside the body acts on it");
     }
   }
   return all;
@@ -95,9 +100,12 @@ std::vector<std::pair<Part, const char*>> obstacles(const Model& model, const st
 
 double CrackTip::angle_to(const Vector3& position) const {
   constexpr double pi = std::numbers::pi;
-  const auto angle = [&](const Vector3& to) { return std::atan2(cross(ahead, to - x)[2], dot(ahead, to - x)); };
+  const auto angle = [&](const Vector3& to) {
+    return std::atan2(cross(ahead, to - x)[2], dot(ahead, to - x));
+  };
   const double r = length(position - x);
-  const auto beyond = std::partition_point(path.begin(), path.end() - 1, [&](const Vector3& p) { return length(p - x) < r; });
+  const auto beyond = std::partition_point(path.begin(), path.end() - 1,
+                                           [&](const Vector3& p) { return length(p - x) < r; });
   Vector3 on_crack = *beyond;
   if (beyond != path.begin()) {
     const double near = length(beyond[-1] - x), far = length(*beyond - x);
@@ -114,7 +122,8 @@ std::vector<CrackTip> find_tips(const Model& model) {
   const auto inner_obstacles = obstacles(model, facets);
   std::multimap<int, Edge> edges_at;
   for (const auto& [part, neighbour] : facets) {
-    for (int from = 0; from < 2 && neighbour < 0; ++from) edges_at.emplace(Edge{mesh, part, from}.vertex(0), Edge{mesh, part, from});
+    for (int from = 0; from < 2 && neighbour < 0; ++from)
+      edges_at.emplace(Edge{mesh, part, from}.vertex(0), Edge{mesh, part, from});
   }
   std::map<int, Part> vertices;
   for (const Part& front : mesh.fronts) vertices.emplace(mesh.vertices(front)[0], front);
@@ -123,7 +132,9 @@ std::vector<CrackTip> find_tips(const Model& model) {
   double extent = 0;
   for (const auto& [vertex, part] : vertices) {
     const auto one = edges_at.lower_bound(vertex), other = std::next(one);
-    CrackTip tip{one->second.at(0), -1 * unit(one->second.direction(0) + other->second.direction(0)), {part.tree, part.middle(2)}};
+    CrackTip tip{one->second.at(0),
+                 -1 * unit(one->second.direction(0) + other->second.direction(0)),
+                 {part.tree, part.middle(2)}};
     double clearance = length(follow(edges_at, &one->second, tip) - tip.x);
     clearance = std::min(clearance, length(follow(edges_at, &other->second, tip) - tip.x));
     std::sort(tip.faces.begin(), tip.faces.end());
@@ -143,8 +154,11 @@ std::vector<CrackTip> find_tips(const Model& model) {
     extent = std::max(extent, length(tip.x) + size);
     tips.push_back(std::move(tip));
   }
-  const auto key = [&](const CrackTip& tip) { return std::pair(std::round(tip.x[0] / extent * 1e9 + 0.123), tip.x[1]); };
-  std::sort(tips.begin(), tips.end(), [&](const CrackTip& a, const CrackTip& b) { return key(a) < key(b); });
+  const auto key = [&](const CrackTip& tip) {
+    return std::pair(std::round(tip.x[0] / extent * 1e9 + 0.123), tip.x[1]);
+  };
+  std::sort(tips.begin(), tips.end(),
+            [&](const CrackTip& a, const CrackTip& b) { return key(a) < key(b); });
   return tips;
 }
 
@@ -158,9 +172,13 @@ void warn_of_tips(const Model& model, const std::vector<TipResult>& tips, Warnin
     if (!tip.refusal.empty()) {
       warnings.add(text("%s J and K are not computed, because %s.", which, tip.refusal));
     } else if (!tip.resolved) {
-      warnings.add(which + " the cells are too large for the domains of J and K. Raise -refine_tips.");
+      warnings.add(which +
+                   " the cells are too large for the domains of J and K. Raise -refine_tips.");
     } else if (spread > 0.01) {
-      warnings.add(text("%s the domains of J and K give a spread of %.2g%%. Raise -dm_refine, -degree or -refine_tips.", which, 100 * spread));
+      warnings.add(
+          text("%s the domains of J and K give a spread of %.2g%%. Raise -dm_refine, -degree or "
+               "-refine_tips.",
+               which, 100 * spread));
     }
   }
 }

@@ -13,6 +13,7 @@ struct NearTipField {
 
 /// For K_I = 1 (mode 0) or K_II = 1 (mode 1), at a distance and an angle from `ahead`.
 /// In plane stress, `lambda` is the condensed one.
-NearTipField near_tip_field(int mode, double lambda, double mu, const Vector3& ahead, double r, double angle);
+NearTipField near_tip_field(int mode, double lambda, double mu, const Vector3& ahead, double r,
+                            double angle);
 
 }  // namespace thermosl

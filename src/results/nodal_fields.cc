@@ -13,13 +13,16 @@ constexpr int averaged = AtPoint::limit_ratio + 1, stride = averaged + 1;
 
 }  // namespace
 
-NodalFields::NodalFields(const Solution& solution) : solution_(solution), space_(solution.level.space) {
+NodalFields::NodalFields(const Solution& solution)
+    : solution_(solution), space_(solution.level.space) {
   const Event event("NodalFields");
   find_hanging_points();
-  const std::int64_t first = offsets_of(space_.comm(), static_cast<std::int64_t>(points()))[rank_of(space_.comm())];
+  const std::int64_t first =
+      offsets_of(space_.comm(), static_cast<std::int64_t>(points()))[rank_of(space_.comm())];
   numbers_.resize(space_.local() + hanging_.size());
   std::iota(numbers_.begin(), numbers_.begin() + space_.owned(), first);
-  std::iota(numbers_.begin() + static_cast<std::ptrdiff_t>(space_.local()), numbers_.end(), first + space_.owned());
+  std::iota(numbers_.begin() + static_cast<std::ptrdiff_t>(space_.local()), numbers_.end(),
+            first + space_.owned());
   space_.halo().fill(numbers_.data(), 1);
   if (solution.mechanics) average_mechanics();
 }
@@ -58,7 +61,9 @@ std::size_t NodalFields::point_of(int cell, int slot) const {
 
 void NodalFields::average_mechanics() {
   const CellLoop<double>& loop = *solution_.level.loop;
-  const auto region_of = [&](int cell) { return solution_.model.region_of[space_.forest->cells()[cell].tree]; };
+  const auto region_of = [&](int cell) {
+    return solution_.model.region_of[space_.forest->cells()[cell].tree];
+  };
   std::vector<int> lowest(numbers_.size(), std::numeric_limits<int>::max());
   for (int cell = 0; cell < space_.cells(); ++cell) {
     for (int slot = 0; slot < space_.slots; ++slot) {
@@ -77,7 +82,8 @@ void NodalFields::average_mechanics() {
   for (int batch = 0; batch < loop.batches; ++batch) {
     const Lanes<double>* nodal = values.of_batch(batch);
     for (int d = 0, n = space_.degree + 1; d < space_.dim; ++d) {
-      along<false>(matrix.data(), n, loop.order, AtPoint::count * power(n, d), power(loop.order, space_.dim - 1 - d), nodal, work[d % 2].data());
+      along<false>(matrix.data(), n, loop.order, AtPoint::count * power(n, d),
+                   power(loop.order, space_.dim - 1 - d), nodal, work[d % 2].data());
       nodal = work[d % 2].data();
     }
     for (int l = 0; l < loop.filled(batch); ++l) {
@@ -100,15 +106,18 @@ void NodalFields::average_mechanics() {
   }
 }
 
-NodalFields::Column NodalFields::nodal(const char* name, const Field& field, int width, int padded) const {
-  return {name, padded, [this, &field, width, padded](std::size_t first, std::size_t count, double* out) {
+NodalFields::Column NodalFields::nodal(const char* name, const Field& field, int width,
+                                       int padded) const {
+  return {name, padded,
+          [this, &field, width, padded](std::size_t first, std::size_t count, double* out) {
             const std::size_t owned = space_.owned();
             std::fill_n(out, count * padded, 0);
             for (std::size_t point = first; point < first + count; ++point, out += padded) {
               for (int c = 0; c < width && point < owned; ++c) out[c] = field[point * width + c];
               if (point < owned) continue;
               for (const auto& [node, weight] : hanging_[point - owned]) {
-                for (int c = 0; c < width; ++c) out[c] += weight * field[std::size_t{1} * node * width + c];
+                for (int c = 0; c < width; ++c)
+                  out[c] += weight * field[std::size_t{1} * node * width + c];
               }
             }
           }};
@@ -116,25 +125,31 @@ NodalFields::Column NodalFields::nodal(const char* name, const Field& field, int
 
 std::vector<NodalFields::Column> NodalFields::columns() const {
   std::vector<Column> all{nodal("geometry", space_.coordinates(), space_.dim, 3)};
-  if (solution_.model.has_temperature()) all.push_back(nodal("temperature", solution_.temperature, 1, 1));
+  if (solution_.model.has_temperature())
+    all.push_back(nodal("temperature", solution_.temperature, 1, 1));
   if (!solution_.mechanics) return all;
   all.push_back(nodal("displacement", solution_.displacement, space_.dim, 3));
   const auto add = [&](const char* name, int width, auto write) {
     all.push_back({name, width, [=, this](std::size_t first, std::size_t count, double* out) {
                      const std::size_t owned = space_.owned();
                      for (std::size_t point = first; point < first + count; ++point, out += width) {
-                       write(&averages_[(point < owned ? point : point + space_.ghosts()) * stride], out);
+                       write(&averages_[(point < owned ? point : point + space_.ghosts()) * stride],
+                             out);
                      }
                    }});
   };
-  for (const auto& [name, first] : {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
+  for (const auto& [name, first] :
+       {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
     add(name, 6, [first = first](const double* values, double* out) {
       for (const auto& component : tensor_components) *out++ = values[first + component.index];
     });
   }
-  add("von_mises", 1, [](const double* values, double* out) { *out = von_mises(values + AtPoint::stress); });
-  add("energy_density", 1, [](const double* values, double* out) { *out = values[AtPoint::energy]; });
-  add("limit_ratio", 1, [](const double* values, double* out) { *out = values[AtPoint::limit_ratio]; });
+  add("von_mises", 1,
+      [](const double* values, double* out) { *out = von_mises(values + AtPoint::stress); });
+  add("energy_density", 1,
+      [](const double* values, double* out) { *out = values[AtPoint::energy]; });
+  add("limit_ratio", 1,
+      [](const double* values, double* out) { *out = values[AtPoint::limit_ratio]; });
   return all;
 }
 

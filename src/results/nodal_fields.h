@@ -23,7 +23,9 @@ class NodalFields {
   [[nodiscard]] std::vector<Column> columns() const;
   [[nodiscard]] std::size_t points() const { return space_.owned() + hanging_.size(); }
 
-  [[nodiscard]] std::size_t cells() const { return std::size_t{1} * space_.cells() * power(space_.degree, space_.dim); }
+  [[nodiscard]] std::size_t cells() const {
+    return std::size_t{1} * space_.cells() * power(space_.degree, space_.dim);
+  }
   /// The global numbers of the corners of `count` cells, in VTK's order.
   void corners(std::size_t first, std::size_t count, std::int64_t* out) const;
 

@@ -6,7 +6,8 @@ namespace thermosl {
 
 Matrix3 tensor_in(const MechanicalValues& values, int first) {
   Matrix3 tensor;
-  for (int k = 0; k < 9; ++k) tensor[k / 3][k % 3] = values[first + Symmetric<3, double>::index(k / 3, k % 3)];
+  for (int k = 0; k < 9; ++k)
+    tensor[k / 3][k % 3] = values[first + Symmetric<3, double>::index(k / 3, k % 3)];
   return tensor;
 }
 

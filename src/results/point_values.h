@@ -13,7 +13,8 @@ struct TensorComponent {
   int index;  ///< in AtPoint's order; those from 4 on are zero in 2D
 };
 /// In the order in which files store them.
-constexpr std::array<TensorComponent, 6> tensor_components{{{"xx", 0}, {"xy", 3}, {"xz", 4}, {"yy", 1}, {"yz", 5}, {"zz", 2}}};
+constexpr std::array<TensorComponent, 6> tensor_components{
+    {{"xx", 0}, {"xy", 3}, {"xz", 4}, {"yy", 1}, {"yz", 5}, {"zz", 2}}};
 
 /// The stress or the strain, as a full matrix.
 Matrix3 tensor_in(const MechanicalValues& values, int first);

@@ -19,10 +19,13 @@ std::vector<Sample> sample(const Solution& solution, std::span<const Probe> prob
         for (const auto& [cell, reference] : space.forest->cells_at(place)) {
           const ReferencePoint point(space, reference);
           sum[0] += 1;
-          if (model.given_temperature) sum[1] += model.material(place.tree)[Material::temperature](probe.x);
-          if (model.solves_heat) sum[1] += CellField(space, cell, solution.temperature.data(), 1).value(point)[0];
+          if (model.given_temperature)
+            sum[1] += model.material(place.tree)[Material::temperature](probe.x);
+          if (model.solves_heat)
+            sum[1] += CellField(space, cell, solution.temperature.data(), 1).value(point)[0];
           if (!model.solves_mechanics) continue;
-          const Vector3 u = CellField(space, cell, solution.displacement.data(), model.dim).value(point);
+          const Vector3 u =
+              CellField(space, cell, solution.displacement.data(), model.dim).value(point);
           const MechanicalValues mechanical = values.at(cell, reference);
           std::transform(u.begin(), u.end(), sum + 2, sum + 2, std::plus());
           std::transform(mechanical.begin(), mechanical.end(), sum + 5, sum + 5, std::plus());
@@ -48,7 +51,8 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
   const Model& model = solution.model;
   Results results;
   results.h_min = solution.level.space.forest->shortest_edge();
-  for (const auto& [name, probe] : model.points) results.points[name] = sample(solution, {&probe, 1})[0];
+  for (const auto& [name, probe] : model.points)
+    results.points[name] = sample(solution, {&probe, 1})[0];
   for (const auto& [name, probes] : model.lines) results.lines[name] = sample(solution, probes);
   results.errors = errors_of(solution);
   if (solution.heat) results.heat_flows = solution.heat->flows(solution.temperature);
@@ -56,7 +60,8 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
     Field forces(mechanics->jacobian().size());
     mechanics->imbalance(solution.displacement.data(), forces.data());
     results.reactions = mechanics->supports.reactions(forces.data());
-    std::tie(results.potential_energy, results.limit_ratio_max) = mechanics->totals(solution.displacement);
+    std::tie(results.potential_energy, results.limit_ratio_max) =
+        mechanics->totals(solution.displacement);
     for (const CrackTip& tip : tips) results.tips.push_back(integrate_around(tip, solution));
   }
   return results;

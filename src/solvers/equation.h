@@ -21,8 +21,10 @@ class Equation {
   /// must be positive and of the size of the others.
   [[nodiscard]] virtual PointTable<float> coefficients() const = 0;
   /// Collective. The same operator on any level, which reads the table whenever it is applied.
-  [[nodiscard]] virtual Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const = 0;
-  [[nodiscard]] virtual Operator<double> on(const CellLoop<double>&, const PointTable<double>&) const = 0;
+  [[nodiscard]] virtual Operator<float> on(const CellLoop<float>&,
+                                           const PointTable<float>&) const = 0;
+  [[nodiscard]] virtual Operator<double> on(const CellLoop<double>&,
+                                            const PointTable<double>&) const = 0;
 };
 
 /// An equation whose law is linearised about a stress that it keeps at each Gauss point.

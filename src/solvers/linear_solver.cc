@@ -15,7 +15,8 @@ constexpr int patience = 150;
 
 std::string option_text(const std::string& prefix, const char* name) {
   std::array<char, 256> value{};
-  check(PetscOptionsGetString(nullptr, prefix.empty() ? nullptr : prefix.c_str(), name, value.data(), value.size(), nullptr));
+  check(PetscOptionsGetString(nullptr, prefix.empty() ? nullptr : prefix.c_str(), name,
+                              value.data(), value.size(), nullptr));
   return value.data();
 }
 
@@ -59,9 +60,11 @@ LinearSolver::LinearSolver(KSP ksp, const Equation& equation, Method method, std
     use_factorisation(pc_, asked.empty() ? PCLU : asked.c_str());
   } else if (asked.empty() && method == Method::multigrid) {
     check(KSPSetType(ksp, KSPCG));
-    check(KSPSetNormType(ksp, option_given(prefix_, "-ksp_type") ? KSP_NORM_DEFAULT : KSP_NORM_UNPRECONDITIONED));
+    check(KSPSetNormType(
+        ksp, option_given(prefix_, "-ksp_type") ? KSP_NORM_DEFAULT : KSP_NORM_UNPRECONDITIONED));
     use_multigrid();
-    const std::int64_t room = (space.dim == 2 ? 1500000 : 150000) * std::min(size_of(space.comm()), 4);
+    const std::int64_t room =
+        (space.dim == 2 ? 1500000 : 150000) * std::min(size_of(space.comm()), 4);
     may_fall_back_ = !option_given(prefix_, "-ksp_max_it") && space.global_size() * width <= room;
   } else {
     check(KSPSetType(ksp, width == 1 ? KSPCG : KSPGMRES));
@@ -70,12 +73,10 @@ LinearSolver::LinearSolver(KSP ksp, const Equation& equation, Method method, std
     if (asked == PCMG) check(PCMGSetLevels(pc_, equation.level().depth() + 1, nullptr));
     if (asked == PCMG) check(PCMGSetGalerkin(pc_, PC_MG_GALERKIN_BOTH));
   }
-  check(KSPSetTolerances(ksp, PETSC_DEFAULT, 1e-300, 1e300, may_fall_back_ ? patience : multigrid_ ? 2000 : 50000));
-
-  const PetscInt rows = PetscInt{width} * space.owned();
-  check(MatCreateShell(space.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this, matrix_.out()));
-  check(MatShellSetOperation(matrix_, MATOP_MULT, reinterpret_cast<void (*)()>(thermosl::multiply)));
-  check(MatSetOption(matrix_, MAT_SYMMETRIC, PETSC_TRUE));
+  check(KSPSetTolerances(ksp, PETSC_DEFAULT, 1e-300, 1e300,
+                         may_fall_back_ ? patience
+                         : multigrid_   ? 2000
+                                        : 50000));
 }
 
 void LinearSolver::use_multigrid() {
@@ -89,14 +90,17 @@ void LinearSolver::use_multigrid() {
   check(PCShellSetView(pc_, [](PC pc, PetscViewer viewer) {
     return callback([&] {
       std::istringstream lines(multigrid_of(pc).description());
-      for (std::string line; std::getline(lines, line);) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+      for (std::string line; std::getline(lines, line);)
+        check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
     });
   }));
 }
 
 void LinearSolver::multiply(Vec in, Vec out) const {
   const Operator<double>& op = equation_.jacobian();
-  const Event event(prefix_.empty() ? "Operator" : prefix_ == "heat_" ? "HeatOperator" : "CoarserOperator");
+  const Event event(prefix_.empty()      ? "Operator"
+                    : prefix_ == "heat_" ? "HeatOperator"
+                                         : "CoarserOperator");
   const Entries<const double> x(in);
   const Entries<double> y(out);
   std::fill_n(static_cast<double*>(y), op.size(), 0);
@@ -120,27 +124,39 @@ void LinearSolver::prepare() {
   PetscInt levels = 0;
   check(PCMGGetLevels(pc_, &levels));
   if (levels > equation_.level().depth() + 1) {
-    throw InputError(text("-%spc_mg_levels: this mesh has %d levels. Ask for no more, or raise -dm_refine.",
-                          prefix_, equation_.level().depth() + 1));
+    throw InputError(
+        text("-%spc_mg_levels: this mesh has %d levels. Ask for no more, or raise -dm_refine.",
+             prefix_, equation_.level().depth() + 1));
   }
   check(PCSetDM(pc_, dm_));
 }
 
-void LinearSolver::update(bool stale) {
+Mat LinearSolver::matrix() {
+  if (matrix_) return matrix_;
   const Space& space = equation_.level().space;
+  const int width = equation_.jacobian().width;
   if (multigrid_) {
-    if (stale || fresh_) multigrid_->update();
+    const PetscInt rows = PetscInt{width} * space.owned();
+    check(MatCreateShell(space.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this,
+                         matrix_.out()));
+    check(MatShellSetOperation(matrix_, MATOP_MULT,
+                               reinterpret_cast<void (*)()>(thermosl::multiply)));
   } else {
-    if (!std::exchange(assembled_, true)) {
-      matrix_ = create_matrix(space.comm(), space, equation_.jacobian().width);
-      check(MatSetOptionsPrefix(matrix_, prefix_.empty() ? nullptr : prefix_.c_str()));
-      check(MatSetOption(matrix_, MAT_SPD, PETSC_TRUE));
-      if (!is(PCLU) && !is(PCCHOLESKY)) attach_rigid_motions(matrix_, space, equation_.jacobian().width);
-    }
-    assemble(equation_.jacobian(), matrix_);
+    matrix_ = create_matrix(space.comm(), space, width);
+    check(MatSetOptionsPrefix(matrix_, prefix_.empty() ? nullptr : prefix_.c_str()));
+    if (!is(PCLU) && !is(PCCHOLESKY)) attach_rigid_motions(matrix_, space, width);
   }
-  fresh_ = false;
-  check(KSPSetOperators(ksp_, matrix_, matrix_));
+  check(MatSetOption(matrix_, MAT_SPD, PETSC_TRUE));
+  return matrix_;
+}
+
+void LinearSolver::update(bool stale) {
+  if (!multigrid_) {
+    assemble(equation_.jacobian(), matrix());
+  } else if (std::exchange(fresh_, false) || stale) {
+    multigrid_->update();
+  }
+  check(KSPSetOperators(ksp_, matrix(), matrix()));
 }
 
 int LinearSolver::mumps_error() const {
@@ -165,11 +181,15 @@ std::string LinearSolver::recover() {
     check(KSPSetNormType(ksp_, KSP_NORM_NONE));
     check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));
     multigrid_.reset();
+    matrix_ = {};
     action = "Multigrid stalls on this problem, so a direct solver takes over.";
-  } else if (const int code = mumps_error(); (code == -8 || code == -9 || code == -17 || code == -20) && retries_ < 5) {
+  } else if (const int code = mumps_error();
+             (code == -8 || code == -9 || code == -17 || code == -20) && retries_ < 5) {
     const int extra = 50 << ++retries_;
-    check(PetscOptionsSetValue(nullptr, ("-" + prefix_ + "mat_mumps_icntl_14").c_str(), std::to_string(extra).c_str()));
-    action = text("MUMPS ran out of workspace (error %d). Trying again with %d%% extra.", code, extra);
+    check(PetscOptionsSetValue(nullptr, ("-" + prefix_ + "mat_mumps_icntl_14").c_str(),
+                               std::to_string(extra).c_str()));
+    action =
+        text("MUMPS ran out of workspace (error %d). Trying again with %d%% extra.", code, extra);
   } else {
     return "";
   }
@@ -185,13 +205,18 @@ std::string LinearSolver::failure() const {
   check(KSPGetIterationNumber(ksp_, &iterations));
   const int code = mumps_error();
   if (code == -5 || code == -7 || code == -8 || code == -9 || code == -13 || code == -19) {
-    return text("MUMPS ran out of memory (error %d). Use -solver multigrid, or more ranks on more nodes.", code);
+    return text(
+        "MUMPS ran out of memory (error %d). Use -solver multigrid, or more ranks on more nodes.",
+        code);
   }
-  if (code < 0) return text("MUMPS failed with error %d: the matrix is singular or nearly so.", code);
-  return text("the linear solver stopped with %s after %d iterations. %s", KSPConvergedReasons[reason], iterations,
-              reason == KSP_DIVERGED_ITS
-                  ? text("Raise -%sksp_max_it, or choose another -solver.", prefix_)
-                  : text("Try -%spc_type lu; -%sksp_monitor shows its progress.", prefix_, prefix_));
+  if (code < 0)
+    return text("MUMPS failed with error %d: the matrix is singular or nearly so.", code);
+  return text(
+      "the linear solver stopped with %s after %d iterations. %s", KSPConvergedReasons[reason],
+      iterations,
+      reason == KSP_DIVERGED_ITS
+          ? text("Raise -%sksp_max_it, or choose another -solver.", prefix_)
+          : text("Try -%spc_type lu; -%sksp_monitor shows its progress.", prefix_, prefix_));
 }
 
 }  // namespace thermosl

@@ -22,8 +22,8 @@ class LinearSolver {
   /// Gives the KSP the equation's present Jacobian. Multigrid keeps its old coefficients, unless
   /// they are `stale`.
   void update(bool stale);
-  /// A matrix-free stand-in until the first update.
-  [[nodiscard]] Mat matrix() const { return matrix_; }
+  /// Matrix-free for multigrid. It is made when first asked for, and anew after `recover`.
+  Mat matrix();
 
   void multiply(Vec in, Vec out) const;
 
@@ -44,7 +44,7 @@ class LinearSolver {
   Handle<DM> dm_;
   Handle<Mat> matrix_;
   std::unique_ptr<Multigrid> multigrid_;
-  bool may_fall_back_ = false, assembled_ = false, fresh_ = true;
+  bool may_fall_back_ = false, fresh_ = true;
   int retries_ = 0;
 };
 

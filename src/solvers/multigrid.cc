@@ -16,10 +16,12 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
     : equation_(equation), bottom_(&equation.level()) {
   PetscInt degree = 0;
   reading_petsc_options([&] {
-    check(PetscOptionsGetInt(nullptr, prefix.empty() ? nullptr : prefix.c_str(), "-mg_levels_ksp_max_it", &degree, nullptr));
+    check(PetscOptionsGetInt(nullptr, prefix.empty() ? nullptr : prefix.c_str(),
+                             "-mg_levels_ksp_max_it", &degree, nullptr));
   });
   degree_ = static_cast<int>(degree);
-  for (; bottom_->coarser() && bottom_->space.global_size() > bottom_nodes; bottom_ = bottom_->coarser()) {
+  for (; bottom_->coarser() && bottom_->space.global_size() > bottom_nodes;
+       bottom_ = bottom_->coarser()) {
     stages_.push_back({bottom_, {}, nullptr});
   }
   const int width = equation.jacobian().width;
@@ -38,10 +40,12 @@ void Multigrid::update() {
   };
   for (Stage& stage : stages_) {
     stage.coefficients = {};
-    stage.coefficients = above ? averaged(*stage.level, coefficient_tolerance) : equation_.coefficients();
+    stage.coefficients =
+        above ? averaged(*stage.level, coefficient_tolerance) : equation_.coefficients();
     if (!stage.smoother) {
       const int degree = degree_ > 0 ? degree_ : stage.level->space.degree == 1 ? 2 : 3;
-      stage.smoother = std::make_unique<Smoother>(equation_.on(stage.level->single(), stage.coefficients), degree);
+      stage.smoother = std::make_unique<Smoother>(
+          equation_.on(stage.level->single(), stage.coefficients), degree);
     }
     stage.smoother->update();
     above = &stage;
@@ -53,14 +57,17 @@ void Multigrid::update() {
 
 void Multigrid::cycle(std::size_t index) {
   if (index == stages_.size()) {
-    if (!stages_.empty()) bottom_operator_.zero_held(bottom_right_side_.data());
+    for (const std::size_t unknown : bottom_operator_.held) {
+      if (unknown < bottom_right_side_.size()) bottom_right_side_[unknown] = 0;
+    }
     return coarse_solver_->solve(bottom_right_side_.data(), bottom_solution_.data());
   }
   Smoother& fine = *stages_[index].smoother;
   Smoother* coarse = index + 1 < stages_.size() ? stages_[index + 1].smoother.get() : nullptr;
   const Transfer& transfer = stages_[index].level->from_coarser();
   fine.smooth_from_zero();
-  transfer.restrict_to(fine.r.data(), (coarse ? coarse->r : bottom_right_side_).data(), fine.op.width);
+  transfer.restrict_to(fine.r.data(), (coarse ? coarse->r : bottom_right_side_).data(),
+                       fine.op.width);
   cycle(index + 1);
   transfer.prolong((coarse ? coarse->x : bottom_solution_).data(), fine.step.data(), fine.op.width);
   fine.correct_and_smooth();
@@ -88,12 +95,13 @@ std::string Multigrid::description() const {
   for (const Stage& stage : stages_) {
     lines += "    " + size_of_level(stage.level->space);
     if (stage.smoother) {
-      lines += text(": Chebyshev-Jacobi of degree %d, largest eigenvalue %.3g", stage.smoother->degree,
-                    stage.smoother->largest_eigenvalue);
+      lines += text(": Chebyshev-Jacobi of degree %d, largest eigenvalue %.3g",
+                    stage.smoother->degree, stage.smoother->largest_eigenvalue);
     }
     lines += "\n";
   }
-  return lines + "    " + size_of_level(bottom_->space) + ": " + coarse_solver_->description() + "\n";
+  return lines + "    " + size_of_level(bottom_->space) + ": " + coarse_solver_->description() +
+         "\n";
 }
 
 }  // namespace thermosl

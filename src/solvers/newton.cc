@@ -26,31 +26,38 @@ Newton::Newton(StressEquation& equation, Method method, const std::string& prefi
   check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
   check(SNESSetFunction(
       snes_, nullptr,
-      [](SNES, Vec u, Vec r, void* me) { return callback([&] { self(me).evaluate(u, r); }); }, this));
+      [](SNES, Vec u, Vec r, void* me) { return callback([&] { self(me).evaluate(u, r); }); },
+      this));
   check(SNESSetJacobian(
-      snes_, linear_->matrix(), linear_->matrix(),
+      snes_, nullptr, nullptr,
       [](SNES, Vec, Mat, Mat, void* me) { return callback([&] { self(me).linearise(); }); }, this));
   check(SNESSetConvergenceTest(
       snes_,
-      [](SNES, PetscInt step, PetscReal, PetscReal, PetscReal residual, SNESConvergedReason* reason, void* me) {
+      [](SNES, PetscInt step, PetscReal, PetscReal, PetscReal residual, SNESConvergedReason* reason,
+         void* me) {
         return callback([&] { *reason = self(me).judge(static_cast<int>(step), residual); });
       },
       this, nullptr));
-  for (const char* name : {"-snes_convergence_test", "-snes_mf", "-snes_mf_operator", "-snes_fd", "-snes_fd_color"}) {
+  for (const char* name :
+       {"-snes_convergence_test", "-snes_mf", "-snes_mf_operator", "-snes_fd", "-snes_fd_color"}) {
     if (!option_given(prefix, name)) continue;
-    throw InputError(text("%s cannot be used: Newton's method here has its own Jacobian and test of convergence.", name));
+    throw InputError(text(
+        "%s cannot be used: Newton's method here has its own Jacobian and test of convergence.",
+        name));
   }
   reading_petsc_options([&] { check(SNESSetFromOptions(snes_)); });
   linear_->prepare();
 
   PetscBool newton = PETSC_FALSE, eisenstat_walker = PETSC_FALSE;
   check(PetscObjectTypeCompare(as_object(snes_), SNESNEWTONLS, &newton));
-  if (!newton) throw InputError("-snes_type: only newtonls can move the stress along. Leave the option out.");
+  if (!newton)
+    throw InputError("-snes_type: only newtonls can move the stress along. Leave the option out.");
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   own_forcing_ = !eisenstat_walker && !option_given(prefix, "-ksp_rtol");
   check(SNESLineSearchSetPostCheck(
       search,
-      [](SNESLineSearch line, Vec u, Vec direction, Vec next, PetscBool*, PetscBool* changed, void* me) {
+      [](SNESLineSearch line, Vec u, Vec direction, Vec next, PetscBool*, PetscBool* changed,
+         void* me) {
         return callback([&] {
           PetscReal length = 1;
           check(SNESLineSearchGetLambda(line, &length));
@@ -71,7 +78,6 @@ void Newton::linearise() {
     const bool stale = change_since_update_ > 0.3;
     if (stale) change_since_update_ = 0;
     linear_->update(stale);
-    check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
   }
   if (!own_forcing_) return;
   // A step need be no more exact than its linearisation, whose error is about the last change of
@@ -133,12 +139,15 @@ SNESConvergedReason Newton::judge(int iteration, double residual) {
   residual_ = residual;
   // At rest, the mismatch is all the force there is.
   const double relative = std::max(rtol * (at_rest_ ? error : balance_.forces), balance_.rounding);
-  tolerance_ = std::max({atol, relative, rough_ ? 1e-2 * std::min(first_error_, balance_.forces + error) : 0});
+  tolerance_ = std::max(
+      {atol, relative, rough_ ? 1e-2 * std::min(first_error_, balance_.forces + error) : 0});
   if (talks_ && iteration > 0 && !equation_.linear()) {
-    say(comm_, text("  Newton %2d: residual %.2e, mismatch %.2e, limit ratio %.8g%s", steps_, residual,
-                    balance_.mismatch, balance_.limit_ratio, share_ < 1 ? text(", stress step %.2g", share_) : ""));
+    say(comm_, text("  Newton %2d: residual %.2e, mismatch %.2e, limit ratio %.8g%s", steps_,
+                    residual, balance_.mismatch, balance_.limit_ratio,
+                    share_ < 1 ? text(", stress step %.2g", share_) : ""));
   }
-  if (!std::isfinite(residual + balance_.mismatch + balance_.forces)) return SNES_DIVERGED_FNORM_NAN;
+  if (!std::isfinite(residual + balance_.mismatch + balance_.forces))
+    return SNES_DIVERGED_FNORM_NAN;
   const bool settled = !rough_ || equation_.linear() || last_change_ < 0.5 || error <= relative;
   if (error <= tolerance_ && settled && (balance_.limit_ratio < 1 || (rough_ && steps_ > 0))) {
     return error <= atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
@@ -154,19 +163,23 @@ std::string Newton::failure(SNESConvergedReason reason) const {
            "displacements, the heating or -limit_beta.";
   }
   if (balance_.stress_limit_ratio > last_precise_ratio) {
-    return text("Precision ran out: the limit ratio came within %.1e of 1, where double precision no "
-                "longer tells the stress from the strain. Refine less at the tips, or lower the load, "
-                "-limit_a or -limit_beta.",
-                std::max(1 - balance_.stress_limit_ratio, 1e-16));
+    return text(
+        "Precision ran out: the limit ratio came within %.1e of 1, where double precision no "
+        "longer tells the stress from the strain. Refine less at the tips, or lower the load, "
+        "-limit_a or -limit_beta.",
+        std::max(1 - balance_.stress_limit_ratio, 1e-16));
   }
   if (reason == SNES_DIVERGED_LINEAR_SOLVE) return "Mechanics failed: " + linear_->failure();
   if (reason == SNES_DIVERGED_MAX_IT) {
-    return text("Newton's method did not converge in %d steps: the residual is %.2e and the mismatch "
-                "%.2e, for a tolerance of %.2e. Raise -snes_max_it.",
-                steps_, residual_, balance_.mismatch, tolerance_);
+    return text(
+        "Newton's method did not converge in %d steps: the residual is %.2e and the mismatch "
+        "%.2e, for a tolerance of %.2e. Raise -snes_max_it.",
+        steps_, residual_, balance_.mismatch, tolerance_);
   }
-  return text("Newton's method stopped with %s. Check the sizes of the loads and moduli; -snes_monitor shows its progress.",
-              SNESConvergedReasons[reason]);
+  return text(
+      "Newton's method stopped with %s. Check the sizes of the loads and moduli; -snes_monitor "
+      "shows its progress.",
+      SNESConvergedReasons[reason]);
 }
 
 Iterations Newton::solve(Field& u, bool from_rest, bool talks) {
@@ -177,6 +190,7 @@ Iterations Newton::solve(Field& u, bool from_rest, bool talks) {
   const Handle<Vec> x = wrap(space, u, width);
   Iterations iterations;
   for (;;) {
+    check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
     check(SNESSolve(snes_, nullptr, x));
     SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
     PetscInt linear = 0;

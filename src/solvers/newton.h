@@ -17,7 +17,8 @@ struct Iterations {
 /// All of it is collective.
 class Newton {
  public:
-  /// With a `prefix`, it is a silent solve on a coarser mesh, and stops as soon as it is a good start.
+  /// With a `prefix`, it is a silent solve on a coarser mesh, and stops as soon as it is a good
+  /// start.
   Newton(StressEquation& equation, Method method, const std::string& prefix);
 
   /// `u` has its held values. `from_rest` says that the stress is zero. Throws RunError on failure.

@@ -42,7 +42,11 @@ double sum_over(MPI_Comm comm, std::size_t count, const Term& term) {
 }  // namespace
 
 Smoother::Smoother(Operator<float> linear, int polynomial_degree)
-    : op(std::move(linear)), degree(polynomial_degree), x(op.size()), r(op.size()), step(op.size()) {}
+    : op(std::move(linear)),
+      degree(polynomial_degree),
+      x(op.size()),
+      r(op.size()),
+      step(op.size()) {}
 
 void Smoother::update() {
   inverse_diagonal_ = op.diagonal();
@@ -68,7 +72,8 @@ double Smoother::estimate_eigenvalue() {
   std::vector<double> diagonal, beside_squared;
   double size_before = 1, curvature_before = 0, first_size = 0;
   for (int k = 0; k < lanczos_steps; ++k) {
-    const double size_now = sum_over(comm, size, [&](auto i) { return residual[i] * inverse[i] * residual[i]; });
+    const double size_now =
+        sum_over(comm, size, [&](auto i) { return residual[i] * inverse[i] * residual[i]; });
     if (k == 0) first_size = size_now;
     if (!(size_now > 1e-10 * first_size)) break;
     const auto keep = static_cast<float>(k == 0 ? 0 : size_now / size_before);
@@ -77,7 +82,8 @@ double Smoother::estimate_eigenvalue() {
       image[i] = 0;
     }
     op.add(1, direction, image);
-    const double curvature = sum_over(comm, size, [&](auto i) { return direction[i] * image[i]; }) / size_now;
+    const double curvature =
+        sum_over(comm, size, [&](auto i) { return direction[i] * image[i]; }) / size_now;
     const auto length = static_cast<float>(1 / curvature);
     for (std::size_t i = 0; i < size; ++i) residual[i] -= length * image[i];
     diagonal.push_back(curvature + keep * curvature_before);

@@ -24,7 +24,8 @@ void add_errors(const Operator<double>& op, const Field& field, Field residual, 
   }
   sum_each(space.comm(), energies);
   const double energy = std::max(energies[0], 1e-14 * energies[1]) + 1e-290;
-  for (std::size_t i = 0; i < op.size(); ++i) errors[i / op.width] += residual[i] * residual[i] / diagonal[i] / energy;
+  for (std::size_t i = 0; i < op.size(); ++i)
+    errors[i / op.width] += residual[i] * residual[i] / diagonal[i] / energy;
 }
 
 }  // namespace

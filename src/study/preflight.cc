@@ -9,7 +9,10 @@ std::string size_refusal(const Model& model) {
   const StudyOptions& study = model.problem.study;
   const int steps = study.adaptive.value || study.tolerance ? 0 : study.most_levels() - 1;
   const std::string why = too_large(model, planned_size(model, std::min(steps, 40)));
-  return why.empty() ? "" : (steps > 0 ? "The last of -study_levels is too large. " : "The run is too large. ") + why;
+  return why.empty()
+             ? ""
+             : (steps > 0 ? "The last of -study_levels is too large. " : "The run is too large. ") +
+                   why;
 }
 
 }  // namespace
@@ -19,12 +22,15 @@ void check_size(const Model& model) {
 }
 
 std::unique_ptr<Level> checked_level(const Model& model, Forest forest, bool with_coarser) {
-  auto level = std::make_unique<Level>(std::make_shared<Forest>(std::move(forest)), model.problem.degree,
-                                       model.problem.quadrature_points.value, model.axisymmetric);
+  auto level =
+      std::make_unique<Level>(std::make_shared<Forest>(std::move(forest)), model.problem.degree,
+                              model.problem.quadrature_points.value, model.axisymmetric);
   agree(model.comm, [&] {
     if (!level->folded) return;
-    throw InputError(text("The mesh is tangled: a cell is folded at %s. Mesh the part again, with better cells there.",
-                          position_text(*level->folded, model.dim)));
+    throw InputError(
+        text("The mesh is tangled: a cell is folded at %s. Mesh the part again, with better cells "
+             "there.",
+             position_text(*level->folded, model.dim)));
   });
   if (with_coarser) level->add_coarser(model.least_level);
   return level;
@@ -33,9 +39,12 @@ std::unique_ptr<Level> checked_level(const Model& model, Forest forest, bool wit
 Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings) {
   const bool dry_run = model.problem.dry_run;
   int depth = model.least_level;
-  while (dry_run && depth < model.uniform_level && std::ldexp(model.mesh().trees(), model.dim * depth) < 5000) ++depth;
-  const Level level(std::make_shared<Forest>(Forest::uniform(model.comm, model.trees, depth)), model.problem.degree,
-                    model.problem.quadrature_points.value, model.axisymmetric);
+  while (dry_run && depth < model.uniform_level &&
+         std::ldexp(model.mesh().trees(), model.dim * depth) < 5000)
+    ++depth;
+  const Level level(std::make_shared<Forest>(Forest::uniform(model.comm, model.trees, depth)),
+                    model.problem.degree, model.problem.quadrature_points.value,
+                    model.axisymmetric);
   Solution solution(model, level, &warnings);
   if (solution.heat) solution.temperature.assign(level.space.local(), 0);
   solution.start_from_rest();
@@ -44,7 +53,8 @@ Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& w
 
 void finish_dry_run(const Model& model, Warnings& warnings) {
   // A dry run is often made on a login node, for a job with more memory.
-  if (const std::string why = size_refusal(model); !why.empty()) warnings.add("For these ranks: " + why);
+  if (const std::string why = size_refusal(model); !why.empty())
+    warnings.add("For these ranks: " + why);
   say(model.comm, "The input is in order. Nothing was solved or written.");
 }
 

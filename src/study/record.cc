@@ -24,7 +24,9 @@ std::string estimate_text(const Estimate& estimate) {
 }
 
 std::string csv_field(const std::string& name) {
-  return name.find_first_of(",\"\r\n") == std::string::npos ? name : "\"" + replace_all(name, "\"", "\"\"") + "\"";
+  return name.find_first_of(",\"\r\n") == std::string::npos
+             ? name
+             : "\"" + replace_all(name, "\"", "\"\"") + "\"";
 }
 
 }  // namespace
@@ -37,10 +39,12 @@ void Record::choose_quantities(const Json& summary) {
   for (const std::string& typed : options_.quantities.value) {
     auto found = std::find(keys.begin(), keys.end(), typed);
     if (found == keys.end()) {
-      found = std::find_if(keys.begin(), keys.end(), [&](const auto& key) { return lower_case(key) == lower_case(typed); });
+      found = std::find_if(keys.begin(), keys.end(),
+                           [&](const auto& key) { return lower_case(key) == lower_case(typed); });
     }
     if (found == keys.end()) {
-      throw InputError(text("%s: this problem reports no quantity \"%s\". It has: %s.", options_.quantities.origin, typed, keys.empty() ? "none" : join(keys)));
+      throw InputError(text("%s: this problem reports no quantity \"%s\". It has: %s.",
+                            options_.quantities.origin, typed, keys.empty() ? "none" : join(keys)));
     }
     asked_.push_back(*found);
   }
@@ -78,17 +82,22 @@ std::string Record::shortfall() const {
   std::vector<std::string> misses;
   for (const auto& [key, estimate] : estimates()) {
     if (std::count(asked_.begin(), asked_.end(), key) == 0) continue;
-    if (estimate.kind == Estimate::converges && estimate.uncertainty <= options_.tolerance.value * std::abs(estimate.value)) continue;
+    if (estimate.kind == Estimate::converges &&
+        estimate.uncertainty <= options_.tolerance.value * std::abs(estimate.value))
+      continue;
     misses.push_back(key + " " + estimate_text(estimate));
   }
   return join(misses, "; ");
 }
 
 Json Record::json() const {
-  Json study{{"refinement", options_.adaptive.value ? "adaptive" : "uniform"}, {"quantities", asked_}, {"estimates", Json::object()}};
+  Json study{{"refinement", options_.adaptive.value ? "adaptive" : "uniform"},
+             {"quantities", asked_},
+             {"estimates", Json::object()}};
   for (const auto& [key, estimate] : estimates()) {
     Json& entry = study["estimates"][key];
-    if (estimate.kind == Estimate::converges) entry = {{"value", estimate.value}, {"uncertainty", estimate.uncertainty}};
+    if (estimate.kind == Estimate::converges)
+      entry = {{"value", estimate.value}, {"uncertainty", estimate.uncertainty}};
     if (estimate.kind == Estimate::diverges) entry = {{"diverges", true}};
     if (estimate.kind == Estimate::undetermined) entry = {{"undetermined", estimate.why}};
     if (estimate.rate) entry["rate"] = *estimate.rate;
@@ -106,7 +115,8 @@ std::string Record::csv() const {
     const auto numbers = flatten(levels[level]);
     const std::map<std::string, double> values(numbers.begin(), numbers.end());
     table += text("\n%d", level);
-    for (const auto& column : columns) table += values.contains(column.first) ? text(",%.15g", values.at(column.first)) : ",";
+    for (const auto& column : columns)
+      table += values.contains(column.first) ? text(",%.15g", values.at(column.first)) : ",";
   }
   return table + "\n";
 }
@@ -114,8 +124,10 @@ std::string Record::csv() const {
 std::string Record::row(std::size_t level) const {
   const auto numbers = flatten(levels[level]);
   std::map<std::string, double> values(numbers.begin(), numbers.end());
-  std::string heading = text("%5s %10s %11s %6s %8s", "level", "cells", "unknowns", "Newton", "seconds");
-  std::string line = text("%5d %10.0f %11.0f %6.0f %8.2f", level, values["cells"], values["dofs.temperature"] + values["dofs.displacement"],
+  std::string heading =
+      text("%5s %10s %11s %6s %8s", "level", "cells", "unknowns", "Newton", "seconds");
+  std::string line = text("%5d %10.0f %11.0f %6.0f %8.2f", level, values["cells"],
+                          values["dofs.temperature"] + values["dofs.displacement"],
                           values["newton_iterations"], values["seconds.total"]);
   for (const std::string& key : shown_) {
     const std::string width = std::to_string(std::max<std::size_t>(key.size(), 15));

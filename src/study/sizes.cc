@@ -24,12 +24,14 @@ bool factorises(const Model& model) {
 }
 
 double matrix_entries(const Model& model, const Size& size) {
-  return size.nodes * std::pow(fields_at_node(model), 2) * std::pow(model.problem.degree + 2, model.dim);
+  return size.nodes * std::pow(fields_at_node(model), 2) *
+         std::pow(model.problem.degree + 2, model.dim);
 }
 
 /// The memory of this machine, or of the job's control group if that is less.
 double machine_bytes() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   std::ifstream membership("/proc/self/cgroup");
   for (std::string line; std::getline(membership, line);) {
     if (!line.starts_with("0::")) continue;
@@ -37,7 +39,8 @@ double machine_bytes() {
     std::string group = line.substr(3);
     for (group = group.substr(0, group.find("/task")); true; group.erase(group.rfind('/'))) {
       double limit = 0;
-      if (std::ifstream("/sys/fs/cgroup" + group + "/memory.max") >> limit) bytes = std::min(bytes, limit);
+      if (std::ifstream("/sys/fs/cgroup" + group + "/memory.max") >> limit)
+        bytes = std::min(bytes, limit);
       if (group.find('/') == std::string::npos) break;
     }
   }
@@ -50,7 +53,8 @@ double available_bytes(MPI_Comm comm) {
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   double bytes = machine_bytes() / size_of(node);
   MPI_Comm_free(&node);
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0) bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
   return global_min(comm, bytes) * size_of(comm);
 }
 
@@ -58,7 +62,8 @@ double available_bytes(MPI_Comm comm) {
 
 Size planned_size(const Model& model, int steps) {
   const CoarseMesh& mesh = model.mesh();
-  const double along = std::ldexp(1, model.uniform_level + steps), inner = along * model.problem.degree - 1;
+  const double along = std::ldexp(1, model.uniform_level + steps),
+               inner = along * model.problem.degree - 1;
   Size size{mesh.trees() * std::pow(along, model.dim), mesh.trees() * std::pow(inner, model.dim)};
   for (int dim = 0; dim < model.dim; ++dim) {
     std::vector<VertexSet> parts;
@@ -66,12 +71,15 @@ Size planned_size(const Model& model, int steps) {
       for (const Part& part : mesh.parts(tree, dim)) parts.push_back(mesh.vertices(part));
     }
     std::sort(parts.begin(), parts.end());
-    size.nodes += static_cast<double>(std::unique(parts.begin(), parts.end()) - parts.begin()) * std::pow(inner, dim);
+    size.nodes += static_cast<double>(std::unique(parts.begin(), parts.end()) - parts.begin()) *
+                  std::pow(inner, dim);
   }
   // Each step splits the cells at a tip, and along a front twice as many as the step before.
   const int tip_steps = model.problem.mesh.refine_tips;
-  const double split = model.dim == 2 ? tip_steps : std::ldexp(std::ldexp(1, tip_steps) - 1, model.uniform_level);
-  const double added = static_cast<double>(mesh.fronts.size()) * split * ((1 << model.dim) - 1) * std::ldexp(1, model.dim * steps);
+  const double split =
+      model.dim == 2 ? tip_steps : std::ldexp(std::ldexp(1, tip_steps) - 1, model.uniform_level);
+  const double added = static_cast<double>(mesh.fronts.size()) * split * ((1 << model.dim) - 1) *
+                       std::ldexp(1, model.dim * steps);
   return {size.cells + added, size.nodes + added * std::pow(model.problem.degree, model.dim)};
 }
 
@@ -79,23 +87,33 @@ Size planned_size(const Model& model, int steps) {
 double expected_bytes(const Model& model, const Size& size) {
   const Problem& problem = model.problem;
   const int dim = model.dim, width = fields_at_node(model);
-  const double points = size.cells * std::pow(problem.quadrature_points.value, dim), unknowns = size.nodes * width;
+  const double points = size.cells * std::pow(problem.quadrature_points.value, dim),
+               unknowns = size.nodes * width;
   const auto& maps = model.mesh().maps;
-  const double bent = model.axisymmetric ? 1 : static_cast<double>(std::count_if(maps.begin(), maps.end(), [](const TreeMap& map) { return !map.affine(); })) / model.mesh().trees();
+  const double bent =
+      model.axisymmetric
+          ? 1
+          : static_cast<double>(std::count_if(maps.begin(), maps.end(),
+                                              [](const TreeMap& map) { return !map.affine(); })) /
+                model.mesh().trees();
   double per_point = 15 * bent * (dim * dim + 1);
   if (model.solves_mechanics) per_point += dim == 2 ? 36 : 52;
-  for (const auto& [first, last, bytes] : {std::tuple(Material::lambda, Material::poisson, 20), {Material::conductivity, Material::k_yz, 10}}) {
+  for (const auto& [first, last, bytes] : {std::tuple(Material::lambda, Material::poisson, 20),
+                                           {Material::conductivity, Material::k_yz, 10}}) {
     const auto varies = [first = first, last = last](const Material& m) {
-      return std::any_of(&m[first], &m[last] + 1, [](const Expression& e) { return !e.constant(); });
+      return std::any_of(&m[first], &m[last] + 1,
+                         [](const Expression& e) { return !e.constant(); });
     };
     if (std::any_of(model.materials.begin(), model.materials.end(), varies)) per_point += bytes;
   }
   double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 900.0 : 2500.0));
   bytes += size.cells * 60 + size.nodes * 100 + unknowns * 100 + points * per_point;
-  if (assembles(model)) bytes += (factorises(model) || !model.solves_mechanics ? 12 : 30) * matrix_entries(model, size);
+  if (assembles(model))
+    bytes += (factorises(model) || !model.solves_mechanics ? 12 : 30) * matrix_entries(model, size);
   if (factorises(model)) {
     // Nested dissection fills n log n entries in 2D, and n^(4/3) in 3D.
-    bytes += width * width * size.nodes * (dim == 2 ? 50 * std::log2(size.nodes) : 200 * std::cbrt(size.nodes));
+    bytes += width * width * size.nodes *
+             (dim == 2 ? 50 * std::log2(size.nodes) : 200 * std::cbrt(size.nodes));
   }
   return bytes;
 }
@@ -103,18 +121,22 @@ double expected_bytes(const Model& model, const Size& size) {
 std::string too_large(const Model& model, const Size& size) {
   const double unknowns = size.nodes * fields_at_node(model), ranks = size_of(model.comm);
   const double needed = expected_bytes(model, size), available = available_bytes(model.comm);
-  const std::string what = text("A mesh of %.3g cells with %.3g unknowns needs about %s of memory", size.cells, unknowns, bytes_text(needed));
+  const std::string what = text("A mesh of %.3g cells with %.3g unknowns needs about %s of memory",
+                                size.cells, unknowns, bytes_text(needed));
   const auto most_index = static_cast<double>(std::numeric_limits<PetscInt>::max());
   if (unknowns > most_index) {
-    return text("%s, and more unknowns than the %d-bit indices of this PETSc can count. Refine less%s.", what, 8 * sizeof(PetscInt),
-                sizeof(PetscInt) == 4 ? ", or build on a PETSc with 64-bit indices" : "");
+    return text(
+        "%s, and more unknowns than the %d-bit indices of this PETSc can count. Refine less%s.",
+        what, 8 * sizeof(PetscInt),
+        sizeof(PetscInt) == 4 ? ", or build on a PETSc with 64-bit indices" : "");
   }
   // The estimate for a factorisation is rough, so it gets the benefit of the doubt.
   if (needed > available * (factorises(model) ? 1.5 : 1.1)) {
-    return text("%s, but the ranks have %s. Refine less, or use %smore nodes.", what, bytes_text(available),
-                assembles(model) ? "-solver multigrid or " : "");
+    return text("%s, but the ranks have %s. Refine less, or use %smore nodes.", what,
+                bytes_text(available), assembles(model) ? "-solver multigrid or " : "");
   }
-  if (unknowns / ranks > 5e8 || (assembles(model) && matrix_entries(model, size) / ranks > most_index)) {
+  if (unknowns / ranks > 5e8 ||
+      (assembles(model) && matrix_entries(model, size) / ranks > most_index)) {
     return what + ", and more entries on a rank than its indices can count. Use more ranks.";
   }
   return "";
@@ -122,15 +144,18 @@ std::string too_large(const Model& model, const Size& size) {
 
 std::string plan_text(const Model& model) {
   const StudyOptions& study = model.problem.study;
-  std::string table = text("%5s %14s %14s %14s %12s", "level", "cells", "temperatures", "displacements", "memory");
+  std::string table =
+      text("%5s %14s %14s %14s %12s", "level", "cells", "temperatures", "displacements", "memory");
   for (int step = 0; step < (study.adaptive.value ? 1 : study.most_levels()); ++step) {
     const Size size = planned_size(model, step);
-    table += text("\n%5d %14.0f %14.0f %14.0f %12s", step, size.cells, model.solves_heat * size.nodes,
-                  model.solves_mechanics * model.dim * size.nodes, bytes_text(expected_bytes(model, size)));
+    table += text("\n%5d %14.0f %14.0f %14.0f %12s", step, size.cells,
+                  model.solves_heat * size.nodes, model.solves_mechanics * model.dim * size.nodes,
+                  bytes_text(expected_bytes(model, size)));
   }
   table += text("\nMemory is the expected peak, summed over %d ranks.", size_of(model.comm));
   if (model.problem.mesh.refine_tips > 0) table += " With -refine_tips the counts are estimates.";
-  if (study.adaptive.value) table += " The later meshes of an adaptive study depend on its solutions.";
+  if (study.adaptive.value)
+    table += " The later meshes of an adaptive study depend on its solutions.";
   return table;
 }
 

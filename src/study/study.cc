@@ -16,7 +16,8 @@ namespace {
 /// A mesh with its solution.
 struct Step {
   Step(const Model& model, Forest forest, Warnings& warnings, bool with_coarser)
-      : level(checked_level(model, std::move(forest), with_coarser)), solution(model, *level, &warnings) {}
+      : level(checked_level(model, std::move(forest), with_coarser)),
+        solution(model, *level, &warnings) {}
   std::unique_ptr<Level> level;
   Solution solution;
 };
@@ -24,15 +25,21 @@ struct Step {
 class Study {
  public:
   Study(MPI_Comm comm, const Problem& problem, Outcome& outcome)
-      : comm_(comm), problem_(problem), outcome_(outcome), warnings_(comm), model_(comm, problem, warnings_),
-        tips_(find_tips(model_)), record_(model_) {
+      : comm_(comm),
+        problem_(problem),
+        outcome_(outcome),
+        warnings_(comm),
+        model_(comm, problem, warnings_),
+        tips_(find_tips(model_)),
+        record_(model_) {
     for (const auto& warning : problem.warnings) warnings_.add(warning);
   }
 
   void run() {
     if (problem_.dry_run) say(comm_, plan_text(model_));
     if (!problem_.dry_run) check_size(model_);
-    if (problem_.dry_run || problem_.study.asked() || problem_.exact_temperature || problem_.exact_displacement[0]) {
+    if (problem_.dry_run || problem_.study.asked() || problem_.exact_temperature ||
+        problem_.exact_displacement[0]) {
       record_.choose_quantities(rehearse(model_, tips_, warnings_));
     }
     if (problem_.dry_run) return finish_dry_run(model_, warnings_);
@@ -46,7 +53,8 @@ class Study {
     }
     try {
       resumed ? write_again() : solve_first(*solver);
-      while (!record_.target_met() && std::ssize(record_.levels) < problem_.study.most_levels()) solve_next();
+      while (!record_.target_met() && std::ssize(record_.levels) < problem_.study.most_levels())
+        solve_next();
       conclude();
     } catch (const Error& error) {
       fail(error);
@@ -54,12 +62,15 @@ class Study {
   }
 
  private:
-  [[nodiscard]] bool checkpoints() const { return problem_.output_fields && (problem_.study.asked() || problem_.study.restart); }
+  [[nodiscard]] bool checkpoints() const {
+    return problem_.output_fields && (problem_.study.asked() || problem_.study.restart);
+  }
 
   void set_up(const std::function<Forest()>& make_forest) {
     const Stage stage("Mesh", seconds_.mesh);
     auto next = std::make_unique<Step>(model_, make_forest(), warnings_, true);
-    if (step_) next->solution.start_from(step_->solution, Transfer(step_->level->space, next->level->space));
+    if (step_)
+      next->solution.start_from(step_->solution, Transfer(step_->level->space, next->level->space));
     step_ = std::move(next);
     view_if_asked(*step_->level, model_.solves_mechanics ? model_.dim : 1);
   }
@@ -68,12 +79,16 @@ class Study {
     const auto path = std::filesystem::path(problem_.output) / "checkpoint.h5";
     std::error_code ignored;
     if (!problem_.study.restart) return false;
-    if (!global_max(comm_, static_cast<int>(rank_of(comm_) == 0 && std::filesystem::exists(path, ignored)))) {
-      say(comm_, text("There is no checkpoint in \"%s\", so the run starts afresh.", problem_.output));
+    if (!global_max(comm_, static_cast<int>(rank_of(comm_) == 0 &&
+                                            std::filesystem::exists(path, ignored)))) {
+      say(comm_,
+          text("There is no checkpoint in \"%s\", so the run starts afresh.", problem_.output));
       return false;
     }
     if (!problem_.output_fields) {
-      throw InputError("-restart: with -output_fields false the stored fields would fall behind the study. Leave one of the two out.");
+      throw InputError(
+          "-restart: with -output_fields false the stored fields would fall behind the study. "
+          "Leave one of the two out.");
     }
     folder_ = std::make_unique<OutputFolder>(comm_, problem_.output);
     const Stage stage("Mesh", seconds_.mesh);
@@ -86,8 +101,10 @@ class Study {
 
   /// The earlier run may have ended between its checkpoint and its other files.
   void write_again() {
-    say(comm_, text("Going on from %d finished levels in \"%s\".", record_.levels.size(), problem_.output));
-    for (std::size_t level = 0; level < record_.levels.size(); ++level) say(comm_, record_.row(level));
+    say(comm_, text("Going on from %d finished levels in \"%s\".", record_.levels.size(),
+                    problem_.output));
+    for (std::size_t level = 0; level < record_.levels.size(); ++level)
+      say(comm_, record_.row(level));
     results_ = evaluate(step_->solution, tips_);
     write_level(false);
   }
@@ -95,8 +112,9 @@ class Study {
   void solve_first(Solver& solver) {
     write_summary(unfinished());
     const Space& space = step_->level->space;
-    say(comm_, text("Mesh: %d cells of degree %d in %dD, %d nodes, on %d rank%s", space.forest->global_size(), space.degree,
-                    model_.dim, space.global_size(), size_of(comm_), size_of(comm_) > 1 ? "s" : ""));
+    say(comm_, text("Mesh: %d cells of degree %d in %dD, %d nodes, on %d rank%s",
+                    space.forest->global_size(), space.degree, model_.dim, space.global_size(),
+                    size_of(comm_), size_of(comm_) > 1 ? "s" : ""));
     solve(solver);
   }
 
@@ -105,15 +123,19 @@ class Study {
     set_up([&] {
       const Space& space = step_->level->space;
       const auto check_growth = [&](double growth) {
-        const std::string why = too_large(model_, {growth * static_cast<double>(space.forest->global_size()), growth * static_cast<double>(space.global_size())});
+        const std::string why =
+            too_large(model_, {growth * static_cast<double>(space.forest->global_size()),
+                               growth * static_cast<double>(space.global_size())});
         if (!why.empty()) throw RunError("The next level is too large. " + why);
       };
       if (space.forest->max_level() == deepest_level(model_.dim)) {
-        throw RunError(text("The study cannot go on: a cell can be split %d times at most.", deepest_level(model_.dim)));
+        throw RunError(text("The study cannot go on: a cell can be split %d times at most.",
+                            deepest_level(model_.dim)));
       }
       const bool adaptive = problem_.study.adaptive.value;
       check_growth(adaptive ? 2 : 1 << model_.dim);
-      return adaptive ? refine_adaptively(step_->solution, static_cast<int>(record_.levels.size())) : refine_uniformly(*space.forest);
+      return adaptive ? refine_adaptively(step_->solution, static_cast<int>(record_.levels.size()))
+                      : refine_uniformly(*space.forest);
     });
     Solver solver(step_->solution, seconds_);
     solve(solver);
@@ -136,7 +158,8 @@ class Study {
 
   void write_level(bool checkpoint) {
     const Stage stage("Output", seconds_.output);
-    if (checkpoint) write_checkpoint(*folder_ / "checkpoint.h5", step_->solution, json_text(record_.levels));
+    if (checkpoint)
+      write_checkpoint(*folder_ / "checkpoint.h5", step_->solution, json_text(record_.levels));
     if (problem_.study.asked()) {
       folder_->write("study.csv", record_.csv());
       write_summary(unfinished());
@@ -147,9 +170,12 @@ class Study {
 
   [[nodiscard]] std::string how_to_go_on() const {
     if (!checkpoints() || record_.levels.empty()) return "";
-    return text(" Its %d finished levels are kept. To go on, run the same command with -restart.", record_.levels.size());
+    return text(" Its %d finished levels are kept. To go on, run the same command with -restart.",
+                record_.levels.size());
   }
-  [[nodiscard]] std::string unfinished() const { return "The run has not finished: it is still going, or it was killed." + how_to_go_on(); }
+  [[nodiscard]] std::string unfinished() const {
+    return "The run has not finished: it is still going, or it was killed." + how_to_go_on();
+  }
 
   void write_summary(const std::string& reason) {
     Json summary = record_.levels.empty() ? Json::object() : record_.levels.back();
@@ -166,15 +192,19 @@ class Study {
     warn_of_tips(model_, results_.tips, warnings_);
     if (solved_any()) warn_of_unused(comm_, problem_, warnings_);
     const bool study = problem_.study.asked();
-    say(comm_, std::string(study ? "On the last mesh:\n" : "Results:\n") + report(record_.levels.back()));
+    say(comm_,
+        std::string(study ? "On the last mesh:\n" : "Results:\n") + report(record_.levels.back()));
     if (study) say(comm_, record_.estimates_text());
     if (problem_.study.tolerance && !record_.target_met()) {
-      throw RunError(text("The study missed its tolerance of %g in %d levels: %s. Raise -study_levels%s.", problem_.study.tolerance.value,
-                          record_.levels.size(), record_.shortfall(), checkpoints() ? ", and give -restart" : ""));
+      throw RunError(
+          text("The study missed its tolerance of %g in %d levels: %s. Raise -study_levels%s.",
+               problem_.study.tolerance.value, record_.levels.size(), record_.shortfall(),
+               checkpoints() ? ", and give -restart" : ""));
     }
     write_summary("");
-    say(comm_, text("Done in %.2f s. The results are in \"%s\": summary.json%s%s%s.", MPI_Wtime() - start_time_, problem_.output,
-                    study ? ", study.csv" : "", model_.lines.empty() ? "" : ", a CSV file for each line",
+    say(comm_, text("Done in %.2f s. The results are in \"%s\": summary.json%s%s%s.",
+                    MPI_Wtime() - start_time_, problem_.output, study ? ", study.csv" : "",
+                    model_.lines.empty() ? "" : ", a CSV file for each line",
                     problem_.output_fields ? ", and solution.xdmf for ParaView" : ""));
   }
   [[nodiscard]] bool solved_any() const { return last_level_time_ > start_time_; }
@@ -186,7 +216,8 @@ class Study {
     try {
       write_summary(reason);
     } catch (const Error& second) {
-      if (reason.find("Cannot write") == std::string::npos) reason += std::string(" ") + second.what();
+      if (reason.find("Cannot write") == std::string::npos)
+        reason += std::string(" ") + second.what();
     }
     throw RunError(reason);
   }
@@ -208,6 +239,8 @@ class Study {
 
 }  // namespace
 
-void run_study(MPI_Comm comm, const Problem& problem, Outcome& outcome) { Study(comm, problem, outcome).run(); }
+void run_study(MPI_Comm comm, const Problem& problem, Outcome& outcome) {
+  Study(comm, problem, outcome).run();
+}
 
 }  // namespace thermosl
