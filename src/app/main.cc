@@ -1,6 +1,7 @@
 #include <csignal>
 #include <cstdlib>
 
+#include "app/heap.h"
 #include "app/run.h"
 #include "petsc/error.h"
 #include "petsc/stop.h"
@@ -31,7 +32,8 @@ int main(int count, char** arguments) {
       run_guarded(MPI_COMM_WORLD, {arguments + 1, arguments + count}, [&](const Problem& problem) {
         // PETSc gets the options once they are in order, and never the raw text.
         unsetenv("PETSC_OPTIONS");
-        fill_database(problem);
+        if (problem.preset == Preset::multigrid) tune_heap();
+    fill_database(problem);
         check(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));
         int one = 1;
         reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });

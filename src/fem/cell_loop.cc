@@ -1,6 +1,7 @@
 #include "fem/cell_loop.h"
 
 #include "fem/cell_sampler.h"
+#include "fem/node_access.h"
 #include "fem/sum_factorisation.h"
 
 namespace thermosl {
@@ -20,35 +21,12 @@ std::vector<T> transposed(const std::vector<T>& matrix, std::size_t rows) {
   return result;
 }
 
-template <int Width, class T>
-void gather_owned(const std::int32_t* nodes, int slots, const T* __restrict from,
-                  T* __restrict to) {
-  constexpr int lanes = Lanes<T>::size;
-  for (int slot = 0; slot < slots; ++slot) {
-    for (int l = 0; l < lanes; ++l) {
-      const T* entry = from + std::size_t{1} * nodes[l * slots + slot] * Width;
-      for (int c = 0; c < Width; ++c) to[(c * slots + slot) * lanes + l] = entry[c];
-    }
-  }
-}
-
-template <int Width, class T>
-void scatter_owned(const std::int32_t* nodes, int slots, const T* __restrict from, T factor,
-                   T* __restrict to) {
-  constexpr int lanes = Lanes<T>::size;
-  for (int slot = 0; slot < slots; ++slot) {
-    // Side by side as in the vector, so that a node's components are added at once.
-    alignas(64) std::array<T, Width * lanes> packed;
-    for (int l = 0; l < lanes; ++l) {
-      for (int c = 0; c < Width; ++c)
-        packed[l * Width + c] = factor * from[(c * slots + slot) * lanes + l];
-    }
-    for (int l = 0; l < lanes; ++l) {
-      T* entry = to + std::size_t{1} * nodes[l * slots + slot] * Width;
-      for (int c = 0; c < Width; ++c) entry[c] += packed[l * Width + c];
-    }
-  }
-}
+/// Room for the steps between nodes and points: on the stack where the size is compiled in.
+template <int Dim, int Size, class Real>
+struct Scratch {
+  std::array<Real, 2 * power(Size, Dim)> own;
+  Real* choose(Array<Real>& shared) { return Size ? own.data() : shared.data(); }
+};
 
 template <class T>
 T* entry_of(Split<T> vector, int node, int owned, std::size_t width) {
@@ -94,6 +72,9 @@ void CellLoop<T>::choose_kernels() {
   }
   evaluate_ = evaluate_as<Dim, Size>;
   integrate_ = integrate_as<Dim, Size>;
+  constexpr int slots = Size > 3 ? 0 : power(Size, Dim);
+  gather_ = {gather_owned<1, slots, T>, gather_owned<Dim, slots, T>};
+  scatter_ = {scatter_owned<1, slots, T>, scatter_owned<Dim, slots, T>};
 }
 
 template <class T>
@@ -103,7 +84,8 @@ void CellLoop<T>::evaluate_as(const CellLoop& loop, BatchField<T>& field) {
   const int count = power(q, Dim);
   const T *to_points = loop.to_points_.data(), *derivative = loop.derivative_.data();
   Lanes<T>*nodal = field.nodal.data(), *values = field.values.data();
-  Lanes<T>*gradients = field.gradients.data(), *work = loop.work_.data();
+  Scratch<Dim, Size, Lanes<T>> scratch;
+  Lanes<T>*gradients = field.gradients.data(), *work = scratch.choose(loop.work_);
   for (int c = field.width; c > 0; --c) {
     along_all<T>(Dim, {to_points, to_points, to_points}, q, n, nodal, values, work);
     along<false>(derivative, q, q, 1, count / q, values, gradients);
@@ -120,7 +102,8 @@ void CellLoop<T>::integrate_as(const CellLoop& loop, BatchField<T>& field, bool 
   const int count = power(q, Dim);
   const T *to_nodes = loop.to_nodes_.data(), *derivative = loop.derivative_transposed_.data();
   Lanes<T>*nodal = field.nodal.data(), *values = field.values.data();
-  Lanes<T>*gradients = field.gradients.data(), *work = loop.work_.data();
+  Scratch<Dim, Size, Lanes<T>> scratch;
+  Lanes<T>*gradients = field.gradients.data(), *work = scratch.choose(loop.work_);
   for (int c = field.width; c > 0; --c) {
     if (sources) {
       along<true>(derivative, q, q, 1, count / q, gradients, values);
@@ -169,10 +152,7 @@ void CellLoop<T>::gather(int batch, Split<const T> from, BatchField<T>& field) c
       }
     }
   } else {
-    const auto fast = width == 1   ? gather_owned<1, T>
-                      : width == 2 ? gather_owned<2, T>
-                                   : gather_owned<3, T>;
-    fast(space.nodes(batch * lanes), slots, from.owned, to);
+    gather_[width > 1](space.nodes(batch * lanes), slots, from.owned, to);
   }
   if (kinds_[batch] & has_hanging) constrain(batch, field, Space::Way::forward);
 }
@@ -191,10 +171,7 @@ void CellLoop<T>::scatter(int batch, BatchField<T>& field, T factor, Split<T> to
       }
     }
   } else {
-    const auto fast = width == 1   ? scatter_owned<1, T>
-                      : width == 2 ? scatter_owned<2, T>
-                                   : scatter_owned<3, T>;
-    fast(space.nodes(batch * lanes), slots, from, factor, to.owned);
+    scatter_[width > 1](space.nodes(batch * lanes), slots, from, factor, to.owned);
   }
 }
 

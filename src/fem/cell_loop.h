@@ -11,7 +11,7 @@ namespace thermosl {
 /// A field on one batch. Each array holds its components one after another.
 template <class T>
 struct BatchField {
-  int width;
+  int width;  ///< one, or the dimension
   Array<Lanes<T>> nodal;      ///< [component][slot]
   Array<Lanes<T>> values;     ///< [component][point]
   Array<Lanes<T>> gradients;  ///< [component][direction][point], in reference coordinates
@@ -146,6 +146,9 @@ class CellLoop {
   std::vector<T> weights_, to_points_, to_nodes_, derivative_, derivative_transposed_;
   void (*evaluate_)(const CellLoop&, BatchField<T>&) = nullptr;
   void (*integrate_)(const CellLoop&, BatchField<T>&, bool) = nullptr;
+  /// For a scalar, and for a vector.
+  std::array<void (*)(const std::int32_t*, int, const T*, T*), 2> gather_{};
+  std::array<void (*)(const std::int32_t*, int, const T*, T, T*), 2> scatter_{};
   mutable Array<Lanes<T>> work_;
 };
 

@@ -54,7 +54,7 @@ class Power {
 
  private:
   [[nodiscard]] double general(double x) const { return std::pow(x, exponent_); }
-  [[nodiscard]] Lanes<double> general(const Lanes<double>& x) const {
+  [[nodiscard, gnu::noinline, gnu::flatten]] Lanes<double> general(Lanes<double> x) const {
     return xsimd::exp(exponent_ * xsimd::log(x));
   }
 

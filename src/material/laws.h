@@ -21,7 +21,7 @@ class Law {
   template <class Real>
   [[nodiscard, gnu::always_inline]] Stiffening<Real> at_stress(const Real& s) const {
     if (beta_ == 0) return {Real(1.0), Real(0.0)};
-    return std::visit([&](const auto& law) { return law.at_stress(s); }, law_);
+    return stiffening<0>(s);
   }
   template <class Real>
   [[nodiscard]] Real energy(const Real& s) const {
@@ -30,6 +30,15 @@ class Law {
   }
 
  private:
+  /// Unlike std::visit, this is sure to be inlined into the kernels.
+  template <std::size_t I, class Real>
+  [[nodiscard, gnu::always_inline]] Stiffening<Real> stiffening(const Real& s) const {
+    if constexpr (I + 1 < std::variant_size_v<AnyLaw>) {
+      if (law_.index() != I) return stiffening<I + 1>(s);
+    }
+    return std::get_if<I>(&law_)->at_stress(s);
+  }
+
   template <std::size_t I = 0>
   static AnyLaw make(std::size_t index, double a, double beta) {
     if constexpr (I + 1 < std::variant_size_v<AnyLaw>) {

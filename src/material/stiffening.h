@@ -25,10 +25,10 @@ struct Response {
   Tangent<Dim, Real> tangent;   ///< psi (E + q n (x) n), with n = T / s
 };
 
-/// `at_stress` maps s to its Stiffening. `thickness` is the part of s^2 that a prescribed T_zz
+/// `thickness` is the part of s^2 that a prescribed T_zz
 /// brings in plane stress, and otherwise zero.
-template <int Dim, class Real, class AtStress>
-[[gnu::always_inline]] inline Response<Dim, Real> respond(const AtStress& at_stress,
+template <int Dim, class Real, class AnyLaw>
+[[gnu::always_inline]] inline Response<Dim, Real> respond(const AnyLaw& law,
                                                           const Elasticity<Dim, Real>& elasticity,
                                                           const Symmetric<Dim, Real>& stress,
                                                           const Real& thickness) {
@@ -37,7 +37,7 @@ template <int Dim, class Real, class AtStress>
   const auto hooke_strain = elasticity.inverse().apply(stress);
   const Real s2 = contract(stress, hooke_strain) + thickness + tiny;
   const Real s = sqrt(s2);
-  const Stiffening<Real> stiffening = at_stress(s);
+  const Stiffening<Real> stiffening = law.at_stress(s);
   const Real &psi = stiffening.psi, &q = stiffening.q;
   return {s,
           stiffening,

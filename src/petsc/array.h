@@ -9,6 +9,8 @@ namespace thermosl {
 
 /// Asks for huge pages when large: the first touch of small pages costs more than a sweep.
 void* allocate_aligned(std::size_t bytes);
+/// The same, but null if there is no memory.
+void* try_allocate_aligned(std::size_t bytes) noexcept;
 void free_aligned(void* memory) noexcept;
 
 template <class T>

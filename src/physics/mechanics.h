@@ -34,7 +34,7 @@ class Mechanics : public StressEquation {
   [[nodiscard]] bool linear() const override { return !model_.nonlinear; }
   Balance residual(const double* u, double* result) const override;
   Trial try_step(const double* u, const double* du, double t) const override;
-  void take_step(const double* u, const double* du, double t) override;
+  double take_step(const double* u, const double* du, double t) override;
 
   [[nodiscard]] const Level& level() const override { return level_; }
   [[nodiscard]] const Operator<double>& jacobian() const override { return jacobian_; }

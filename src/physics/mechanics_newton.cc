@@ -35,7 +35,17 @@ struct Linearised {
     mismatch =
         xsimd::select(contract(mismatch, mismatch) <= floor, Real(0.0), Real(1.0)) * mismatch;
   }
+
+  [[nodiscard]] Real size_squared(const Tensor& step) const {
+    return contract(step, material.elasticity.inverse().apply(step));
+  }
 };
+
+/// The tangent changes with the stress in proportion to q. Where q is large, a turn of the stress
+/// by an angle changes it by q times the angle squared.
+Real squared_change(const Real& step_squared, const Real& s, const Real& q) {
+  return step_squared * q * q / (xsimd::max(s * s, step_squared) * (1.0 + q));
+}
 
 /// The square of the error that rounding leaves in a derivative along a cell.
 Real noise_in(const CellLoop<double>& loop, const BatchField<double>& u) {
@@ -120,7 +130,7 @@ StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const d
         const auto step = at.response.tangent.apply(target);
         const auto next = solid.response(at.material, at.stress + Real(t) * step);
         const Real volume = point.volume * loop.live(batch);
-        const Real size2 = contract(step, at.material.elasticity.inverse().apply(step));
+        const Real size2 = at.size_squared(step);
         start_slope -= volume * contract(target, step);
         slope += volume * contract(next.strain - at.response.strain - target, step);
         // A step in equilibrium does the same work on every strain that takes the held values, and
@@ -129,7 +139,7 @@ StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const d
         capacity += volume * sqrt(size2) / (solid.beta + 1e-100);
         const Real q = xsimd::max(next.stiffening.q, at.response.stiffening.q),
                    s = xsimd::max(next.s, at.response.s);
-        change = xsimd::max(change, size2 * q * q / (s * s * (1.0 + q)));
+        change = xsimd::max(change, squared_change(size2, s, q));
       });
   std::array sums{xsimd::hadd(start_slope), xsimd::hadd(slope), xsimd::hadd(work),
                   xsimd::hadd(capacity)};
@@ -156,16 +166,17 @@ StressEquation::Trial Mechanics::try_step(const double* u, const double* du, dou
   return model_.dim == 2 ? trial<2>(*this, u, du, t) : trial<3>(*this, u, du, t);
 }
 
-void Mechanics::take_step(const double* u, const double* du, double t) {
+double Mechanics::take_step(const double* u, const double* du, double t) {
   const Event event("StressStep");
+  Real change(0.0);
   with_dimension(model_.dim, [&](auto dim) {
-    for_step<dim>(
-        *this, u, du,
-        [&](int batch, const auto&, const auto& point, const auto& at, const auto& target) {
-          (at.stress + Real(t) * at.response.tangent.apply(target))
-              .store(stress[batch] + point.index * tensor_size(dim));
-        });
+    for_step<dim>(*this, u, du, [&](int batch, const auto&, const auto& point, const auto& at, const auto& target) {
+      const auto step = Real(t) * at.response.tangent.apply(target);
+      (at.stress + step).store(stress[batch] + point.index * tensor_size(dim));
+      change = xsimd::max(change, squared_change(at.size_squared(step), at.response.s, at.response.stiffening.q));
+    });
   });
+  return std::sqrt(global_max(model_.comm, largest(change)));
 }
 
 }  // namespace thermosl

@@ -149,7 +149,7 @@ Solid::Batch::Batch(const Solid& solid, int batch)
   for (int l = 0; l < solid.loop_.lanes && !law_; ++l) lane(beta, l) = solid.law(batch, l).beta();
 }
 
-Stiffening<Real> Solid::Batch::mixed_at_stress(const Real& s) const {
+Stiffening<Real> Solid::Batch::mixed_at_stress(Real s) const {
   Stiffening<Real> all{s, s};
   for (int l = 0; l < solid_.loop_.lanes; ++l) {
     const auto one = solid_.law(batch_, l).at_stress(lane(s, l));

@@ -60,17 +60,17 @@ class Solid {
     template <int Dim>
     [[nodiscard, gnu::always_inline]] Response<Dim, Real> response(
         const PointMaterial<Dim>& material, const Symmetric<Dim, Real>& stress) const {
-      const auto at_stress = [this](const Real& s) {
-        return law_ ? law_->at_stress(s) : mixed_at_stress(s);
-      };
-      return respond(at_stress, material.elasticity, stress, material.thickness());
+      return respond(*this, material.elasticity, stress, material.thickness());
+    }
+    [[nodiscard, gnu::always_inline]] Stiffening<Real> at_stress(const Real& s) const {
+      return law_ ? law_->at_stress(s) : mixed_at_stress(s);
     }
     [[nodiscard]] Real energy(const Real& s) const;
     [[nodiscard]] bool moduli_vary() const { return moduli_.stride != 0; }
     Real beta;
 
    private:
-    [[nodiscard]] Stiffening<Real> mixed_at_stress(const Real& s) const;
+    [[nodiscard]] Stiffening<Real> mixed_at_stress(Real s) const;
 
     const Solid& solid_;
     int batch_;

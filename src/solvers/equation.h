@@ -40,7 +40,7 @@ class StressEquation : public Equation {
   /// What a step du, with the share t of its stress step dT, would do.
   struct Trial {
     double start_slope, slope;  ///< of the complementary energy along dT, at 0 and at t
-    double change;              ///< about the largest relative change of the tangent
+    double change;              ///< as take_step returns it
     /// The work of dT on the strain, over the most that any strain within the limit allows.
     double overload;
   };
@@ -49,7 +49,8 @@ class StressEquation : public Equation {
   /// With the rows of held unknowns zero.
   virtual Balance residual(const double* u, double* result) const = 0;
   virtual Trial try_step(const double* u, const double* du, double t) const = 0;
-  virtual void take_step(const double* u, const double* du, double t) = 0;
+  /// Returns about the largest relative change of the tangent.
+  virtual double take_step(const double* u, const double* du, double t) = 0;
 };
 
 }  // namespace thermosl

@@ -75,7 +75,10 @@ void Newton::evaluate(Vec u, Vec residual) {
 
 void Newton::linearise() {
   if (!std::exchange(linearised_, true) || !equation_.linear()) {
-    const bool stale = change_since_update_ > 0.3;
+    // New coefficients cost about as much as three iterations.
+    PetscInt iterations = 0;
+    check(KSPGetIterationNumber(ksp_, &iterations));
+    const bool stale = change_since_update_ > (iterations > 5 ? 0.3 : 3);
     if (stale) change_since_update_ = 0;
     linear_->update(stale);
   }
@@ -93,7 +96,6 @@ void Newton::linearise() {
 /// The share of the stress step at which the complementary energy is nearly least.
 double Newton::line_search(const double* u, const double* du) {
   const auto full = equation_.try_step(u, du, 1);
-  last_change_ = full.change;
   overloads_ = full.overload > 1 ? overloads_ + 1 : 0;
   // After a small change the slopes are rounding errors.
   if (full.change < 0.05 || !(full.slope > -0.3 * full.start_slope)) return 1;
@@ -115,18 +117,12 @@ void Newton::move_stress(Vec u, Vec direction, double length) {
   const Entries<double> du(direction);
   const Entries<const double> start(u);
   equation_.jacobian().zero_held(du);
-  share_ = 1;
-  if (std::exchange(at_rest_, false)) {
-    change_since_update_ = equation_.linear() ? 0 : 1;
-  } else if (!equation_.linear()) {
-    if (last_change_ > 0.01) {
-      share_ = line_search(start, du);
-    } else {
-      last_change_ *= 0.1;
-    }
-    change_since_update_ += share_ * last_change_;
-  }
-  equation_.take_step(start, du, share_);
+  // Far from the limit, a full step is as good a start as the linear solution would be.
+  const bool search = balance_.stress_limit_ratio > 0.6 && last_change_ > 0.01;
+  share_ = search ? line_search(start, du) : 1;
+  last_change_ = equation_.take_step(start, du, share_) / share_;
+  if (std::exchange(at_rest_, false) && !equation_.linear()) last_change_ = 10;
+  change_since_update_ += share_ * last_change_;
   ++steps_;
 }
 

@@ -1,0 +1,60 @@
+// Moving a batch's values between a vector and the lanes, where all its nodes are owned.
+// This is a third of an operator's time, so the usual sizes are compiled in; Slots = 0 is any.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <cstring>
+
+#include "material/arithmetic.h"
+
+namespace thermosl {
+
+template <int Width, int Slots, class T>
+void gather_owned(const std::int32_t* __restrict nodes, int any_slots, const T* __restrict from,
+                  T* __restrict to) {
+  constexpr int lanes = Lanes<T>::size, block = Slots == 0 || Slots > 9 ? 1 : Slots;
+  const int slots = Slots ? Slots : any_slots;
+  for (int first = 0; first < slots; first += block) {
+    // Whole nodes first, side by side as in the vector. Parting their components is a shuffle.
+    alignas(64) std::array<T, block * lanes * Width> packed;
+    for (int s = 0; s < block; ++s) {
+#pragma GCC unroll 16
+      for (int l = 0; l < lanes; ++l) {
+        const std::size_t node = static_cast<std::uint32_t>(nodes[l * slots + first + s]);
+        std::memcpy(&packed[(s * lanes + l) * Width], from + node * Width, Width * sizeof(T));
+      }
+    }
+#pragma GCC unroll 1
+    for (int i = 0; i < block * lanes; ++i) {
+      for (int c = 0; c < Width; ++c) to[(c * slots + first) * lanes + i] = packed[i * Width + c];
+    }
+  }
+}
+
+template <int Width, int Slots, class T>
+void scatter_owned(const std::int32_t* __restrict nodes, int any_slots, const T* __restrict from,
+                   T factor, T* __restrict to) {
+  constexpr int lanes = Lanes<T>::size, block = Slots == 0 || Slots > 9 ? 1 : Slots;
+  using Pair [[gnu::vector_size(2 * sizeof(T)), gnu::aligned(sizeof(T)), gnu::may_alias]] = T;
+  const int slots = Slots ? Slots : any_slots;
+  for (int first = 0; first < slots; first += block) {
+    alignas(64) std::array<T, block * lanes * Width> packed;
+#pragma GCC unroll 1
+    for (int i = 0; i < block * lanes; ++i) {
+      for (int c = 0; c < Width; ++c) packed[i * Width + c] = factor * from[(c * slots + first) * lanes + i];
+    }
+    asm volatile("" : : "r"(packed.data()) : "memory");  // loads are cheaper than taking lanes apart
+    for (int s = 0; s < block; ++s) {
+#pragma GCC unroll 16
+      for (int l = 0; l < lanes; ++l) {
+        T* entry = to + std::size_t{static_cast<std::uint32_t>(nodes[l * slots + first + s])} * Width;
+        const T* value = &packed[(s * lanes + l) * Width];
+        if (Width > 1) *reinterpret_cast<Pair*>(entry) += *reinterpret_cast<const Pair*>(value);
+        if (Width != 2) entry[Width - 1] += value[Width - 1];
+      }
+    }
+  }
+}
+
+}  // namespace thermosl
