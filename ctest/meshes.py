@@ -1,0 +1,62 @@
+"""Mesh files for the tests: from Gmsh itself, or a mapped grid written here."""
+
+import itertools
+import subprocess
+
+# Case 2 of the paper without its mesh and its tolerances.
+CASE_2 = ("-conductivity 20 -heat_source -10 -bc_bottom_temperature 500*x*(1-x) -lambda 1 -mu 1 "
+          "-limit_a 0.5 -limit_beta 0.02 -expansion 0.1 -coupling gradient "
+          "-bc_top_ux 0 -bc_top_uy 1 -bc_bottom_uy 0")
+
+
+def gmsh(folder, geo, flags="-2"):
+    """Meshes a .geo file or its text, and returns the option that reads the mesh."""
+    if isinstance(geo, str):
+        (folder / "part.geo").write_text(geo + "\n")
+        geo = folder / "part.geo"
+    subprocess.run(["gmsh", str(geo), *flags.split(), "-o", str(folder / "part.msh")],
+                   check=True, capture_output=True, stdin=subprocess.DEVNULL)
+    return f"-dm_plex_filename {folder / 'part.msh'}"
+
+
+def grid(path, nx, ny, place=lambda s, t: (s, t), curves=(), regions=(), order=1,
+         clockwise=lambda s, t: False, doubled=lambda s, t: False):
+    """Writes the image under `place` of a grid on the unit square as Gmsh 2.2, and returns the
+    option that reads it. Its sides are named as a box's. `curves` and `regions` map more names to
+    tests of an edge's or a cell's middle (s, t). Cells above a `doubled` node use a copy of it."""
+    curves = {"left": lambda s, t: s == 0, "right": lambda s, t: s == 1,
+              "bottom": lambda s, t: t == 0, "top": lambda s, t: t == 1, **dict(curves)}
+    regions = dict(regions) or {"body": lambda s, t: True}
+    tags = {name: tag for tag, name in enumerate([*curves, *regions], 1)}
+    nodes, edges, cells = {}, {}, []
+
+    def at(i, j):
+        return i / (2 * nx), j / (2 * ny)
+
+    for i, j in itertools.product(range(1, 2 * nx, 2), range(1, 2 * ny, 2)):
+        def number(di, dj):
+            here = at(i + di, j + dj)
+            return nodes.setdefault((here, dj < 0 and doubled(*here)), len(nodes) + 1)
+
+        turn = -1 if clockwise(*at(i, j)) else 1
+        corners = [(-turn, -1), (turn, -1), (turn, 1), (-turn, 1)]
+        middles = [(0, -1), (turn, 0), (0, 1), (-turn, 0)]
+        cell = [number(*step) for step in corners + (middles + [(0, 0)]) * (order - 1)]
+        cells += [(3 if order == 1 else 10, name, cell) for name, test in regions.items()
+                  if test(*at(i, j))]
+        for k, (di, dj) in enumerate(middles):
+            edge = sorted([cell[k], cell[(k + 1) % 4]]) + cell[4 + k:5 + k]
+            edges |= {(1 if order == 1 else 8, name, tuple(edge)): None
+                      for name, test in curves.items() if test(*at(i + di, j + dj))}
+
+    def section(title, lines):
+        return f"${title}\n{len(lines)}\n" + "\n".join(lines) + f"\n$End{title}\n"
+
+    path.write_text(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+        + section("PhysicalNames", [f'{1 + (n in regions)} {tag} "{n}"' for n, tag in tags.items()])
+        + section("Nodes", ["{} {:.17g} {:.17g} 0".format(n, *place(*here))
+                            for (here, _), n in nodes.items()])
+        + section("Elements", [" ".join(map(str, [n, kind, 2, tags[name], tags[name], *ends]))
+                               for n, (kind, name, ends) in enumerate([*edges, *cells], 1)]))
+    return f"-dm_plex_filename {path}"
