@@ -254,3 +254,7 @@ def test_a_checkpoint_of_a_later_format_is_refused(finished):
 def test_an_unknown_key_is_refused_before_solving(finished):
     assert_says(refusal(study(levels=4) + "-study_quantity reactions.top.2", finished, ranks=2),
                 "-study_quantity", '"reactions.top.2"', "reactions.top.1")
+
+
+def test_a_wrong_solver_flag_leaves_a_finished_study_finished(finished):
+    assert "foo" in refusal(study(levels=4) + "-ksp_type foo", finished)
