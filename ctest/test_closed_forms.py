@@ -6,17 +6,15 @@ import pytest
 from pytest import approx
 
 import meshes
-from harness import SETUPS
-
-pytestmark = pytest.mark.parametrize("setup", SETUPS, ids=lambda setup: "{}-{}".format(*setup))
+from variants import each_setup, variants
 
 BAR = "-dm_plex_box_upper 4,1 -dm_plex_box_faces 4,1 -dm_refine 1 -point_p 4,1"
 HALVES = {"lower": lambda s, t: t < 0.5, "upper": lambda s, t: t > 0.5}
 
 
 @pytest.fixture
-def run_with(solve, setup):
-    return lambda arguments: solve(arguments, ranks=setup[0], solver=setup[1])
+def run_with(solve, ranks, solver):
+    return lambda arguments: solve(arguments, ranks=ranks, solver=solver)
 
 
 def bar_stress(strain, young, a, beta):
@@ -28,7 +26,7 @@ def bar_strain(stress, young, a, beta):
     return stress / young / (1 + (beta * abs(stress) / sqrt(young)) ** a) ** (1 / a)
 
 
-@pytest.mark.parametrize("coupling, beta", [("stress", 0), ("strain", 0), ("strain", 1.5e-3)])
+@variants("coupling, beta", [("strain", 1.5e-3), ("stress", 0), ("strain", 0)])
 def test_heated_bar_held_at_both_ends(run_with, coupling, beta):
     run = run_with(f"{BAR} -kinematics plane_stress -young 200e9 -poisson 0.3 -limit_beta {beta} "
                    f"-coupling {coupling} -expansion 1.2e-5 -reference_temperature 20 "
@@ -41,8 +39,8 @@ def test_heated_bar_held_at_both_ends(run_with, coupling, beta):
     assert run["points.p.strain.zz"] == approx(1.3 * 1.2e-3, rel=1e-8)
 
 
-@pytest.mark.parametrize("coupling, strain", [("strain", 0.1), ("gradient", 0),
-                                              ("stress", 0.1 / (1 + 0.2 * sqrt(15) * 0.1))])
+@variants("coupling, strain", [("strain", 0.1), ("gradient", 0),
+                               ("stress", 0.1 / (1 + 0.2 * sqrt(15) * 0.1))])
 def test_free_block_heated_evenly(run_with, coupling, strain):
     run = run_with(f"-dm_plex_dim 3 -lambda 1 -mu 1 -limit_beta 0.2 -coupling {coupling} "
                    "-temperature 11 -reference_temperature 1 -expansion 0.01 -point_p 1,1,1 "
@@ -51,8 +49,8 @@ def test_free_block_heated_evenly(run_with, coupling, strain):
     assert run["points.p.von_mises"] == approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize("a, ratio", [(0.5, 0.99), (2, 0.9999)])
-@pytest.mark.parametrize("held", [True, False])
+@variants("held, a, ratio", [(True, 0.5, 0.99), (False, 0.5, 0.99), (False, 2, 0.9999),
+                             (True, 2, 0.9999)])
 def test_bar_pulled_close_to_its_limit(run_with, held, a, ratio):
     strain = ratio / (2 * sqrt(9))
     stress = bar_stress(strain, 9, a, 2)
@@ -64,6 +62,7 @@ def test_bar_pulled_close_to_its_limit(run_with, held, a, ratio):
     assert run["reactions.left.0"] == approx(-stress, rel=1e-7)
 
 
+@each_setup
 def test_regions_with_different_laws_in_series(run_with, tmp_path):
     mesh = meshes.grid(tmp_path / "bar.msh", 1, 3, place=lambda s, t: (s, 3 * t), regions={
         "soft": lambda s, t: t < 0.3, "linear": lambda s, t: t == 0.5,
@@ -79,6 +78,7 @@ def test_regions_with_different_laws_in_series(run_with, tmp_path):
         assert run[f"points.{name}.strain.yy"] == approx(strains[i], rel=1e-7)
 
 
+@each_setup
 def test_thick_cylinder_under_pressure_and_heat(run_with):
     """Radii 1 and 2, ends held: Lame's solution plus that for a logarithmic temperature
     (Timoshenko and Goodier, Theory of Elasticity)."""
@@ -94,6 +94,7 @@ def test_thick_cylinder_under_pressure_and_heat(run_with):
     assert run["reactions.top.1"] == approx(3 * pi * (0.3 * 20 - 0.1 * mean), rel=1e-8)
 
 
+@each_setup
 def test_thick_cylinder_on_curved_cells(run_with, tmp_path):
     mesh = meshes.grid(tmp_path / "ring.msh", 2, 12, order=2, place=lambda s, t: (
         (1 + s) * cos(pi * t / 2), (1 + s) * sin(pi * t / 2)))
@@ -104,6 +105,7 @@ def test_thick_cylinder_on_curved_cells(run_with, tmp_path):
     assert run["reactions.bottom.1"] == approx(-30, rel=1e-8)
 
 
+@each_setup
 def test_bimetal_strip(run_with, tmp_path):
     """Timoshenko's curvature (1925) for equal layers is exact away from the free end."""
     mesh = meshes.grid(tmp_path / "strip.msh", 20, 2, lambda s, t: (20 * s, t), regions=HALVES)
@@ -116,6 +118,7 @@ def test_bimetal_strip(run_with, tmp_path):
     assert run["points.p.displacement.1"] == approx(curvature * 10 ** 2 / 2, rel=1e-6)
 
 
+@each_setup
 def test_convecting_wall_of_two_layers(run_with, tmp_path):
     mesh = meshes.grid(tmp_path / "wall.msh", 2, 2, lambda s, t: (2 * s, 0.4 * t), regions=HALVES)
     run = run_with(f"{mesh} -dm_refine 2 -region_lower_conductivity 0.8 "
@@ -127,7 +130,7 @@ def test_convecting_wall_of_two_layers(run_with, tmp_path):
     assert run["points.joint.temperature"] == approx(20 - flux * (1 / 8 + 0.2 / 0.8), rel=1e-8)
 
 
-@pytest.mark.parametrize("body, volume, top, right", [
+@variants("body, volume, top, right", [
     ("-bc_bottom_ux 0", 1, 1, 1), ("-kinematics axisymmetric", pi, pi, 2 * pi),
     ("-dm_plex_box_faces 2,2,1 -dm_plex_box_upper 1,1,2 -bc_bottom_ux 0 -bc_back_uz 0", 2, 2, 2)])
 def test_reactions_and_heat_flows_balance(run_with, body, volume, top, right):
@@ -146,11 +149,11 @@ def test_reactions_and_heat_flows_balance(run_with, body, volume, top, right):
     assert sum(run["heat_flows"].values()) == approx(-2 * volume, rel=1e-8)
 
 
-@pytest.mark.parametrize("length, modulus, strain", [(0.05, 80e9, 1e-3), (1e-6, 1e-3, 1e-5)])
-def test_units_do_not_change_the_digits(run_with, length, modulus, strain):
+@variants("length, modulus, strain", [(0.05, 80e9, 1e-3)] * 2 + [(1e-6, 1e-3, 1e-5)] * 2)
+def test_units_do_not_change_the_digits(solve, run_with, length, modulus, strain):
     """Case 2 in steel with pascals and metres, and in units that make every number tiny."""
-    def scaled(size, mu, e):
-        run = run_with(
+    def scaled(start, size, mu, e):
+        run = start(
             f"-dm_plex_box_upper {size},{size} -crack_segment {size / 2},{size / 2},{size},"
             f"{size / 2} -dm_refine 3 -conductivity 20 -heat_source {-10 / size ** 2} "
             f"-bc_bottom_temperature 500*x/{size}*(1-x/{size}) -lambda {mu} -mu {mu} -limit_a 0.5 "
@@ -160,4 +163,4 @@ def test_units_do_not_change_the_digits(run_with, length, modulus, strain):
                 run["points.p.stress.yy"] / (mu * e), run["reactions.top.1"] / (mu * e * size),
                 run["tips.0.J"] / (mu * e * e * size), run["limit_ratio_max"]]
 
-    assert scaled(length, modulus, strain) == approx(scaled(1, 1, 1), rel=1e-8)
+    assert scaled(run_with, length, modulus, strain) == approx(scaled(solve, 1, 1, 1), rel=1e-8)

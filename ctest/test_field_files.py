@@ -2,10 +2,9 @@
 
 import meshio
 import numpy as np
-import pytest
 from pytest import approx
 
-from harness import SETUPS
+from variants import each_setup, variants
 
 FIELDS = {"temperature", "displacement", "stress", "strain", "von_mises", "energy_density",
           "limit_ratio"}
@@ -24,7 +23,7 @@ def signed_areas(mesh):
     return (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1) / 2
 
 
-@pytest.mark.parametrize("ranks, solver", SETUPS)
+@each_setup
 def test_each_node_appears_once_and_those_of_the_crack_twice(solve, ranks, solver):
     mesh = read(solve("-dm_refine 3", config="case2", ranks=ranks, solver=solver))
     assert len(mesh.points) == 297
@@ -38,8 +37,7 @@ def test_each_node_appears_once_and_those_of_the_crack_twice(solve, ranks, solve
     assert np.ptp(mesh.point_data["displacement"][nodes_at(mesh, 1, 0.5), 1]) > 0.1
 
 
-@pytest.mark.parametrize("ranks, solver", SETUPS)
-@pytest.mark.parametrize("mesh_options", ["", "-degree 2 -refine_tips 2"])
+@variants("mesh_options", [("-degree 2 -refine_tips 2",), ("",), ("-refine_tips 2",)])
 def test_nodes_points_and_lines_agree(solve, mesh_options, ranks, solver):
     places = [(0.5, 0.5), (0.25, 0.5), (0.4375, 0.5), (0, 0.5), (1, 0), (0.75, 0.75)]
     points = " ".join(f"-point_p{i} {x},{y}" for i, (x, y) in enumerate(places))
@@ -62,8 +60,7 @@ def test_nodes_points_and_lines_agree(solve, mesh_options, ranks, solver):
                 point["displacement"] + [point["stress"]["yy"]], abs=1e-9)
 
 
-@pytest.mark.parametrize("ranks, solver", SETUPS)
-@pytest.mark.parametrize("degree", [1, 2, 3])
+@variants("degree", [(2,), (1,), (3,)])
 def test_hanging_nodes_leave_no_gaps(solve, degree, ranks, solver):
     """Every node on a cell's edge moves with that edge, so the warped plate stays closed."""
     mesh = read(solve(f"-dm_refine 1 -refine_tips 3 -degree {degree}", config="case2",
@@ -86,7 +83,7 @@ def test_hanging_nodes_leave_no_gaps(solve, degree, ranks, solver):
     assert gaps and max(gaps) < 1e-10
 
 
-@pytest.mark.parametrize("ranks, solver", SETUPS)
+@each_setup
 def test_hexahedra_fill_the_body_the_right_way_out(solve, ranks, solver):
     mesh = read(solve("-dm_plex_box_faces 2,2,1 -crack_segment 0.5,0.5,1,0.5 -dm_refine 1 "
                       "-refine_tips 1 -conductivity 1 -bc_bottom_temperature x",
