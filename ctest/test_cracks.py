@@ -100,6 +100,17 @@ def test_interior_crack(solve, faces, ranks, solver):
     assert [tip["K_I"] for tip in run["tips"]] == approx([1.0726 * sqrt(pi)] * 2, rel=0.003)
 
 
+def test_a_crack_of_one_cell_opens_without_being_refined(solve):
+    """It has no node to double, so the program splits every cell once, and says so."""
+    problem = ("-dm_plex_box_faces 3,2 -dm_plex_box_upper 3,2 -crack_segment 1,1,2,1 -young 1 "
+               "-poisson 0.3 -bc_bottom_uy 0 -bc_left_ux 0 -bc_top_traction_y 1 "
+               "-point_above 1.5,1.001 -point_below 1.5,0.999")
+    run, split = solve(problem), solve(f"{problem} -dm_refine 1")
+    assert "only one cell" in run.stderr and "only one cell" not in split.stderr
+    assert run["potential_energy"] == approx(split["potential_energy"], rel=1e-10)
+    assert run["points.above.displacement.1"] - run["points.below.displacement.1"] > 0.5
+
+
 def test_two_cracks_in_a_line(solve, tmp_path):
     """Cracks on 1 < |x| < 2, whose K is in complete elliptic integrals (Willmore, 1949)."""
     geo = """Point(5) = {-2, 0, 0, 0.5}; Point(6) = {-1, 0, 0, 0.5}; Line(5) = {5, 6};

@@ -27,7 +27,6 @@ GRADED = "-young 2+x+y^2 -poisson 0.2+0.1*x*y -expansion 0.05+0.1*x+0.03*y"
 FORCES = "-body_force_x 0.2*y -body_force_y 0.4*x-0.3 -bc_crack_pressure 0.2*x"
 STRESS, AXIS = "-kinematics plane_stress", "-kinematics axisymmetric"
 LOADS = {
-    "all at once": f"{HEATED} {GRADED} {FORCES} -coupling gradient",
     "strain": f"{HEATED} -coupling strain",
     "stress": f"{HEATED} -coupling stress",
     "gradient": f"{HEATED} -coupling gradient",
@@ -36,6 +35,7 @@ LOADS = {
     "face traction": "-bc_crack_traction_x x -bc_crack_traction_y 0.4",
     "graded, strain": f"{HEATED} {GRADED} -coupling strain",
     "graded, stress": f"{HEATED} {GRADED} -coupling stress",
+    "graded, gradient": f"{HEATED} {GRADED} {FORCES} -coupling gradient",
     "plane stress, strain": f"{HEATED} {GRADED} {FORCES} {STRESS} -coupling strain",
     "plane stress, stress": f"{HEATED} {GRADED} {FORCES} {STRESS} -coupling stress",
     "plane stress, gradient": f"{HEATED} {GRADED} {FORCES} {STRESS} -coupling gradient",
