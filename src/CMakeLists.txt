@@ -8,7 +8,7 @@ endif()
 set(warnings -Wall -Wextra -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 gives these wrongly, in its own AVX-512 and string headers.
-  list(APPEND warnings -Wno-maybe-uninitialized -Wno-restrict)
+  list(APPEND warnings -Wno-uninitialized -Wno-maybe-uninitialized -Wno-restrict)
 endif()
 if(THERMOSL_WERROR)
   list(APPEND warnings -Werror)
@@ -21,7 +21,15 @@ add_library(thermosl_objects OBJECT ${sources})
 target_include_directories(thermosl_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(thermosl_objects PUBLIC thermosl_dependencies)
 target_compile_options(thermosl_objects PUBLIC ${tuning} ${warnings} -ffp-contract=fast)
-set_target_properties(thermosl_objects PROPERTIES
+# The headers take longer to read than most files take to compile, so a folder is one unit. The
+# kernels stay apart: in a large unit the compiler inlines less.
+foreach(source IN LISTS sources)
+  string(REGEX REPLACE ".*/([a-z]+)/[^/]*$" "\\1" folder ${source})
+  if(NOT source MATCHES "/(cell_loop|mechanics_newton|mechanics_tangent|processor|build_name).cc$")
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endif()
+endforeach()
+set_target_properties(thermosl_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
 # The commit is looked up at every build, and the header changes only if it has.

@@ -4,6 +4,7 @@
 #include "app/heap.h"
 #include "app/run.h"
 #include "petsc/error.h"
+#include "petsc/parallel.h"
 #include "petsc/stop.h"
 #include "problem/petsc_options.h"
 
@@ -18,6 +19,19 @@ void start_alone_quickly() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
+}
+
+/// PETSc writes -log_view as it ends, which can fail.
+bool end_petsc() {
+  const bool speaks = thermosl::rank_of(MPI_COMM_WORLD) == 0;
+  const auto complain = [](MPI_Comm, int, const char*, const char*, PetscErrorCode code, PetscErrorType type, const char* message, void* speak) {
+    if (type == PETSC_ERROR_INITIAL && *static_cast<const bool*>(speak)) {
+      std::fprintf(stderr, "Error: PETSc could not write its report, as for -log_view: %s\n", message);
+    }
+    if (thermosl::size_of(MPI_COMM_WORLD) > 1) MPI_Abort(MPI_COMM_WORLD, 1);
+    return code;
+  };
+  return PetscPushErrorHandler(complain, const_cast<bool*>(&speaks)) == 0 && PetscFinalize() == 0;
 }
 
 }  // namespace
@@ -38,7 +52,7 @@ int main(int count, char** arguments) {
         int one = 1;
         reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });
       });
-  const bool reported = !PetscInitializeCalled || PetscFinalize() == 0;
+  const bool reported = !PetscInitializeCalled || end_petsc();
   MPI_Finalize();
   return summary.status == 0 && !reported ? 1 : summary.status;
 }

@@ -98,9 +98,7 @@ void assemble(const Operator<double>& op, Mat matrix) {
       std::fill(field.nodal.begin(), field.nodal.end(), Lanes<double>(0.0));
       field.nodal[in_field(j)] = 1.0;
       loop.constrain(batch, field, Space::Way::forward);
-      loop.evaluate(field);
-      op.at_points(batch, field);
-      loop.integrate(field, op.uses_values);
+      op.kernel(batch, field);
       loop.constrain(batch, field, Space::Way::transposed);
       for (int i = 0; i < size; ++i) columns[j * size + i] = field.nodal[in_field(i)];
     }

@@ -1,7 +1,7 @@
 #include "fem/cell_loop.h"
 
 #include "fem/cell_sampler.h"
-#include "fem/node_access.h"
+#include "fem/patch.h"
 #include "fem/sum_factorisation.h"
 
 namespace thermosl {
@@ -59,6 +59,12 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
     }
   }
   if (space.cells() % lanes != 0) kinds_.back() |= unfilled;
+  if (Patch<T>::usable && space.slots == 4) {
+    patch_nodes_.resize(std::size_t{Patch<T>::nodes} * batches);
+    for (std::size_t b = 0; b < kinds_.size(); ++b) {
+      if (kinds_[b] == 0 && Patch<T>::match(space.nodes(static_cast<int>(b) * lanes), &patch_nodes_[b * Patch<T>::nodes])) kinds_[b] = is_patch;
+    }
+  }
   space.dim == 2 ? choose_kernels<2, 5>() : choose_kernels<3, 5>();
 }
 
@@ -131,7 +137,7 @@ BatchField<T> CellLoop<T>::make_field(int width) const {
 }
 
 template <class T>
-void CellLoop<T>::constrain(int batch, BatchField<T>& field, Space::Way way) const {
+[[gnu::noinline]] void CellLoop<T>::constrain(int batch, BatchField<T>& field, Space::Way way) const {
   for (int l = 0; l < lanes && (kinds_[batch] & has_hanging); ++l) {
     const int hanging = space.hanging(cell(batch, l));
     for (int c = 0; c < field.width && hanging; ++c) {
@@ -141,9 +147,15 @@ void CellLoop<T>::constrain(int batch, BatchField<T>& field, Space::Way way) con
 }
 
 template <class T>
-void CellLoop<T>::gather(int batch, Split<const T> from, BatchField<T>& field) const {
+[[gnu::flatten]] void CellLoop<T>::gather(int batch, Split<const T> from, BatchField<T>& field) const {
   const int slots = space.slots, width = field.width;
   T* to = &lane(field.nodal[0], 0);
+  if constexpr (Patch<T>::usable) {
+    if (kinds_[batch] == is_patch) {
+      const std::int32_t* unique = &patch_nodes_[std::size_t{Patch<T>::nodes} * batch];
+      return width == 1 ? Patch<T>::template gather<1>(unique, from.owned, to) : Patch<T>::template gather<2>(unique, from.owned, to);
+    }
+  }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
     for (int l = 0; l < lanes; ++l) {
       for (int slot = 0; slot < slots; ++slot) {
@@ -158,11 +170,17 @@ void CellLoop<T>::gather(int batch, Split<const T> from, BatchField<T>& field) c
 }
 
 template <class T>
-void CellLoop<T>::scatter(int batch, BatchField<T>& field, T factor, Split<T> to,
+[[gnu::flatten]] void CellLoop<T>::scatter(int batch, BatchField<T>& field, T factor, Split<T> to,
                           Space::Way way) const {
   if (kinds_[batch] & has_hanging) constrain(batch, field, way);
   const int slots = space.slots, width = field.width;
   const T* from = &lane(field.nodal[0], 0);
+  if constexpr (Patch<T>::usable) {
+    if (kinds_[batch] == is_patch) {
+      const std::int32_t* unique = &patch_nodes_[std::size_t{Patch<T>::nodes} * batch];
+      return width == 1 ? Patch<T>::template scatter<1>(unique, from, factor, to.owned) : Patch<T>::template scatter<2>(unique, from, factor, to.owned);
+    }
+  }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
     for (int l = 0; l < filled(batch); ++l) {
       for (int slot = 0; slot < slots; ++slot) {
@@ -176,7 +194,7 @@ void CellLoop<T>::scatter(int batch, BatchField<T>& field, T factor, Split<T> to
 }
 
 template <class T>
-void CellLoop<T>::sweep(int width, const T* x, const AtPoints& at_points, bool sources, T factor,
+void CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor,
                         T* y,
                         const std::function<void(Split<const T>, Split<T>)>& on_boundary) const {
   Array<T> x_ghosts(std::size_t{1} * space.ghosts() * width), y_ghosts(x_ghosts.size(), 0);
@@ -186,10 +204,9 @@ void CellLoop<T>::sweep(int width, const T* x, const AtPoints& at_points, bool s
   const auto run = [&](int first, int end, bool with_ghosts) {
     for (int batch = first; batch < end; ++batch) {
       if (((kinds_[batch] & has_ghosts) != 0) != with_ghosts) continue;
+      if (geometry[batch].stride) geometry.prefetch(batch + 2);
       gather(batch, from, field);
-      evaluate(field);
-      at_points(batch, field);
-      integrate(field, sources);
+      kernel(batch, field);
       scatter(batch, field, factor, to);
     }
   };

@@ -3,69 +3,15 @@
 
 #include <functional>
 
-#include "fem/point_table.h"
+#include "fem/gauss_point.h"
 #include "fem/space.h"
 
 namespace thermosl {
-
-/// A field on one batch. Each array holds its components one after another.
-template <class T>
-struct BatchField {
-  int width;  ///< one, or the dimension
-  Array<Lanes<T>> nodal;      ///< [component][slot]
-  Array<Lanes<T>> values;     ///< [component][point]
-  Array<Lanes<T>> gradients;  ///< [component][direction][point], in reference coordinates
-};
 
 /// The entries of a vector for the owned nodes and for the ghosts, which may lie apart.
 template <class T>
 struct Split {
   T *owned, *ghosts;
-};
-
-/// One Gauss point of a batch.
-template <int Dim, class T>
-struct GaussPoint {
-  using Real = Lanes<T>;
-  using Vector = std::array<Real, Dim>;
-
-  int index, count;
-  const Real* geometry;
-  Real volume;  ///< with the quadrature weight, and over the full circle in axisymmetry
-
-  [[nodiscard]] Real inverse_radius() const { return geometry[Dim * Dim + 1]; }
-  /// About the inverse square of the cell's size.
-  [[nodiscard]] Real fineness() const {
-    Real sum(T(0));
-    for (int i = 0; i < Dim * Dim; ++i) sum += geometry[i] * geometry[i];
-    return sum;
-  }
-  [[nodiscard]] Real value(const BatchField<T>& field, int c) const {
-    return field.values[c * count + index];
-  }
-  [[nodiscard, gnu::always_inline]] Vector gradient(const BatchField<T>& field, int c) const {
-    const Real* reference = field.gradients.data() + c * Dim * count + index;
-    Vector result;
-    for (int i = 0; i < Dim; ++i) {
-      result[i] = geometry[i] * reference[0];
-      for (int d = 1; d < Dim; ++d) result[i] += geometry[d * Dim + i] * reference[d * count];
-    }
-    return result;
-  }
-  /// What `integrate` will test with each function's value.
-  void set_source(BatchField<T>& field, int c, const Real& source) const {
-    field.values[c * count + index] = volume * source;
-  }
-  /// What `integrate` will test with each function's gradient.
-  [[gnu::always_inline]] void set_flux(BatchField<T>& field, int c, const Vector& flux) const {
-    Real* reference = field.gradients.data() + c * Dim * count + index;
-    Vector result;
-    for (int d = 0; d < Dim; ++d) {
-      result[d] = geometry[d * Dim] * flux[0];
-      for (int i = 1; i < Dim; ++i) result[d] += geometry[d * Dim + i] * flux[i];
-    }
-    for (int d = 0; d < Dim; ++d) reference[d * count] = volume * result[d];
-  }
 };
 
 template <class T>
@@ -117,23 +63,62 @@ class CellLoop {
                Space::Way way = Space::Way::transposed) const;
   void constrain(int batch, BatchField<T>& field, Space::Way way) const;
 
-  /// Calls work(GaussPoint) for each point of a batch.
+  /// Calls work(point) for each Gauss point of a batch.
   template <int Dim, class Work>
   [[gnu::flatten]] void for_points(int batch, const Work& work) const {
     const auto row = geometry[batch];
     const T* weight = weights_.data();
     for (int q = 0, count = points; q < count; ++q) {
-      work(GaussPoint<Dim, T>{q, count, row[q], weight[q] * row[q][Dim * Dim]});
+      work(GaussPoint<Dim, T>{q, count, row[q], weight[q] * row[q][Dim * Dim], axisymmetric});
     }
   }
 
-  /// Collective. Adds factor times the integral of what `at_points` makes of x to y. Both vectors
+  /// Evaluates the gathered fields, and calls work(point, fields...) for each Gauss point.
+  template <int Dim, int Width, class Work, class... Fields>
+  [[gnu::flatten]] void visit(int batch, const Work& work, Fields&... fields) const {
+    if (linear_) {
+      [&](auto... local) { for_corners<Dim>(batch, work, local...); }(LinearField<Dim, Width, T>(fields.nodal.data())...);
+    } else {
+      (evaluate(fields), ...);
+      for_points<Dim>(batch, [&](const auto& point) { work(point, fields...); });
+    }
+  }
+
+  /// The same for one field, whose nodal values become the integral of what `work` sets.
+  template <int Dim, int Width, class Work>
+  [[gnu::flatten]] void apply(int batch, BatchField<T>& field, const Work& work) const {
+    if (linear_ && !field.at_points) {
+      LinearField<Dim, Width, T> local(field.nodal.data());
+      for_corners<Dim>(batch, work, local);
+      return local.integrate(field.nodal.data());
+    }
+    if (!field.at_points) evaluate(field);
+    for_points<Dim>(batch, [&](const auto& point) { work(point, field); });
+    if (!field.at_points) integrate(field, Width > 1 && axisymmetric);
+  }
+
+  /// Collective. Adds to y, times the factor, what `kernel` makes of x on each batch. Both vectors
   /// hold owned nodes only. Cells without ghosts are worked on while messages travel.
-  using AtPoints = std::function<void(int batch, BatchField<T>&)>;
-  void sweep(int width, const T* x, const AtPoints& at_points, bool sources, T factor, T* y,
+  using Kernel = std::function<void(int batch, BatchField<T>&)>;
+  void sweep(int width, const T* x, const Kernel& kernel, T factor, T* y,
              const std::function<void(Split<const T>, Split<T>)>& on_boundary = {}) const;
 
  private:
+  template <int Dim, class Work, class... Fields>
+  [[gnu::always_inline]] void for_corners(int batch, const Work& work, Fields&... fields) const {
+    const auto row = geometry[batch];
+    constexpr int count = 1 << Dim;
+    const auto at = [&](int q) __attribute__((always_inline)) {
+      work(GaussPoint<Dim, T>{q, count, row[q], T(1.0 / count) * row[q][Dim * Dim], false}, fields...);
+    };
+    if constexpr (Dim == 2) {  // unrolling eight points would cost more in code than it gains
+      at(0), at(1), at(2), at(3);
+    } else {
+#pragma GCC unroll 1
+      for (int q = 0; q < count; ++q) at(q);
+    }
+  }
+
   template <int Dim, int Size>
   static void evaluate_as(const CellLoop& loop, BatchField<T>& field);
   template <int Dim, int Size>
@@ -141,8 +126,10 @@ class CellLoop {
   template <int Dim, int Size>
   void choose_kernels();
 
-  enum Kind : char { has_ghosts = 1, has_hanging = 2, unfilled = 4 };
+  enum Kind : char { has_ghosts = 1, has_hanging = 2, unfilled = 4, is_patch = 8 };
+  const bool linear_ = order == 2 && !axisymmetric;  ///< LinearField serves
   std::vector<char> kinds_;
+  Array<std::int32_t> patch_nodes_;  ///< for each batch, if its cells are bilinear
   std::vector<T> weights_, to_points_, to_nodes_, derivative_, derivative_transposed_;
   void (*evaluate_)(const CellLoop&, BatchField<T>&) = nullptr;
   void (*integrate_)(const CellLoop&, BatchField<T>&, bool) = nullptr;

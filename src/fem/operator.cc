@@ -9,7 +9,7 @@ template <class T>
 void Operator<T>::add(T factor, const T* x, T* y) const {
   const Space& space = loop->space;
   const int owned = space.owned();
-  loop->sweep(width, x, at_points, uses_values, factor, y, [&](Split<const T> from, Split<T> to) {
+  loop->sweep(width, x, kernel, factor, y, [&](Split<const T> from, Split<T> to) {
     for (const auto& [row, column, value] : entries) {
       (row < owned ? to.owned[row] : to.ghosts[row - owned]) +=
           factor * static_cast<T>(value) *
@@ -24,6 +24,7 @@ void Operator<T>::add(T factor, const T* x, T* y) const {
 template <class T>
 Array<T> Operator<T>::diagonal() const {
   const Space& space = loop->space;
+  const bool uses_values = width > 1 && loop->axisymmetric;
   const int dim = space.dim, points = loop->points, terms = dim + uses_values;
   // A function's terms are its reference derivatives and its value. The operator is probed with
   // each term in turn, and `products` weighs the answers: [pair of terms][slot][point].
@@ -41,6 +42,7 @@ Array<T> Operator<T>::diagonal() const {
   }
   Array<T> result(space.local() * width, 0);
   BatchField<T> field = loop->make_field(width);
+  field.at_points = true;
   const auto term_of = [&](int c, int k) {
     return k < dim ? &field.gradients[(c * dim + k) * points] : &field.values[c * points];
   };
@@ -53,7 +55,7 @@ Array<T> Operator<T>::diagonal() const {
         std::fill(field.gradients.begin(), field.gradients.end(), zero);
         if (uses_values) std::fill(field.values.begin(), field.values.end(), zero);
         std::fill_n(term_of(c, i), points, Lanes<T>(T(1)));
-        at_points(batch, field);
+        kernel(batch, field);
         for (int j = 0; j <= i; ++j) {
           const Lanes<T>* answer = term_of(c, j);
           for (int slot = 0; slot < space.slots; ++slot) {

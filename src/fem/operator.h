@@ -19,8 +19,7 @@ template <class T>
 struct Operator {
   const CellLoop<T>* loop = nullptr;
   int width = 1;
-  typename CellLoop<T>::AtPoints at_points;
-  bool uses_values = false;  ///< besides gradients
+  typename CellLoop<T>::Kernel kernel;  ///< made with CellLoop::apply
   double flops_per_point = 0;
   std::vector<int> held;               ///< local unknowns, ascending
   std::vector<BoundaryEntry> entries;  ///< for a width of one

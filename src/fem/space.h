@@ -46,8 +46,9 @@ class Space {
   /// Where a slot's node lies, in the cell's reference coordinates. A hanging one may be outside.
   [[nodiscard]] Vector3 slot_place(int cell, int slot) const;
 
-  enum class Way { forward, transposed, squared_transposed };
+  enum class Way { forward, transposed, squared_transposed, drawn_transposed };
   /// Works on one number for each slot, `stride` apart. The squared way serves a diagonal.
+  /// The drawn way takes the nodes as evenly spaced, and the values between them as linear.
   template <class T>
   void constrain(int hanging, T* values, int stride, Way way) const;
 
@@ -66,7 +67,7 @@ class Space {
   std::int64_t first_global_;
   Halo halo_;
   Field coordinates_;
-  std::array<std::vector<double>, 2> to_child_;  ///< from a parent's nodes to either half's
+  std::array<std::vector<double>, 2> to_child_, to_drawn_child_;  ///< from a parent's nodes to either half's
 };
 
 }  // namespace thermosl

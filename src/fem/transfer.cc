@@ -1,5 +1,7 @@
 #include "fem/transfer.h"
 
+#include <map>
+
 #include "fem/cell_sampler.h"
 #include "petsc/log.h"
 
@@ -7,6 +9,11 @@ namespace thermosl {
 namespace {
 
 using Row = std::vector<std::pair<int, double>>;
+
+struct Pattern {
+  Row row;
+  std::uint32_t start = 0;
+};
 
 /// The weight of each coarse slot at a place in a fine cell. `child` is -1 for an unsplit cell.
 Row row_at(const Space& coarse, int hanging, int child, Vector3 place) {
@@ -64,48 +71,69 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
       }
     }
   }
-  std::vector<Row> usual(9 * fine.slots);  // by child and slot, where nothing hangs
-  row_start_.reserve(fine.owned() + 1);
-  row_start_.push_back(0);
-  const auto expected =
-      static_cast<std::size_t>(fine.owned() * std::pow(1.05 + coarse.degree / 2.0, fine.dim));
-  columns_.reserve(expected);
-  weights_.reserve(expected);
+  // By the coarse cell's hanging code, the child, the fine cell's code and the slot.
+  std::map<std::array<int, 4>, Pattern> unusual;
+  std::vector<Pattern> usual(9 * fine.slots);
+  pattern_of_row_.reserve(fine.owned());
+  columns_.reserve(static_cast<std::size_t>(fine.owned() * std::pow(1.05 + coarse.degree / 2.0, fine.dim)));
   for (const auto& [i, c, slot] : sources) {
     const int child = overlap_.split(i) ? fine.forest->cells()[c].child_number() : -1;
     const int hanging = static_cast<int>(cover[i * width + coarse.slots]);
-    Row unusual;
-    Row& row = hanging || fine.hanging(c) ? unusual : usual[(child + 1) * fine.slots + slot];
-    if (row.empty()) row = row_at(coarse, hanging, child, fine.slot_place(c, slot));
-    for (const auto& [coarse_slot, weight] : row) {
-      const std::int64_t node = cover[i * width + coarse_slot];
-      columns_.push_back(static_cast<int>(
-          is_owned(node)
-              ? node - first
-              : coarse.owned() +
-                    (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
-      weights_.push_back(weight);
+    Pattern& pattern = hanging || fine.hanging(c) ? unusual[{hanging, child, fine.hanging(c), slot}] : usual[(child + 1) * fine.slots + slot];
+    if (pattern.row.empty()) {
+      pattern = {row_at(coarse, hanging, child, fine.slot_place(c, slot)), static_cast<std::uint32_t>(patterns_.size())};
+      for (const auto& entry : pattern.row) {
+        patterns_.push_back({entry.second, static_cast<float>(entry.second), static_cast<int>(pattern.row.size())});
+      }
     }
-    row_start_.push_back(static_cast<std::uint32_t>(columns_.size()));
+    pattern_of_row_.push_back(pattern.start);
+    for (const auto& entry : pattern.row) {
+      const std::int64_t node = cover[i * width + entry.first];
+      columns_.push_back(static_cast<int>(
+          is_owned(node) ? node - first
+                         : coarse.owned() + (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
+    }
+  }
+}
+
+template <class Visit>
+[[gnu::always_inline]] inline void Transfer::for_rows(const Visit& visit) const {
+  const std::int32_t* columns = columns_.data();
+  const Weight* patterns = patterns_.data();
+  std::size_t row = 0;
+  for (const std::uint32_t start : pattern_of_row_) {
+    const Weight* weights = patterns + start;
+    const int length = weights->length;
+    // The rows between two meshes of degree one are short, and worth unrolling.
+    if (length == 2) {
+      visit(row, columns, weights, std::integral_constant<int, 2>());
+    } else if (length == 1) {
+      visit(row, columns, weights, std::integral_constant<int, 1>());
+    } else if (length == 4) {
+      visit(row, columns, weights, std::integral_constant<int, 4>());
+    } else {
+      visit(row, columns, weights, length);
+    }
+    columns += length, ++row;
   }
 }
 
 template <class T>
 void Transfer::prolong(const T* coarse, T* fine, int components) const {
-  Array<T> ghosts(ghosts_.size() * components);
-  halo_.start_fill(coarse, ghosts.data(), components);
+  const std::size_t owned = std::size_t{1} * coarse_.owned() * components;
+  Array<T> with_ghosts(ghosts_.empty() ? 0 : owned + ghosts_.size() * components);
+  halo_.start_fill(coarse, ghosts_.empty() ? nullptr : &with_ghosts[owned], components);
+  if (!ghosts_.empty()) coarse = std::copy_n(coarse, owned, with_ghosts.data()) - owned;
   halo_.finish();
-  with_width(components, [&, owned = coarse_.owned()](auto width) {
-    for (std::size_t row = 0, rows = fine_.owned(); row < rows; ++row) {
-      std::array<T, width> sum{};
-      for (auto k = row_start_[row]; k < row_start_[row + 1]; ++k) {
-        const int column = columns_[k];
-        const T* from =
-            column < owned ? coarse + column * width : &ghosts[(column - owned) * width];
-        for (std::size_t c = 0; c < width; ++c) sum[c] += static_cast<T>(weights_[k]) * from[c];
+  with_width(components, [=, this](auto width) {
+    for_rows([=](std::size_t row, const std::int32_t* columns, const Weight* weights, auto length) {
+      std::array<T, 3> sum{};
+      for (int k = 0; k < length; ++k) {
+        const auto weight = static_cast<T>(std::is_same_v<T, float> ? weights[k].single : weights[k].exact);
+        for (std::size_t c = 0; c < width; ++c) sum[c] += weight * coarse[columns[k] * width + c];
       }
-      std::copy_n(sum.data(), width(), fine + row * width);
-    }
+      for (std::size_t c = 0; c < width; ++c) fine[row * width + c] = sum[c];
+    });
   });
 }
 
@@ -119,44 +147,45 @@ Field Transfer::prolong(const Field& coarse, int width) const {
 }
 
 void Transfer::restrict_to(const float* fine, float* coarse, int components) const {
-  Array<float> ghosts(ghosts_.size() * components, 0);
-  std::fill_n(coarse, std::size_t{1} * coarse_.owned() * components, 0);
-  with_width(components, [&, owned = coarse_.owned()](auto width) {
-    for (std::size_t row = 0, rows = fine_.owned(); row < rows; ++row) {
-      std::array<float, width> value;
-      std::copy_n(fine + row * width, width(), value.data());
-      for (auto k = row_start_[row]; k < row_start_[row + 1]; ++k) {
-        const int column = columns_[k];
-        float* to = column < owned ? coarse + column * width : &ghosts[(column - owned) * width];
-        for (std::size_t c = 0; c < width; ++c) to[c] += static_cast<float>(weights_[k]) * value[c];
+  const std::size_t owned = std::size_t{1} * coarse_.owned() * components;
+  Array<float> with_ghosts(ghosts_.empty() ? 0 : owned + ghosts_.size() * components);
+  float* sums = ghosts_.empty() ? coarse : with_ghosts.data();
+  std::fill_n(sums, owned + ghosts_.size() * components, 0);
+  with_width(components, [=, this](auto width) {
+    for_rows([=](std::size_t row, const std::int32_t* columns, const Weight* weights, auto length) {
+      std::array<float, 3> value{};
+      for (std::size_t c = 0; c < width; ++c) value[c] = fine[row * width + c];
+      for (int k = 0; k < length; ++k) {
+        const float weight = weights[k].single;
+        float* to = sums + columns[k] * width;
+        for (std::size_t c = 0; c < width; ++c) to[c] += weight * value[c];
       }
-    }
+    });
   });
-  halo_.start_collect(ghosts.data(), components);
+  halo_.start_collect(sums + owned, components);
+  if (!ghosts_.empty()) std::copy_n(sums, owned, coarse);
   halo_.finish_collect(coarse, components);
 }
 
 Handle<Mat> Transfer::matrix(int width) const {
   std::vector<PetscInt> lengths(std::size_t{1} * fine_.owned() * width), far = lengths;
-  for (std::size_t i = 0; i < lengths.size(); ++i) {
-    for (auto k = row_start_[i / width]; k < row_start_[i / width + 1]; ++k) {
-      ++(columns_[k] < coarse_.owned() ? lengths : far)[i];
-    }
-  }
+  for_rows([&](std::size_t row, const std::int32_t* columns, const Weight*, int length) {
+    for (int k = 0; k < length * width; ++k) ++(columns[k / width] < coarse_.owned() ? lengths : far)[row * width + k % width];
+  });
   Handle<Mat> result;
   check(MatCreateAIJ(fine_.comm(), PetscInt{width} * fine_.owned(),
                      PetscInt{width} * coarse_.owned(), PETSC_DETERMINE, PETSC_DETERMINE, 0,
                      lengths.data(), 0, far.data(), result.out()));
-  for (int row = 0; row < fine_.owned(); ++row) {
-    for (auto k = row_start_[row]; k < row_start_[row + 1]; ++k) {
-      const int ghost = columns_[k] - coarse_.owned();
-      const std::int64_t column = ghost < 0 ? coarse_.global(columns_[k]) : ghosts_[ghost];
+  for_rows([&](std::size_t row, const std::int32_t* columns, const Weight* weights, int length) {
+    for (int k = 0; k < length; ++k) {
+      const int ghost = columns[k] - coarse_.owned();
+      const std::int64_t column = ghost < 0 ? coarse_.global(columns[k]) : ghosts_[ghost];
       for (int c = 0; c < width; ++c) {
-        check(MatSetValue(result, static_cast<PetscInt>(fine_.global(row) * width + c),
-                          static_cast<PetscInt>(column * width + c), weights_[k], INSERT_VALUES));
+        check(MatSetValue(result, static_cast<PetscInt>(fine_.global(static_cast<int>(row)) * width + c),
+                          static_cast<PetscInt>(column * width + c), weights[k].exact, INSERT_VALUES));
       }
     }
-  }
+  });
   check(MatAssemblyBegin(result, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(result, MAT_FINAL_ASSEMBLY));
   return result;

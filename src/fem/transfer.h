@@ -24,13 +24,23 @@ class Transfer {
   [[nodiscard]] Handle<Mat> matrix(int width) const;
 
  private:
+  struct Weight {
+    double exact;
+    float single;
+    int length;  ///< of the pattern, in its first weight
+  };
+  /// Calls visit(row, columns, weights, length) for each owned fine node.
+  template <class Visit>
+  void for_rows(const Visit& visit) const;
+
   const Space &coarse_, &fine_;
   Overlap overlap_;
   std::vector<std::int64_t> ghosts_;  ///< the coarse nodes of other ranks that rows refer to
   Halo halo_;
-  Array<std::uint32_t> row_start_;
+  /// The rows are stored one after another. Most share one of a few patterns of weights.
+  Array<std::uint32_t> pattern_of_row_;
   Array<std::int32_t> columns_;
-  Array<double> weights_;
+  std::vector<Weight> patterns_;
 };
 
 }  // namespace thermosl

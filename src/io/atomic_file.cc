@@ -11,6 +11,8 @@
 namespace thermosl {
 namespace {
 
+bool is_lack_of_room(int error) { return error == ENOSPC || error == EDQUOT || error == EFBIG; }
+
 /// Opens the partial file for `work`, which returns false with errno set if it fails.
 void with_partial(const std::filesystem::path& path, int flags,
                   const std::function<bool(int)>& work, const std::string& note = "") {
@@ -19,14 +21,14 @@ void with_partial(const std::filesystem::path& path, int flags,
   if (file >= 0 && close(file) != 0 && error == 0) error = errno;
   if (error == 0) return;
   unlink(partial_name(path).c_str());
-  throw write_failure(path, std::strerror(error) + note);
+  throw write_failure(path, std::strerror(error) + (is_lack_of_room(error) ? note : ""));
 }
 
 }  // namespace
 
 RunError write_failure(const std::filesystem::path& path, const std::string& cause) {
   return RunError(
-      text("Cannot write \"%s\": %s. Make room there, or choose another -output folder.",
+      text("Cannot write \"%s\": %s. Choose another -output folder, or mend this one.",
            path.string(), cause));
 }
 
@@ -45,7 +47,7 @@ void give_final_name(const std::filesystem::path& path, bool durable) {
 void check_room(const std::filesystem::path& path, std::uint64_t bytes) {
   const auto reserve = [&](int file) {
     return fallocate(file, 0, 0, static_cast<off_t>(bytes)) == 0 ||
-           (errno != ENOSPC && errno != EDQUOT && errno != EFBIG);
+           !is_lack_of_room(errno);
   };
   with_partial(path, O_CREAT | O_TRUNC, reserve,
                text(" (it needs %.2g MB)", static_cast<double>(bytes) / 1e6));
@@ -62,6 +64,15 @@ void write_file(const std::filesystem::path& path, const std::string& content) {
     return true;
   });
   give_final_name(path, true);
+}
+
+bool write_if_possible(const std::filesystem::path& path, const std::string& content) noexcept {
+  try {
+    write_file(path, content);
+    return true;
+  } catch (const std::exception&) {
+    return false;
+  }
 }
 
 }  // namespace thermosl

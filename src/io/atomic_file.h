@@ -10,6 +10,8 @@
 namespace thermosl {
 
 void write_file(const std::filesystem::path& path, const std::string& content);
+/// For last words, whose failure must not hide the error that they tell of.
+bool write_if_possible(const std::filesystem::path& path, const std::string& content) noexcept;
 
 std::filesystem::path partial_name(const std::filesystem::path& path);
 void give_final_name(const std::filesystem::path& path, bool durable);

@@ -158,8 +158,11 @@ void refuse_if_ambiguous(const std::vector<const Group*>& groups, const std::str
 std::string CoarseMesh::group_names(int lowest_dim, int highest_dim) const {
   std::set<std::string> names;
   for (const auto& group : groups) {
-    if (group.dim >= lowest_dim && group.dim <= highest_dim) names.insert(group.name);
+    std::string name = group.name;
+    std::replace(name.begin(), name.end(), ' ', '_');
+    if (group.dim >= lowest_dim && group.dim <= highest_dim) names.insert(name);
   }
+  if (groups.empty()) return "none. Define physical groups in Gmsh; saving all elements in format 2.2 loses them";
   return names.empty() ? "none" : join(names);
 }
 

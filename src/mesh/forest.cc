@@ -1,6 +1,7 @@
 #include "mesh/forest.h"
 
 #include <algorithm>
+#include <bit>
 #include <limits>
 #include <numeric>
 
@@ -9,16 +10,30 @@
 
 namespace thermosl {
 
+namespace {
+
+/// A uniform forest is shared out in blocks of siblings, which can be coarsened and numbered at
+/// once. They are as large as leaves the shares equal to a few per cent.
+std::int64_t block_size(std::int64_t total, int dim, int level, std::int64_t ranks) {
+  int depth = std::min(level, 1);
+  while (depth < level && (ranks << (dim * (depth + 1) + 5)) <= total) ++depth;
+  return std::int64_t{1} << (dim * depth);
+}
+
+}  // namespace
+
 Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> cells,
                std::int64_t least_per_rank)
     : comm_(comm), trees_(std::move(trees)), cells_(std::move(cells)) {
   const Event event("Forest");
   measure();
   const bool graded = min_level_ != max_level_;
-  if (!graded && size_of(comm) == 1) return;
   const auto ranks = std::clamp<std::int64_t>(
       global_size_ / std::max<std::int64_t>(least_per_rank, 1), 1, size_of(comm));
-  cells_ = redistribute(comm, *trees_, cells_, graded, static_cast<int>(ranks));
+  const std::int64_t block = graded ? 0 : block_size(global_size_, dim(), max_level_, ranks);
+  const bool in_place = !graded && first_global_ == share_start(global_size_, block, rank_of(comm), static_cast<int>(ranks), size_of(comm));
+  if (global_min(comm, static_cast<int>(in_place))) return;
+  cells_ = redistribute(comm, *trees_, cells_, block, static_cast<int>(ranks));
   measure();
 }
 
@@ -44,14 +59,19 @@ void Forest::measure() {
 Forest Forest::uniform(MPI_Comm comm, std::shared_ptr<const Trees> trees, int level) {
   const int dim = trees->mesh.dim;
   const std::int64_t total = std::int64_t{trees->mesh.trees()} << (dim * level);
-  const std::int64_t first = total * rank_of(comm) / size_of(comm);
-  Array<Cell> cells(total * (rank_of(comm) + 1) / size_of(comm) - first);
-  std::int64_t index = first;
+  const int size = size_of(comm);
+  const auto start = [&](int rank) { return share_start(total, block_size(total, dim, level, size), rank, size, size); };
+  std::int64_t index = start(rank_of(comm));
+  Array<Cell> cells(start(rank_of(comm) + 1) - index);
+  // The path from the tree's root to the cell, of which only the end changes from cell to cell.
+  std::vector<Cell> path(level + 1);
   for (Cell& cell : cells) {
-    cell = {static_cast<std::int32_t>(index >> (dim * level)), 0, {}};
-    for (int l = level - 1; l >= 0; --l) {
-      cell = cell.child(static_cast<int>(index >> (dim * l)) & ((1 << dim) - 1));
+    const int changed = &cell == cells.data() ? level : std::min(std::countr_zero(static_cast<std::uint64_t>(index)) / dim + 1, level);
+    path[0] = {static_cast<std::int32_t>(index >> (dim * level)), 0, {}};
+    for (int l = level - changed; l < level; ++l) {
+      path[l + 1] = path[l].child(static_cast<int>(index >> (dim * (level - 1 - l))) & ((1 << dim) - 1));
     }
+    cell = path[level];
     ++index;
   }
   return {comm, std::move(trees), std::move(cells)};

@@ -63,4 +63,7 @@ class Forest {
   int min_level_ = 0, max_level_ = 0;
 };
 
+/// Collective. Defined in numbering.cc.
+Numbering number_nodes(const Forest& forest, int degree);
+
 }  // namespace thermosl

@@ -95,17 +95,14 @@ auto inflate(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
 }
 
 template <class P>
-Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, bool balance,
-                         int ranks) {
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, std::int64_t block, int ranks) {
   const auto forest = inflate<P>(comm, trees, cells);
-  if (balance) P::balance(forest.get(), P::full, nullptr);
-  if (const std::int64_t size = size_of(comm); size > 1) {
+  if (block == 0) P::balance(forest.get(), P::full, nullptr);
+  if (const int size = size_of(comm); size > 1) {
     std::vector<p4est_locidx_t> counts(size);
-    const std::int64_t total = forest->global_num_quadrants;
-    for (std::int64_t r = 0; r < ranks; ++r) {
-      counts[r * size / ranks] = static_cast<int>((r + 1) * total / ranks - r * total / ranks);
-    }
-    if (ranks > 1) P::keep_siblings(forest.get(), counts.data());
+    const auto start = [&](int rank) { return share_start(forest->global_num_quadrants, std::max<std::int64_t>(block, 1), rank, ranks, size); };
+    for (int rank = 0; rank < size; ++rank) counts[rank] = static_cast<int>(start(rank + 1) - start(rank));
+    if (block == 0 && ranks > 1) P::keep_siblings(forest.get(), counts.data());
     P::partition(forest.get(), counts.data());
   }
   Array<Cell> result;
@@ -136,15 +133,19 @@ Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cel
 
 }  // namespace
 
+std::int64_t share_start(std::int64_t total, std::int64_t block, int rank, int ranks, int size) {
+  const std::int64_t in_use_before = (std::int64_t{rank} * ranks + size - 1) / size;
+  return total / block * in_use_before / ranks * block;
+}
+
 Trees::Trees(CoarseMesh coarse) : mesh(std::move(coarse)) {
   sc_set_log_defaults(nullptr, nullptr, SC_LP_ERROR);
   connectivity = mesh.dim == 2 ? connect<Plane>(mesh) : connect<Solid>(mesh);
 }
 
-Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, bool balance,
-                         int ranks) {
-  return trees.mesh.dim == 2 ? redistribute<Plane>(comm, trees, cells, balance, ranks)
-                             : redistribute<Solid>(comm, trees, cells, balance, ranks);
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, std::int64_t block, int ranks) {
+  return trees.mesh.dim == 2 ? redistribute<Plane>(comm, trees, cells, block, ranks)
+                             : redistribute<Solid>(comm, trees, cells, block, ranks);
 }
 
 Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, int degree) {

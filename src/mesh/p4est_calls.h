@@ -28,9 +28,13 @@ struct Numbering {
   std::vector<std::int16_t> hanging;
 };
 
+/// How many of `total` cells come before a rank's, if `ranks` of the `size` ranks share them in
+/// whole blocks.
+std::int64_t share_start(std::int64_t total, std::int64_t block, int rank, int ranks, int size);
+
 /// Collective. Spreads the cells evenly over `ranks` of the ranks, and keeps siblings together.
-Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, bool balance,
-                         int ranks);
+/// A uniform forest is cut at multiples of `block`. A graded one, with a block of 0, is balanced.
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, std::int64_t block, int ranks);
 
 /// Collective.
 Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, int degree);

@@ -38,6 +38,10 @@ void check(PetscErrorCode code) {
     (void)PetscErrorMessage(code, &general, nullptr);
     message = general ? general : "unknown error";
   }
+  // Outside its factorisation, MUMPS's lack of memory comes as an error of the library.
+  for (const char* lack : {"INFOG(1)=-13", "INFOG(1)=-5", "INFOG(1)=-7"}) {
+    if (message.find(lack) != std::string::npos) throw std::bad_alloc();
+  }
   throw PetscFailure("PETSc says: " + message);
 }
 

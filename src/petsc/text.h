@@ -41,10 +41,13 @@ std::string join(const Words& words, const std::string& separator = ", ") {
   return result;
 }
 
-/// Folds ASCII letters only, so that UTF-8 passes unharmed.
+/// Folds the letters of ASCII and of Latin-1, in UTF-8.
 inline std::string lower_case(std::string word) {
+  char before = 0;
   for (char& c : word) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+    const unsigned char code = c;
+    const bool accented = std::exchange(before, c) == '\xc3' && code >= 0x80 && code <= 0x9e && code != 0x97;
+    if (accented || (c >= 'A' && c <= 'Z')) c = static_cast<char>(code + 0x20);
   }
   return word;
 }

@@ -12,8 +12,8 @@ void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int bat
              BatchField<T>& field) {
   const auto row = conductivity[batch];
   const bool isotropic = conductivity.width() == 1;
-  loop.template for_points<Dim>(batch, [&](const auto& point) {
-    const auto gradient = point.gradient(field, 0);
+  loop.template apply<Dim, 1>(batch, field, [&](const auto& point, auto& temperature) {
+    const auto gradient = point.gradient(temperature, 0);
     const Lanes<T>* k = row[point.index];
     auto flux = gradient;
     for (int i = 0; i < Dim; ++i) {
@@ -22,7 +22,7 @@ void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int bat
         if (j != i) flux[i] += k[Symmetric<Dim, T>::index(i, j)] * gradient[j];
       }
     }
-    point.set_flux(field, 0, flux);
+    point.set_flux(temperature, 0, flux);
   });
 }
 
@@ -79,9 +79,9 @@ Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
   return {
       .loop = &loop,
       .width = 1,
-      .at_points = [&, kernel](int batch,
+      .kernel = [&, kernel](int batch,
                                BatchField<T>& field) { kernel(loop, conductivity, batch, field); },
-      .uses_values = false,
+      
       .flops_per_point = 4.0 * model.dim * model.dim + 1,
       .held = held_unknowns(model, loop.space, 1),
       .entries = film_entries(model, loop.space, loop.rule)};

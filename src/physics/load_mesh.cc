@@ -20,7 +20,7 @@ Elements box_from(const MeshOptions& options) {
       throw InputError(
           text("%s: one number for each axis is expected, %s in all, but there are %d.%s",
                list->origin, dim ? std::to_string(dim) : "2 or 3", size,
-               size > dim ? decimal_comma_advice("0,5") : ""));
+               size > std::max(dim, 1) ? decimal_comma_advice("0,5") : ""));
     }
   }
   dim = std::max(dim, 2);

@@ -15,26 +15,27 @@ void describe_points(const Mechanics& mechanics, int batch, const BatchField<dou
                      const Visit& visit) {
   using Tensor = Symmetric<Dim, Real>;
   const CellLoop<double>& loop = *mechanics.level().loop;
-  const Solid::Batch solid(mechanics.solid, batch);
+  Solid::Batch solid(mechanics.solid, batch);
+  solid.linearise<Dim>(mechanics.stress[batch]);
   loop.for_points<Dim>(batch, [&](const auto& point) {
     const auto material = solid.material<Dim>(point.index);
     const Tensor stress = Tensor::load(mechanics.stress[batch] + point.index * Tensor::size);
-    const auto response = solid.response(material, stress);
-    const Real psi = response.stiffening.psi;
-    Tensor strain = strain_at(point, u, loop.axisymmetric);
+    const auto response = solid.response<Dim>(point.index);
+    const Real psi = response.law.psi;
+    Tensor strain = strain_at(point, u);
     const Real load_work = material.relief() * trace(strain);
     if (material.elasticity.plane_stress) {
       // From T_zz = psi (lambda tr e + 2 mu e_zz), where e is without the thermal strain.
       const Real in_plane = trace(strain) - 2.0 * material.eigenstrain;
-      strain[2] = material.eigenstrain + (material.pressure / psi - material.lambda * in_plane) /
-                                             (material.lambda + 2.0 * material.elasticity.mu);
+      strain[2] = material.eigenstrain + (material.pressure / psi - material.lambda() * in_plane) /
+                                             (material.lambda() + 2.0 * material.elasticity.mu);
     }
     std::array<Real, AtPoint::count> out;
     out.fill(Real(0.0));
     material.elasticity.shift(stress, -material.relief()).store(&out[AtPoint::stress]);
     strain.store(&out[AtPoint::strain]);
-    out[AtPoint::energy] = solid.energy(response.s);
-    out[AtPoint::limit_ratio] = solid.beta * response.s / psi;
+    out[AtPoint::energy] = solid.energy(response.law.s);
+    out[AtPoint::limit_ratio] = solid.beta * response.law.s * response.law.softening;
     out[AtPoint::psi] = psi;
     out[AtPoint::potential] = out[AtPoint::energy] - material.pressure * trace(strain);
     visit(point, out, load_work);

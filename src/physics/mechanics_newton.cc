@@ -15,18 +15,20 @@ template <int Dim>
 struct Linearised {
   using Tensor = Symmetric<Dim, Real>;
   PointMaterial<Dim> material;
-  Tensor stress, strain;  ///< the strain is without the thermal one
   Response<Dim, Real> response;
+  Elasticity<Dim, Real> compliance;
+  Tensor stress, strain;  ///< the strain is without the thermal one
   Real rounding;    ///< the square of the error that rounding the displacement leaves in a strain
   Tensor mismatch;  ///< strain - F(stress), or zero where that is only rounding
 
   [[gnu::always_inline]] Linearised(const Solid::Batch& solid, const GaussPoint<Dim, double>& point,
-                                    const Real* stresses, const BatchField<double>& u,
-                                    const Real& noise, bool axisymmetric)
+                                    const auto& u, const Real& noise)
       : material(solid.material<Dim>(point.index)),
-        stress(Tensor::load(stresses + point.index * Tensor::size)),
-        strain(material.elasticity.shift(strain_at(point, u, axisymmetric), -material.eigenstrain)),
-        response(solid.response(material, stress)),
+        response(solid.response<Dim>(point.index)),
+        compliance(solid.compliance<Dim>(point.index)),
+        stress(response.tangent.m),
+        strain(material.elasticity.shift(strain_at(point, u), -material.eigenstrain)),
+        
         rounding(noise * point.fineness() +
                  64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain),
         mismatch(strain - response.strain) {
@@ -37,7 +39,7 @@ struct Linearised {
   }
 
   [[nodiscard]] Real size_squared(const Tensor& step) const {
-    return contract(step, material.elasticity.inverse().apply(step));
+    return contract(step, compliance.apply(step));
   }
 };
 
@@ -59,14 +61,14 @@ template <int Dim>
 StressEquation::Balance balance(const Mechanics& mechanics, const double* u, double* result) {
   const CellLoop<double>& loop = *mechanics.level().loop;
   Real forces(0.0), mismatches(0.0), roundings(0.0), ratio(0.0), stress_ratio(0.0);
-  const auto at_points = [&](int batch, BatchField<double>& field) {
-    const Solid::Batch solid(mechanics.solid, batch);
-    const Real noise = noise_in(loop, field), live = loop.live(batch);
-    loop.for_points<Dim>(batch, [&](const auto& point) {
-      const Linearised<Dim> at(solid, point, mechanics.stress[batch], field, noise,
-                               loop.axisymmetric);
+  const auto kernel = [&](int batch, BatchField<double>& gathered) {
+    Solid::Batch solid(mechanics.solid, batch);
+    solid.linearise<Dim>(mechanics.stress[batch]);
+    const Real noise = noise_in(loop, gathered), live = loop.live(batch);
+    loop.apply<Dim, Dim>(batch, gathered, [&](const auto& point, auto& field) {
+      const Linearised<Dim> at(solid, point, field, noise);
       const auto correction = at.response.tangent.apply(at.mismatch);
-      set_stress(point, field, at.stress + correction, loop.axisymmetric);
+      set_stress(point, field, at.stress + correction);
 
       const auto& elasticity = at.material.elasticity;
       const Real area = live * point.volume * point.volume * point.fineness();
@@ -74,16 +76,16 @@ StressEquation::Balance balance(const Mechanics& mechanics, const double* u, dou
       forces += area * (contract(at.stress, at.stress) + modulus * expansion * expansion);
       mismatches += area * contract(correction, correction);
       roundings += area * modulus * at.rounding;
-      const Real softened = 1.0 / at.response.stiffening.psi;
+      const Real softened = at.response.law.softening;
       const Real r2 = contract(at.strain, elasticity.apply(at.strain)) +
                       at.material.thickness() * softened * softened;
       ratio = xsimd::max(ratio, solid.beta * solid.beta * r2);
-      stress_ratio = xsimd::max(stress_ratio, solid.beta * at.response.s * softened);
+      stress_ratio = xsimd::max(stress_ratio, solid.beta * at.response.law.s * softened);
     });
   };
   const Field& load = mechanics.solid.load();
   std::transform(load.data(), load.data() + mechanics.jacobian().size(), result, std::negate());
-  loop.sweep(Dim, u, at_points, loop.axisymmetric, 1, result);
+  loop.sweep(Dim, u, kernel, 1, result);
   std::array sums{xsimd::hadd(forces), xsimd::hadd(mismatches), xsimd::hadd(roundings)};
   std::array ratios{std::sqrt(largest(ratio)), largest(stress_ratio)};
   sum_each(loop.space.comm(), sums);
@@ -107,15 +109,15 @@ void for_step(const Mechanics& mechanics, const double* u, const double* du, con
   for (int batch = 0; batch < loop.batches; ++batch) {
     for (int i = 0; i < 2; ++i) {
       loop.gather(batch, {vectors[i], ghosts[i].data()}, fields[i]);
-      loop.evaluate(fields[i]);
     }
-    const Solid::Batch solid(mechanics.solid, batch);
+    Solid::Batch solid(mechanics.solid, batch);
+    solid.linearise<Dim>(mechanics.stress[batch]);
     const Real noise = noise_in(loop, fields[0]);
-    loop.for_points<Dim>(batch, [&](const auto& point) {
-      const Linearised<Dim> at(solid, point, mechanics.stress[batch], fields[0], noise,
-                               loop.axisymmetric);
-      work(batch, solid, point, at, at.mismatch + strain_at(point, fields[1], loop.axisymmetric));
-    });
+    const auto at_point = [&](const auto& point, const auto& start, const auto& step) {
+      const Linearised<Dim> at(solid, point, start, noise);
+      work(batch, solid, point, at, at.mismatch + strain_at(point, step));
+    };
+    loop.visit<Dim, Dim>(batch, at_point, fields[0], fields[1]);
   }
 }
 
@@ -128,7 +130,7 @@ StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const d
       mechanics, u, du,
       [&](int batch, const auto& solid, const auto& point, const auto& at, const auto& target) {
         const auto step = at.response.tangent.apply(target);
-        const auto next = solid.response(at.material, at.stress + Real(t) * step);
+        const auto next = respond(solid, at.material.elasticity, at.stress + Real(t) * step, at.material.thickness());
         const Real volume = point.volume * loop.live(batch);
         const Real size2 = at.size_squared(step);
         start_slope -= volume * contract(target, step);
@@ -137,8 +139,8 @@ StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const d
         // on one within the limit that is less than its own size over beta.
         work += volume * contract(at.strain, step);
         capacity += volume * sqrt(size2) / (solid.beta + 1e-100);
-        const Real q = xsimd::max(next.stiffening.q, at.response.stiffening.q),
-                   s = xsimd::max(next.s, at.response.s);
+        const Real q = xsimd::max(next.law.q, at.response.law.q),
+                   s = xsimd::max(next.law.s, at.response.law.s);
         change = xsimd::max(change, squared_change(size2, s, q));
       });
   std::array sums{xsimd::hadd(start_slope), xsimd::hadd(slope), xsimd::hadd(work),
@@ -173,7 +175,7 @@ double Mechanics::take_step(const double* u, const double* du, double t) {
     for_step<dim>(*this, u, du, [&](int batch, const auto&, const auto& point, const auto& at, const auto& target) {
       const auto step = Real(t) * at.response.tangent.apply(target);
       (at.stress + step).store(stress[batch] + point.index * tensor_size(dim));
-      change = xsimd::max(change, squared_change(at.size_squared(step), at.response.s, at.response.stiffening.q));
+      change = xsimd::max(change, squared_change(at.size_squared(step), at.response.law.s, at.response.law.q));
     });
   });
   return std::sqrt(global_max(model_.comm, largest(change)));

@@ -10,25 +10,21 @@ using Real = Lanes<double>;
 /// `tangent_at(point)` gives anything that applies itself to a strain.
 template <int Dim, class T, class TangentAt>
 void stiffen(const CellLoop<T>& loop, int batch, BatchField<T>& u, const TangentAt& tangent_at) {
-  loop.template for_points<Dim>(batch, [&, axisymmetric = loop.axisymmetric](const auto& point) {
-    set_stress(point, u, tangent_at(point.index).apply(strain_at(point, u, axisymmetric)),
-               axisymmetric);
+  loop.template apply<Dim, Dim>(batch, u, [&](const auto& point, auto& field) {
+    set_stress(point, field, tangent_at(point.index).apply(strain_at(point, field)));
   });
 }
 
 /// The tangent is made anew from the stress: that is cheaper than reading a stored one.
 template <int Dim>
 void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u) {
-  using Tensor = Symmetric<Dim, Real>;
   const CellLoop<double>& loop = *mechanics.level().loop;
-  const Solid::Batch solid(mechanics.solid, batch);
+  Solid::Batch solid(mechanics.solid, batch);
   if (mechanics.linear()) {
     return stiffen<Dim>(loop, batch, u, [&](int q) { return solid.material<Dim>(q).elasticity; });
   }
-  const Real* stress = mechanics.stress[batch];
-  stiffen<Dim>(loop, batch, u, [&](int q) {
-    return solid.response(solid.material<Dim>(q), Tensor::load(stress + q * Tensor::size)).tangent;
-  });
+  solid.linearise<Dim>(mechanics.stress[batch]);
+  stiffen<Dim>(loop, batch, u, [&](int q) { return solid.response<Dim>(q).tangent; });
 }
 
 /// A table holds mu, lambda, and for a nonlinear law the tensor m of the term m (x) m / mu, so
@@ -36,6 +32,7 @@ void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u
 template <int Dim, class T>
 void apply_table(const CellLoop<T>& loop, const PointTable<T>& table, bool plane_stress, int batch,
                  BatchField<T>& u) {
+  table.prefetch(batch + 2);
   const auto row = table[batch];
   const auto isotropic = [&](int q) {
     return Elasticity<Dim, Lanes<T>>{row[q][1], row[q][0], plane_stress};
@@ -54,15 +51,14 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
   const bool linear = mechanics.linear();
   const int width = linear ? 2 : 2 + Tensor::size;
   const auto fill = [&](int batch, Real* out) {
-    const Solid::Batch solid(mechanics.solid, batch);
+    Solid::Batch solid(mechanics.solid, batch);
+    if (!linear) solid.linearise<Dim>(mechanics.stress[batch]);
     const bool varies = !linear || solid.moduli_vary();
     for (int q = 0; q < (varies ? loop.points : 1); ++q, out += width) {
-      const auto material = solid.material<Dim>(q);
-      auto elasticity = material.elasticity;
+      auto elasticity = solid.material<Dim>(q).elasticity;
       if (!linear) {
         const auto tangent =
-            solid.response(material, Tensor::load(mechanics.stress[batch] + q * Tensor::size))
-                .tangent;
+            solid.response<Dim>(q).tangent;
         elasticity = tangent.isotropic;
         (sqrt(tangent.c * elasticity.mu) * tangent.m).store(out + 2);
       }
@@ -75,14 +71,13 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
 
 template <class T>
 Operator<T> stiffness(const Model& model, const CellLoop<T>& loop,
-                      typename CellLoop<T>::AtPoints at_points, std::vector<int> held,
+                      typename CellLoop<T>::Kernel kernel, std::vector<int> held,
                       int flops_for_tangent) {
   const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
   const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
   return {.loop = &loop,
           .width = dim,
-          .at_points = std::move(at_points),
-          .uses_values = model.axisymmetric,
+          .kernel = std::move(kernel),
           .flops_per_point = 1.0 * to_strain_and_back + apply_tangent + flops_for_tangent,
           .held = std::move(held),
           .entries = {}};

@@ -34,7 +34,7 @@ void add_tractions(const Model& model, const CellLoop<double>& loop, Field& load
 }  // namespace
 
 Solid::Solid(const Model& model, const Level& level)
-    : model_(model), loop_(*level.loop), load_(level.space.local() * model.dim, 0) {
+    : model_(model), loop_(*level.loop), load_(level.space.local() * model.dim, 0), prepared_(loop_.points) {
   for (const Material& m : model.materials) {
     laws_.emplace_back(static_cast<std::size_t>(m.number(M::law)), m.number(M::limit_a),
                        m.number(M::limit_beta));
@@ -47,9 +47,9 @@ Solid::Solid(const Model& model, const Level& level)
     law_of_batch_.push_back(shared);
   }
   moduli_ = tabulate(model, loop_, M::lambda, M::poisson, 2,
-                     [](const Material& m, const Cell&, const Vector3& x, double* out) {
-                       const auto [lambda, mu] = moduli_at(m, x);
-                       out[0] = lambda, out[1] = mu;
+                     [&](const Material& m, const Cell&, const Vector3& x, double* out) {
+ const auto [lambda, mu] = moduli_at(m, x);
+                       out[0] = model.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda, out[1] = mu;
                      });
   add_volume_load(model, loop_, M::force_x, model.dim, load_);
   add_tractions(model, loop_, load_);
@@ -113,7 +113,7 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
         return xsimd::select(coupling == Real(static_cast<double>(which)), value, Real(0.0));
       };
       auto material = solid.material<Dim>(q);
-      const Real alpha = expansion * (3.0 * material.lambda + 2.0 * material.elasticity.mu);
+      const Real alpha = expansion * (3.0 * material.lambda() + 2.0 * material.elasticity.mu);
       eigenstrains[q] = under(Coupling::strain, expansion * (theta[0] - reference));
       pressures[q] = material.pressure = under(Coupling::stress, alpha * (theta[0] - reference));
       for (int i = 0; i < Dim; ++i) {
@@ -144,10 +144,34 @@ Solid::Batch::Batch(const Solid& solid, int batch)
       moduli_(solid.moduli_[batch]),
       eigenstrain_(row_or_zero(solid.eigenstrain_, batch)),
       pressure_(row_or_zero(solid.pressure_, batch)),
+      prepared_(solid.prepared_.data()),
       law_(solid.law_of_batch_[batch]) {
   beta = law_ ? law_->beta() : 0;
   for (int l = 0; l < solid.loop_.lanes && !law_; ++l) lane(beta, l) = solid.law(batch, l).beta();
 }
+
+template <int Dim>
+[[gnu::flatten]] void Solid::Batch::linearise(const Real* stresses) {
+  using Tensor = Symmetric<Dim, Real>;
+  const int points = solid_.loop_.points;
+  stresses_ = stresses;
+  Elasticity<Dim, Real> compliance = material<Dim>(0).elasticity.inverse();
+  for (int q = 0; q < points; ++q) {
+    // The processor does not look ahead far enough to fetch the next batch by itself.
+    for (int i = 0; i < Tensor::size; ++i) __builtin_prefetch(stresses + (2 * points + q) * Tensor::size + i);
+    const auto here = material<Dim>(q);
+    if (q > 0 && moduli_vary()) compliance = here.elasticity.inverse();
+    prepared_[q].lambda = compliance.lambda, prepared_[q].mu = compliance.mu;
+    prepared_[q].law.s = sqrt(stress_size_squared(compliance, Tensor::load(stresses + q * Tensor::size), here.thickness()));
+  }
+  for (int q = 0; q < points; ++q) {
+    const Real s = prepared_[q].law.s;
+    prepared_[q].law = law_numbers(s, at_stress(s), material<Dim>(q).thickness());
+  }
+}
+
+template void Solid::Batch::linearise<2>(const Real*);
+template void Solid::Batch::linearise<3>(const Real*);
 
 Stiffening<Real> Solid::Batch::mixed_at_stress(Real s) const {
   Stiffening<Real> all{s, s};

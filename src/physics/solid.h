@@ -14,20 +14,22 @@ namespace thermosl {
 template <int Dim>
 struct PointMaterial {
   using Real = Lanes<double>;
-  Real lambda;  ///< the true one
   Elasticity<Dim, Real> elasticity;
   Real eigenstrain;  ///< alpha_T (theta - theta_ref) under the strain coupling
   Real pressure;     ///< alpha (theta - theta_ref) under the stress coupling
 
-  /// The part of T : K[T] that S leaves out.
-  [[nodiscard]] Real thickness() const {
-    return elasticity.plane_stress ? pressure * pressure / (lambda + 2.0 * elasticity.mu)
-                                   : Real(0.0);
+  /// The true lambda, which plane stress has condensed.
+  [[nodiscard]] Real lambda() const {
+    const Real &condensed = elasticity.lambda, twice_mu = 2.0 * elasticity.mu;
+    return elasticity.plane_stress ? twice_mu * condensed / (twice_mu - condensed) : condensed;
   }
   /// The total stress is S less this times I.
   [[nodiscard]] Real relief() const {
-    return elasticity.plane_stress ? pressure * 2.0 * elasticity.mu / (lambda + 2.0 * elasticity.mu)
-                                   : pressure;
+    return elasticity.plane_stress ? pressure * (1.0 - 0.5 * elasticity.lambda / elasticity.mu) : pressure;
+  }
+  /// The part of T : K[T] that S leaves out: T_zz^2 / (lambda + 2 mu).
+  [[nodiscard]] Real thickness() const {
+    return elasticity.plane_stress ? 0.5 * pressure * relief() / elasticity.mu : Real(0.0);
   }
 };
 
@@ -43,6 +45,11 @@ class Solid {
   /// At the owned nodes: all forces that do not depend on the displacement.
   [[nodiscard]] const Field& load() const { return load_; }
 
+  struct Prepared {
+    LawNumbers<Real> law;
+    Real lambda, mu;  ///< of the compliance
+  };
+
   /// One batch's share of the solid.
   class Batch {
    public:
@@ -50,17 +57,20 @@ class Solid {
 
     template <int Dim>
     [[nodiscard, gnu::always_inline]] PointMaterial<Dim> material(int q) const {
-      const Real lambda = moduli_[q][0], mu = moduli_[q][1];
-      const bool thin = Dim == 2 && plane_stress_;
-      return {lambda,
-              {thin ? 2.0 * lambda * mu / (lambda + 2.0 * mu) : lambda, mu, thin},
-              eigenstrain_[q][0],
-              pressure_[q][0]};
+      const Real* moduli = moduli_[q];
+      return {{moduli[0], moduli[1], Dim == 2 && plane_stress_}, eigenstrain_[q][0], pressure_[q][0]};
+}
+    /// Linearises the law about the batch's stresses, for `response`. One batch at a time may.
+    template <int Dim>
+    void linearise(const Real* stresses);
+    template <int Dim>
+    [[nodiscard, gnu::always_inline]] Elasticity<Dim, Real> compliance(int q) const {
+      return {prepared_[q].lambda, prepared_[q].mu, Dim == 2 && plane_stress_};
     }
     template <int Dim>
-    [[nodiscard, gnu::always_inline]] Response<Dim, Real> response(
-        const PointMaterial<Dim>& material, const Symmetric<Dim, Real>& stress) const {
-      return respond(*this, material.elasticity, stress, material.thickness());
+    [[nodiscard, gnu::always_inline]] Response<Dim, Real> response(int q) const {
+      const auto stress = Symmetric<Dim, Real>::load(stresses_ + q * tensor_size(Dim));
+      return {prepared_[q].law, material<Dim>(q).elasticity, compliance<Dim>(q), stress};
     }
     [[nodiscard, gnu::always_inline]] Stiffening<Real> at_stress(const Real& s) const {
       return law_ ? law_->at_stress(s) : mixed_at_stress(s);
@@ -76,6 +86,8 @@ class Solid {
     int batch_;
     bool plane_stress_;
     PointTable<double>::Row moduli_, eigenstrain_, pressure_;
+    const Real* stresses_ = nullptr;
+    Prepared* prepared_;
     const Law* law_;  ///< null if its cells have different materials
   };
 
@@ -92,6 +104,7 @@ class Solid {
   std::vector<const Law*> law_of_batch_;
   PointTable<double> moduli_, expansion_, eigenstrain_, pressure_;
   Field load_;
+  mutable Array<Prepared> prepared_;
 };
 
 }  // namespace thermosl

@@ -71,7 +71,7 @@ int Solver::solve_heat() {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscInt iterations = 0, total = 0;
   while (reason <= 0) {
-    heat_solver_->update(true);
+    heat_solver_->update(true, true);
     check(KSPSolve(heat_ksp_, b, x));
     check(KSPGetConvergedReason(heat_ksp_, &reason));
     check(KSPGetIterationNumber(heat_ksp_, &iterations));

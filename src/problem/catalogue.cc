@@ -132,12 +132,20 @@ Section boundary_options() {
 
 Section request_options() {
   Section section{
-      "Points and errors",
+      "Points, lines and errors",
       "",
       true,
       {{"point_NAME", "x,y[,z]", "",
         "Report the fields here. At a vertex of the mesh, NAME can also take held values",
         [](Problem& p, Value& v) { v.entry(p.points).value = v.numbers(); }},
+       {"line_NAME", "x0,y0[,z0],x1,y1[,z1]", "", "Sample the fields into NAME.csv",
+        [](Problem& p, Value& v) {
+          if (v.name().find_first_of("/\\") != std::string::npos || v.name().size() > 200 ||
+              v.name().starts_with('.') || lower_case(v.name()) == "study") {
+            v.refuse("this cannot name the line's CSV file. Choose another name.");
+          }
+          v.entry(p.lines).value = v.numbers();
+        }},
        {"exact_temperature", "EXPR", "", "Report the errors against this temperature",
         [](Problem& p, Value& v) { p.exact_temperature = v.expression(); }}}};
   for (int d = 0; d < 3; ++d) {
@@ -159,17 +167,9 @@ Section output_options() {
       "",
       false,
       {{"output", "DIR", "", "The results folder. Default: results/ and the options file's stem",
-        [](Problem& p, Value& v) { p.output = v.verbatim().value; }},
+        [](Problem& p, Value& v) { p.output = v.verbatim().path(); }},
        {"output_fields", "true|false", "true", "Write the HDF5 fields and the checkpoint",
         flag(&Problem::output_fields)},
-       {"line_NAME", "x0,y0[,z0],x1,y1[,z1]", "", "Sample the fields into NAME.csv",
-        [](Problem& p, Value& v) {
-          if (v.name().find_first_of("/\\") != std::string::npos || v.name().size() > 200 ||
-              v.name().starts_with('.') || lower_case(v.name()) == "study") {
-            v.refuse("this cannot name the line's CSV file. Choose another name.");
-          }
-          v.entry(p.lines).value = v.numbers();
-        }},
        {"samples_per_line", "N", "257", "Evenly spaced samples on each line",
         [](Problem& p, Value& v) { p.line_samples = v.integer(2, 100000); }}}};
 }

@@ -34,7 +34,7 @@ std::string from_utf16(const std::string& bytes, bool little_endian) {
 }
 
 /// Keeps each valid UTF-8 sequence and takes any other byte as Latin-1, since pasting mixes them.
-std::string from_bytes(const std::string& bytes) {
+std::string from_bytes(const std::string& bytes, bool latin = false) {
   constexpr std::u32string_view windows = U"\u2018\u2019\u201c\u201d\u2022\u2013\u2014";
   std::string out;
   for (std::size_t at = 0; at < bytes.size();) {
@@ -42,6 +42,9 @@ std::string from_bytes(const std::string& bytes) {
     const std::size_t size = lead < 0xc2 || lead > 0xf4 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
     bool valid = size > 1 && at + size <= bytes.size();
     for (std::size_t i = 1; valid && i < size; ++i) valid = (bytes[at + i] & 0xc0) == 0x80;
+    // Latin-1 can spell a sequence of three by chance. Pasted signs are from U+2000 to U+2FFF.
+    if (latin && size > 2 && lead != 0xe2 && lead != 0xef) valid = false;
+    if (!valid && lead >= 0x80 && !latin) return from_bytes(bytes, true);
     if (valid) {
       out.append(bytes, at, size);
     } else {

@@ -117,9 +117,14 @@ Expression::Expression(const std::string& typed, std::string origin) : origin_(s
     if (parser_->formula.GetNumResults() != 1) throw refuse("one value is expected, not a list.");
     if (parser_->formula.GetUsedVar().empty()) parser_.reset();
   } catch (const mu::Parser::exception_type& error) {
+    const std::string message = error.GetMsg() + (error.GetMsg().ends_with('.') ? "" : ".");
     const std::string& token = error.GetToken();
     const std::string word = token.substr(0, token.find_first_of(" +-*/^(),"));
-    if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN) throw refuse(error.GetMsg() + ".");
+    for (const auto code : {mu::ecUNEXPECTED_VAR, mu::ecUNEXPECTED_VAL, mu::ecUNEXPECTED_FUN, mu::ecUNEXPECTED_PARENS}) {
+      if (error.GetCode() == code) throw refuse(message + " Check the brackets, and write * between factors.");
+    }
+    if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN) throw refuse(message);
+    if (is_formula_word(word)) throw refuse(text("write its argument in brackets: %s(x).", word));
     if (word == "inf" || word == "infinity" || word == "nan" || digit_at(word, 0)) {
       throw refuse("\"" + word + "\" is not a finite number.");
     }

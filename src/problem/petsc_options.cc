@@ -6,6 +6,7 @@
 #include "petsc/error.h"
 #include "petsc/parallel.h"
 #include "problem/decode.h"
+#include "problem/value.h"
 
 namespace thermosl {
 namespace {
@@ -50,15 +51,25 @@ Setting in_petsc_form(Setting setting) {
   const std::string plain =
       replace_all(replace_all(plain_formula(setting.value), ", ", ","), " ,", ",");
   const bool numeric = plain.find_first_not_of("0123456789e+-., ") == std::string::npos;
+  const bool other_shape = (name == "dm_plex_simplex" && Value(setting, "", false).flag()) || (name == "dm_plex_shape" && plain != "box");
+  if (other_shape) {
+    throw InputError(setting.origin() + ": the built-in mesh is a box of quadrilaterals or hexahedra. For any other, give -dm_plex_filename.");
+  }
   if (numeric || name.ends_with("_type")) setting.value = plain;
   const bool scalar = ends_with_any(name, {"tol", "_max_it", "_damping", "_levels", "_restart"});
   if ((scalar || name.ends_with("_type")) && setting.value.empty()) {
     throw InputError(setting.origin() + ": the value is missing. Put it after the option.");
   }
+  if (name.find("mumps_icntl_") != std::string::npos) {
+    setting.value = std::to_string(Value(setting, "", false).integer(-1000000000, 1000000000));
+  }
   if (scalar) {
     const Expression number(setting.value, setting.origin());
     if (!number.constant() || number({}) < 0) {
       throw InputError(setting.origin() + ": a number that is not negative is expected here.");
+    }
+    if (name.ends_with("_rtol") && number({}) >= 1) {
+      throw InputError(setting.origin() + ": a relative tolerance must be below 1, such as 1e-8.");
     }
     setting.value = number.canonical();
   }

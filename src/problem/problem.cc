@@ -54,6 +54,21 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
   return row.back();
 }
 
+/// What people who know other codes may try, where the nearest spelling would mislead.
+std::string in_our_words(std::string name) {
+  static const std::map<std::string, std::string> ours = {
+      {"e", "young"}, {"nu", "poisson"}, {"alpha", "expansion"}, {"beta", "limit_beta"}, {"a", "limit_a"},
+      {"k", "conductivity"}, {"mesh", "dm_plex_filename"}, {"order", "degree"}, {"o", "output"}, {"v", "version"},
+      {"refine", "dm_refine"}, {"temp", "temperature"}, {"t", "temperature"}, {"flux", "heat_flux"},
+      {"displacement_x", "ux"}, {"displacement_y", "uy"}, {"displacement_z", "uz"}};
+  std::replace(name.begin(), name.end(), '-', '_');
+  const bool named = name.starts_with("bc_") || name.starts_with("region_");
+  for (const auto& [theirs, word] : ours) {
+    if (name == theirs || (named && name.ends_with("_" + theirs))) return name.substr(0, name.size() - theirs.size()) + word;
+  }
+  return name;
+}
+
 /// The nearest of our names and its distance. NAME is filled from the words after the first.
 std::pair<std::size_t, std::string> nearest_option(const std::string& typed) {
   std::vector<std::string> names;
@@ -63,7 +78,8 @@ std::pair<std::size_t, std::string> nearest_option(const std::string& typed) {
   }
   std::pair<std::size_t, std::string> best{std::string::npos, ""};
   const auto consider = [&](const std::string& name, std::size_t penalty) {
-    const auto distance = edit_distance(typed, name) + penalty;
+    const bool cut_short = penalty == 0 && typed.size() > 3 && name.starts_with(typed);
+    const auto distance = std::min(edit_distance(typed, name), cut_short ? 3 : longest_name) + penalty;
     if (distance < best.first) best = {distance, name};
   };
   for (const auto& section : catalogue()) {
@@ -92,7 +108,7 @@ void read_option(Problem& problem, const Match& match, const Setting& setting, b
 
 void pass_to_petsc(Problem& problem, const Setting& setting) {
   const std::string name = lower_case(setting.name);
-  const auto [distance, nearest] = nearest_option(name);
+  const auto [distance, nearest] = nearest_option(in_our_words(name));
   if (!has_petsc_prefix(name) || (distance <= 2 && name.size() > 4)) {
     throw InputError(text("%sunknown option -%s. Did you mean -%s? -help lists all options.",
                           setting.place(), setting.name, nearest));
@@ -135,6 +151,9 @@ Problem make_problem(const std::vector<Setting>& settings) {
   std::map<std::string, const Setting*> last;
   for (const auto& setting : settings) {
     const Setting* earlier = std::exchange(last[lower_case(setting.name)], &setting);
+    if (earlier && earlier->file.empty() && lower_case(setting.name).starts_with("crack_")) {
+      problem.warnings.push_back(setting.origin() + " is given twice, and only the last counts. Put all cracks in one list.");
+    }
     if (earlier && !setting.file.empty() && earlier->file == setting.file &&
         earlier->value != setting.value && lower_case(setting.name) != "options_file") {
       problem.warnings.push_back(text("%s was already given on line %d. The later value counts.",

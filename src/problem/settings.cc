@@ -42,12 +42,24 @@ std::size_t quote_at(std::string_view rest, bool single) {
                 : mark_at(rest, {"\"", "\u201c", "\u201d", "\u201e"});
 }
 
+/// A path may hold a #, as in run#2.
+bool ends_in_path(const std::vector<Word>& words) {
+  const std::string& last = words.back().text;
+  const auto equals = last.find('=');
+  const std::string option = lower_case(equals != std::string::npos || words.size() < 2 ? last.substr(0, equals) : words[words.size() - 2].text);
+  return option.ends_with("output") || option.ends_with("_file") || option.ends_with("_filename");
+}
+
 std::vector<Word> split_line(std::string_view rest, const std::string& place) {
   std::vector<Word> words;
   bool in_word = false;
-  if (rest.starts_with('%') || rest.starts_with('!')) return words;
-  while (!rest.empty() && rest[0] != '#' && (in_word || !rest.starts_with("// "))) {
-    if (const auto space = space_at(rest)) {
+  rest = rest.substr(0, rest.find_last_not_of(" \t\\") + 1);  // as a line of a script may end
+  const auto starts_comment = [&] {
+    if (in_word) return rest[0] == '#' && !ends_in_path(words);
+    return rest[0] == '#' || rest.starts_with("// ") || rest == "//" || (words.empty() && (rest[0] == '%' || rest[0] == '!'));
+  };
+  while (!rest.empty() && !starts_comment()) {
+if (const auto space = space_at(rest)) {
       rest.remove_prefix(space);
       in_word = false;
       continue;
@@ -127,8 +139,13 @@ void include(MPI_Comm comm, const Setting& setting, int depth, std::vector<Setti
 
 std::string Setting::place() const { return file.empty() ? "" : text("%s:%d: ", file, line); }
 
+std::string Setting::path() const {
+  const char* home = std::getenv("HOME");
+  return home && value.starts_with("~/") ? home + value.substr(1) : value;
+}
+
 std::string Setting::input_path() const {
-  return std::filesystem::path(file).parent_path() / value;
+  return std::filesystem::path(file).parent_path() / path();
 }
 
 std::vector<Setting> settings_in(const std::string& bytes, const std::string& file) {

@@ -18,7 +18,9 @@ struct Setting {
   [[nodiscard]] std::string place() const;
   /// "case2.opts:14: -limit_beta"
   [[nodiscard]] std::string origin() const { return place() + "-" + name; }
-  /// The value as a path. In a file, a relative one starts at that file's folder.
+  /// The value as a path, in which ~/ is the home folder.
+  [[nodiscard]] std::string path() const;
+  /// The same for an input. In a file, a relative one starts at that file's folder.
   [[nodiscard]] std::string input_path() const;
 };
 

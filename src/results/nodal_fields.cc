@@ -11,6 +11,33 @@ namespace {
 /// The numbers of AtPoint that are written, and then how many cells gave them.
 constexpr int averaged = AtPoint::limit_ratio + 1, stride = averaged + 1;
 
+std::vector<double> even_places(int degree) {
+  std::vector<double> places;
+  for (int i = 0; i <= degree; ++i) places.push_back(1.0 * i / degree);
+  return places;
+}
+
+/// Collective. The field's values at evenly spaced places, each stored as its nearest node's.
+Field evenly_spaced(const Space& space, const Field& field, int width) {
+  const int n = space.degree + 1;
+  const auto matrix = lagrange(space.node_places, even_places(space.degree));
+  Field result(field.size(), -std::numeric_limits<double>::infinity());
+  std::vector<double> values(space.slots * width), moved(values.size());
+  for (int cell = 0; cell < space.cells(); ++cell) {
+    space.cell_values(cell, field.data(), width, values.data());
+    for (int d = 0; d < space.dim; ++d) {
+      along<false>(matrix.data(), n, n, width * power(n, d), power(n, space.dim - 1 - d), values.data(), moved.data());
+      values.swap(moved);
+    }
+    for (int slot = 0; slot < space.slots; ++slot) {
+      if (space.slot_hangs(cell, slot)) continue;
+      std::copy_n(&values[slot * width], width, &result[std::size_t{1} * space.nodes(cell)[slot] * width]);
+    }
+  }
+  space.halo().share(result.data(), width, [](double a, double b) { return std::max(a, b); });
+  return result;
+}
+
 }  // namespace
 
 NodalFields::NodalFields(const Solution& solution)
@@ -35,7 +62,7 @@ void NodalFields::find_hanging_points() {
     for (int slot = 0; slot < space_.slots && space_.hanging(cell); ++slot) {
       std::vector<double> weights(space_.slots);
       weights[slot] = 1;
-      space_.constrain(space_.hanging(cell), weights.data(), 1, Space::Way::transposed);
+      space_.constrain(space_.hanging(cell), weights.data(), 1, Space::Way::drawn_transposed);
       std::vector<std::pair<int, double>> row;
       std::vector<std::pair<int, long>> key;
       for (int s = 0; s < space_.slots; ++s) {
@@ -74,7 +101,7 @@ void NodalFields::average_mechanics() {
   space_.halo().share(lowest.data(), 1, [](int a, int b) { return std::min(a, b); });
 
   averages_.assign(numbers_.size() * stride, 0);
-  const auto matrix = lagrange(loop.rule.points, space_.node_places);
+  const auto matrix = lagrange(loop.rule.points, even_places(space_.degree));
   PointValues values(solution_);
   // The numbers of a point lie together, so they count as the fastest direction.
   std::array<Array<Lanes<double>>, 2> work;
@@ -106,10 +133,11 @@ void NodalFields::average_mechanics() {
   }
 }
 
-NodalFields::Column NodalFields::nodal(const char* name, const Field& field, int width,
-                                       int padded) const {
-  return {name, padded,
-          [this, &field, width, padded](std::size_t first, std::size_t count, double* out) {
+NodalFields::Column NodalFields::nodal(const char* name, const Field& at_nodes, int width, int padded) const {
+  // Up to degree two the nodes are evenly spaced already.
+  const auto even = std::make_shared<Field>(space_.degree > 2 ? evenly_spaced(space_, at_nodes, width) : Field());
+  return {name, padded, [this, &at_nodes, even, width, padded](std::size_t first, std::size_t count, double* out) {
+const Field& field = space_.degree > 2 ? *even : at_nodes;
             const std::size_t owned = space_.owned();
             std::fill_n(out, count * padded, 0);
             for (std::size_t point = first; point < first + count; ++point, out += padded) {

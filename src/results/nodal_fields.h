@@ -7,8 +7,9 @@
 
 namespace thermosl {
 
-/// One rank's share. Each cell of degree P is P^dim linear ones. The points are the owned nodes,
-/// followed by the hanging nodes of this rank's cells. Constructing it is collective.
+/// One rank's share. Each cell of degree P is P^dim equal linear ones. The points are the owned
+/// nodes, followed by the hanging ones of this rank's cells. These lie on the larger neighbour's
+/// linear cells, so that no gap opens. Constructing it is collective, and so is `columns`.
 class NodalFields {
  public:
   explicit NodalFields(const Solution& solution);
@@ -34,7 +35,7 @@ class NodalFields {
   void average_mechanics();
   /// An index into arrays of the local nodes followed by the hanging points.
   [[nodiscard]] std::size_t point_of(int cell, int slot) const;
-  [[nodiscard]] Column nodal(const char* name, const Field& field, int width, int padded) const;
+  [[nodiscard]] Column nodal(const char* name, const Field& at_nodes, int width, int padded) const;
 
   const Solution& solution_;
   const Space& space_;

@@ -120,6 +120,21 @@ void LinearSolver::prepare() {
   if (is(PCSHELL) && !multigrid_) {
     throw InputError(text("-%spc_type shell: leave it out, and give -solver multigrid.", prefix_));
   }
+  if (is(PCLU) || is(PCCHOLESKY) || is(PCILU) || is(PCICC)) {
+    // PETSc itself would look for the package only when it factorises.
+    MatSolverType package = nullptr;
+    PetscBool known = PETSC_FALSE, suits = PETSC_FALSE;
+    PetscErrorCode (*create)(Mat, MatFactorType, Mat*) = nullptr;
+    const int ranks = size_of(equation_.level().space.comm());
+    const MatFactorType kind = is(PCLU) ? MAT_FACTOR_LU : is(PCCHOLESKY) ? MAT_FACTOR_CHOLESKY : is(PCILU) ? MAT_FACTOR_ILU : MAT_FACTOR_ICC;
+    check(MatInitializePackage());
+    check(PCFactorGetMatSolverType(pc_, &package));
+    check(MatSolverTypeGet(package, ranks > 1 ? MATMPIAIJ : MATSEQAIJ, kind, &known, &suits, &create));
+    if (!create) {
+      throw InputError(text("-%spc_type or -%spc_factor_mat_solver_type: this PETSc has no %s factorisation%s on %d rank%s. Choose another.",
+                            prefix_, prefix_, MatFactorTypes[kind], package ? text(" by \"%s\"", package) : "", ranks, ranks > 1 ? "s" : ""));
+    }
+  }
   if (!is(PCMG)) return;
   PetscInt levels = 0;
   check(PCMGGetLevels(pc_, &levels));
@@ -150,11 +165,11 @@ Mat LinearSolver::matrix() {
   return matrix_;
 }
 
-void LinearSolver::update(bool stale) {
+void LinearSolver::update(bool stale, bool mild) {
   if (!multigrid_) {
     assemble(equation_.jacobian(), matrix());
   } else if (std::exchange(fresh_, false) || stale) {
-    multigrid_->update();
+    multigrid_->update(mild && !careful_);
   }
   check(KSPSetOperators(ksp_, matrix(), matrix()));
 }
@@ -175,6 +190,12 @@ int LinearSolver::mumps_error() const {
 
 std::string LinearSolver::recover() {
   std::string action;
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetConvergedReason(ksp_, &reason));
+  if (multigrid_ && reason == KSP_DIVERGED_INDEFINITE_PC && !std::exchange(careful_, true)) {
+    fresh_ = true;
+    return "Multigrid sets its smoothers up again, with more care.";
+  }
   if (std::exchange(may_fall_back_, false)) {
     use_factorisation(pc_, PCLU);
     check(KSPSetType(ksp_, KSPPREONLY));

@@ -20,8 +20,8 @@ class LinearSolver {
   void prepare();
 
   /// Gives the KSP the equation's present Jacobian. Multigrid keeps its old coefficients, unless
-  /// they are `stale`.
-  void update(bool stale);
+  /// they are `stale`; see Multigrid::update for `mild`.
+  void update(bool stale, bool mild);
   /// Matrix-free for multigrid. It is made when first asked for, and anew after `recover`.
   Mat matrix();
 
@@ -44,7 +44,7 @@ class LinearSolver {
   Handle<DM> dm_;
   Handle<Mat> matrix_;
   std::unique_ptr<Multigrid> multigrid_;
-  bool may_fall_back_ = false, fresh_ = true;
+  bool may_fall_back_ = false, fresh_ = true, careful_ = false;
   int retries_ = 0;
 };
 

@@ -10,6 +10,9 @@ namespace {
 /// smoother is weak, as on stretched cells.
 constexpr std::int64_t bottom_nodes = 400;
 
+/// A level with this many nodes has much the same largest eigenvalue as any finer one.
+constexpr std::int64_t typical_nodes = 20000;
+
 }  // namespace
 
 Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
@@ -30,7 +33,7 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
   bottom_solution_.resize(bottom_right_side_.size());
 }
 
-void Multigrid::update() {
+void Multigrid::update(bool mild) {
   const Event event("MultigridSetUp");
   if (stages_.empty()) return coarse_solver_->update(equation_.jacobian());
   const Stage* above = nullptr;
@@ -47,8 +50,15 @@ void Multigrid::update() {
       stage.smoother = std::make_unique<Smoother>(
           equation_.on(stage.level->single(), stage.coefficients), degree);
     }
-    stage.smoother->update();
     above = &stage;
+  }
+  // Where the coefficients are mild, a large level looks like the one below it.
+  double below = 0;
+  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
+    const Space& space = stage->level->space;
+    const bool alike = mild && space.degree == 1 && stage->level->coarser()->space.global_size() > typical_nodes;
+    stage->smoother->update(alike ? 1.01 * below : 0);
+    below = stage->smoother->largest_eigenvalue;
   }
   bottom_coefficients_ = averaged(*bottom_, 0.0);
   if (!bottom_operator_.loop) bottom_operator_ = equation_.on(*bottom_->loop, bottom_coefficients_);

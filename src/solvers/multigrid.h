@@ -13,8 +13,8 @@ class Multigrid {
   /// Reads mg_levels_ksp_max_it and mg_coarse_* under `prefix`.
   Multigrid(const Equation& equation, const std::string& prefix);
 
-  /// Takes the equation's present coefficients.
-  void update();
+  /// Takes the equation's present coefficients. `mild` says that no point is near the strain limit.
+  void update(bool mild);
   void apply(Vec right_side, Vec solution);
   [[nodiscard]] std::string description() const;
 

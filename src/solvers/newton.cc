@@ -9,6 +9,9 @@ namespace {
 /// Beyond this limit ratio a double no longer tells the stress from the strain.
 constexpr double last_precise_ratio = 1 - 1e-8;
 
+/// Below this one the tangent is nearly isotropic, and changes slowly.
+constexpr double mild_ratio = 0.6;
+
 Newton& self(void* context) { return *static_cast<Newton*>(context); }
 
 }  // namespace
@@ -78,16 +81,16 @@ void Newton::linearise() {
     // New coefficients cost about as much as three iterations.
     PetscInt iterations = 0;
     check(KSPGetIterationNumber(ksp_, &iterations));
-    const bool stale = change_since_update_ > (iterations > 5 ? 0.3 : 3);
+    const bool stale = change_since_update_ > (iterations > 5 ? 0.3 : rough_ ? 3 : 0.6);
     if (stale) change_since_update_ = 0;
-    linear_->update(stale);
+    linear_->update(stale, balance_.stress_limit_ratio < mild_ratio);
   }
   if (!own_forcing_) return;
   // A step need be no more exact than its linearisation, whose error is about the last change of
   // the tangent. But the stress of a stiff law must stay in equilibrium, or the line search errs.
   const double needed = 0.5 * tolerance_ / std::max(residual_, 1e-300);
-  double useful = equation_.linear() ? 0 : std::min(1e-2, 0.1 * last_change_ * last_change_);
-  if (balance_.stress_limit_ratio > 0.8) useful = std::min(useful, 1e-4);
+  double useful = equation_.linear() ? 0 : 0.1 * std::min(1.0, last_change_);
+  if (balance_.stress_limit_ratio > 0.8) useful = std::min(useful, atof(getenv("K1")));
   if (overloads_ > 0) useful = 0;
   const double rtol = std::clamp(std::max(needed, useful), 1e-12, 0.3);
   check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
@@ -118,7 +121,7 @@ void Newton::move_stress(Vec u, Vec direction, double length) {
   const Entries<const double> start(u);
   equation_.jacobian().zero_held(du);
   // Far from the limit, a full step is as good a start as the linear solution would be.
-  const bool search = balance_.stress_limit_ratio > 0.6 && last_change_ > 0.01;
+  const bool search = balance_.stress_limit_ratio > mild_ratio && last_change_ > 0.01;
   share_ = search ? line_search(start, du) : 1;
   last_change_ = equation_.take_step(start, du, share_) / share_;
   if (std::exchange(at_rest_, false) && !equation_.linear()) last_change_ = 10;
@@ -168,7 +171,7 @@ std::string Newton::failure(SNESConvergedReason reason) const {
   if (reason == SNES_DIVERGED_LINEAR_SOLVE) return "Mechanics failed: " + linear_->failure();
   if (reason == SNES_DIVERGED_MAX_IT) {
     return text(
-        "Newton's method did not converge in %d steps: the residual is %.2e and the mismatch "
+        "Newton's method did not converge by step %d: the residual is %.2e and the mismatch "
         "%.2e, for a tolerance of %.2e. Raise -snes_max_it.",
         steps_, residual_, balance_.mismatch, tolerance_);
   }

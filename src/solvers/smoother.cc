@@ -5,8 +5,8 @@
 namespace thermosl {
 namespace {
 
-/// The smoother damps the eigenvalues of D^-1 A from the estimate times these.
-constexpr double lowest_share = 0.15, safety = 1.12;
+/// The smoother damps the eigenvalues of D^-1 A up to the estimate times this.
+constexpr double safety = 1.12;
 constexpr int lanczos_steps = 8;
 
 /// The largest eigenvalue of a symmetric tridiagonal matrix, by bisection on Sturm's sequence.
@@ -48,11 +48,11 @@ Smoother::Smoother(Operator<float> linear, int polynomial_degree)
       r(op.size()),
       step(op.size()) {}
 
-void Smoother::update() {
+void Smoother::update(double known_eigenvalue) {
   inverse_diagonal_ = op.diagonal();
   for (float& entry : inverse_diagonal_) entry = 1 / entry;
   op.zero_held(inverse_diagonal_.data());
-  largest_eigenvalue = estimate_eigenvalue();
+  largest_eigenvalue = known_eigenvalue > 0 ? known_eigenvalue : estimate_eigenvalue();
 }
 
 /// Lanczos, by way of the coefficients of CG on a rough right side.
@@ -96,6 +96,8 @@ double Smoother::estimate_eigenvalue() {
 
 /// Unless it starts from zero, the solution so far is x plus `step`.
 void Smoother::smooth(bool from_zero) {
+  // The coarser level of a bilinear one leaves it the least to do.
+  const double lowest_share = op.loop->space.slots == 4 ? 0.28 : 0.12;
   const double high = safety * largest_eigenvalue, low = lowest_share * largest_eigenvalue;
   const double centre = (high + low) / 2, radius = (high - low) / 2;
   const std::size_t size = op.size();

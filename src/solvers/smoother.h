@@ -10,8 +10,8 @@ class Smoother {
  public:
   Smoother(Operator<float> linear, int polynomial_degree);
 
-  /// Collective. Call it after the operator's coefficients change.
-  void update();
+  /// Collective. Call it after the operator's coefficients change. Zero has it estimated.
+  void update(double known_eigenvalue);
 
   /// Collective. Starts from x = 0 with the right side in r.
   void smooth_from_zero();

@@ -21,7 +21,7 @@ void check_size(const Model& model) {
   if (const std::string why = size_refusal(model); !why.empty()) throw InputError(why);
 }
 
-std::unique_ptr<Level> checked_level(const Model& model, Forest forest, bool with_coarser) {
+std::unique_ptr<Level> checked_level(const Model& model, Forest forest) {
   auto level =
       std::make_unique<Level>(std::make_shared<Forest>(std::move(forest)), model.problem.degree,
                               model.problem.quadrature_points.value, model.axisymmetric);
@@ -32,7 +32,7 @@ std::unique_ptr<Level> checked_level(const Model& model, Forest forest, bool wit
              "there.",
              position_text(*level->folded, model.dim)));
   });
-  if (with_coarser) level->add_coarser(model.least_level);
+  level->add_coarser(model.least_level);
   return level;
 }
 
@@ -42,10 +42,15 @@ Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& w
   while (dry_run && depth < model.uniform_level &&
          std::ldexp(model.mesh().trees(), model.dim * depth) < 5000)
     ++depth;
-  const Level level(std::make_shared<Forest>(Forest::uniform(model.comm, model.trees, depth)),
+  Level level(std::make_shared<Forest>(Forest::uniform(model.comm, model.trees, depth)),
                     model.problem.degree, model.problem.quadrature_points.value,
                     model.axisymmetric);
   Solution solution(model, level, &warnings);
+  if (dry_run && (depth == model.uniform_level || !model.problem.settings.contains("pc_mg_levels"))) {
+    level.add_coarser(model.least_level);
+    Seconds unused;
+    const Solver reads_petsc_options(solution, unused);
+  }
   if (solution.heat) solution.temperature.assign(level.space.local(), 0);
   solution.start_from_rest();
   return summarise(solution, {}, evaluate(solution, tips));

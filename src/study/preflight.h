@@ -9,7 +9,7 @@ namespace thermosl {
 void check_size(const Model& model);
 
 /// The problem's level on a forest, which must have no folded cell.
-std::unique_ptr<Level> checked_level(const Model& model, Forest forest, bool with_coarser);
+std::unique_ptr<Level> checked_level(const Model& model, Forest forest);
 
 /// Evaluates the formulas and the results on a small mesh without solving, and returns a summary
 /// that has the keys of the real ones.

@@ -1,6 +1,7 @@
 #include "study/study.h"
 
 #include "fem/forest_dm.h"
+#include "io/atomic_file.h"
 #include "io/checkpoint.h"
 #include "io/field_files.h"
 #include "petsc/stop.h"
@@ -15,8 +16,8 @@ namespace {
 
 /// A mesh with its solution.
 struct Step {
-  Step(const Model& model, Forest forest, Warnings& warnings, bool with_coarser)
-      : level(checked_level(model, std::move(forest), with_coarser)),
+  Step(const Model& model, Forest forest, Warnings& warnings)
+      : level(checked_level(model, std::move(forest))),
         solution(model, *level, &warnings) {}
   std::unique_ptr<Level> level;
   Solution solution;
@@ -58,6 +59,11 @@ class Study {
       conclude();
     } catch (const Error& error) {
       fail(error);
+    } catch (const std::exception& error) {
+      // Other ranks may not know of this, so nothing collective is left to do.
+      outcome_.json = json_text(summary_so_far(explain(error)));
+      if (rank_of(comm_) == 0) write_if_possible(*folder_ / "summary.json", outcome_.json);
+      throw;
     }
   }
 
@@ -66,9 +72,11 @@ class Study {
     return problem_.output_fields && (problem_.study.asked() || problem_.study.restart);
   }
 
+  [[nodiscard]] bool is_study() const { return problem_.study.asked() || record_.levels.size() > 1; }
+
   void set_up(const std::function<Forest()>& make_forest) {
     const Stage stage("Mesh", seconds_.mesh);
-    auto next = std::make_unique<Step>(model_, make_forest(), warnings_, true);
+    auto next = std::make_unique<Step>(model_, make_forest(), warnings_);
     if (step_)
       next->solution.start_from(step_->solution, Transfer(step_->level->space, next->level->space));
     step_ = std::move(next);
@@ -93,9 +101,11 @@ class Study {
     folder_ = std::make_unique<OutputFolder>(comm_, problem_.output);
     const Stage stage("Mesh", seconds_.mesh);
     const Checkpoint checkpoint(path, model_);
-    step_ = std::make_unique<Step>(model_, checkpoint.forest(), warnings_, false);
+    step_ = std::make_unique<Step>(model_, checkpoint.forest(), warnings_);
     checkpoint.read_fields(step_->solution);
+    const Solver reads_petsc_options(step_->solution, seconds_);
     record_.levels = Json::parse(checkpoint.record());
+    stored_levels_ = record_.levels.size();
     return true;
   }
 
@@ -105,6 +115,7 @@ class Study {
                     problem_.output));
     for (std::size_t level = 0; level < record_.levels.size(); ++level)
       say(comm_, record_.row(level));
+    step_->level->drop_coarser();
     results_ = evaluate(step_->solution, tips_);
     write_level(false);
   }
@@ -153,14 +164,16 @@ class Study {
     at_last_level_ = seconds_, last_level_time_ = MPI_Wtime();
     record_.levels.push_back(summary);
     write_level(checkpoints());
-    if (problem_.study.asked()) say(comm_, record_.row(record_.levels.size() - 1));
+    if (is_study()) say(comm_, record_.row(record_.levels.size() - 1));
   }
 
   void write_level(bool checkpoint) {
     const Stage stage("Output", seconds_.output);
-    if (checkpoint)
-      write_checkpoint(*folder_ / "checkpoint.h5", step_->solution, json_text(record_.levels));
-    if (problem_.study.asked()) {
+    if (checkpoint) {
+write_checkpoint(*folder_ / "checkpoint.h5", step_->solution, json_text(record_.levels));
+stored_levels_ = record_.levels.size();
+}
+    if (is_study()) {
       folder_->write("study.csv", record_.csv());
       write_summary(unfinished());
     }
@@ -169,20 +182,24 @@ class Study {
   }
 
   [[nodiscard]] std::string how_to_go_on() const {
-    if (!checkpoints() || record_.levels.empty()) return "";
-    return text(" Its %d finished levels are kept. To go on, run the same command with -restart.",
-                record_.levels.size());
+    if (stored_levels_ == 0) return "";
+    return text(" The finished levels, %d so far, are kept. To go on, run the same command with -restart.", stored_levels_);
   }
   [[nodiscard]] std::string unfinished() const {
     return "The run has not finished: it is still going, or it was killed." + how_to_go_on();
   }
 
-  void write_summary(const std::string& reason) {
+  [[nodiscard]] Json summary_so_far(const std::string& reason) const {
     Json summary = record_.levels.empty() ? Json::object() : record_.levels.back();
     summary.update(summary_head(model_, reason));
-    add_costs(summary, comm_, seconds_, MPI_Wtime() - start_time_);
     if (!warnings_.all().empty()) summary["warnings"] = warnings_.all();
-    if (problem_.study.asked() && !record_.levels.empty()) summary["study"] = record_.json();
+    if (is_study() && !record_.levels.empty()) summary["study"] = record_.json();
+    return summary;
+  }
+
+  void write_summary(const std::string& reason) {
+    Json summary = summary_so_far(reason);
+    add_costs(summary, comm_, seconds_, MPI_Wtime() - start_time_);
     const auto numbers = flatten(summary);
     outcome_ = {json_text(summary), {numbers.begin(), numbers.end()}};
     folder_->write("summary.json", outcome_.json);
@@ -191,7 +208,7 @@ class Study {
   void conclude() {
     warn_of_tips(model_, results_.tips, warnings_);
     if (solved_any()) warn_of_unused(comm_, problem_, warnings_);
-    const bool study = problem_.study.asked();
+    const bool study = is_study();
     say(comm_,
         std::string(study ? "On the last mesh:\n" : "Results:\n") + report(record_.levels.back()));
     if (study) say(comm_, record_.estimates_text());
@@ -212,7 +229,7 @@ class Study {
   /// Results have begun to change, so even a fault of the input is now a failure of the run.
   [[noreturn]] void fail(const Error& error) {
     std::string reason = error.what();
-    if (dynamic_cast<const Stopped*>(&error)) reason += how_to_go_on();
+    if (reason.find("-restart") == std::string::npos) reason += how_to_go_on();
     try {
       write_summary(reason);
     } catch (const Error& second) {
@@ -235,6 +252,7 @@ class Study {
   std::unique_ptr<OutputFolder> folder_;
   std::unique_ptr<Step> step_;
   Results results_;
+  std::size_t stored_levels_ = 0;  ///< in the checkpoint
 };
 
 }  // namespace
