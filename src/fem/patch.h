@@ -33,10 +33,10 @@ struct Patch {
 
   template <int Width>
   static void gather(const std::int32_t* __restrict unique, const T* __restrict from, T* __restrict to) {
-    std::array<Register, 2 * Width> packed{};
+    Register packed[2 * Width] = {};  // std::array would drop the vector attribute
 #pragma GCC unroll 32
     for (int n = 0; n < nodes; ++n) {
-      std::memcpy(reinterpret_cast<T*>(packed.data()) + n * Width, from + scalar_index(unique[n]) * Width, Width * sizeof(T));
+      std::memcpy(reinterpret_cast<T*>(packed) + n * Width, from + scalar_index(unique[n]) * Width, Width * sizeof(T));
     }
     each<Width>([&]<int C>() {
       const auto half = [&](int h) {
@@ -51,9 +51,9 @@ struct Patch {
 
   template <int Width>
   static void scatter(const std::int32_t* __restrict unique, const T* __restrict from, T factor, T* __restrict to) {
-    std::array<Register, 2 * Width> packed;
+    Register packed[2 * Width];
     each<2>([&]<int Half>() {
-      std::array<Register, Width> sums{};
+      Register sums[Width] = {};
       each<4 * Width>([&]<int K>() {
         const Register slot = reinterpret_cast<const Register*>(from)[K];
         sums[K / 4] += factor * shuffle<[](int n) { return lane_of(K % 4, Half * lanes + n); }>(slot, Register{});
@@ -63,10 +63,10 @@ struct Patch {
         packed[Half * Width + C] = shuffle<woven>(sums[0], sums[Width - 1]);
       });
     });
-    keep_in_memory(packed.data());
+    keep_in_memory(packed);
 #pragma GCC unroll 32
     for (int n = 0; n < nodes; ++n) {
-      add_node<Width>(reinterpret_cast<const T*>(packed.data()) + n * Width, to + scalar_index(unique[n]) * Width);
+      add_node<Width>(reinterpret_cast<const T*>(packed) + n * Width, to + scalar_index(unique[n]) * Width);
     }
   }
 

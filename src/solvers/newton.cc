@@ -90,7 +90,7 @@ void Newton::linearise() {
   // the tangent. But the stress of a stiff law must stay in equilibrium, or the line search errs.
   const double needed = 0.5 * tolerance_ / std::max(residual_, 1e-300);
   double useful = equation_.linear() ? 0 : 0.1 * std::min(1.0, last_change_);
-  if (balance_.stress_limit_ratio > 0.8) useful = std::min(useful, atof(getenv("K1")));
+  if (balance_.stress_limit_ratio > 0.8) useful = std::min(useful, 1e-2);
   if (overloads_ > 0) useful = 0;
   const double rtol = std::clamp(std::max(needed, useful), 1e-12, 0.3);
   check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
