@@ -25,7 +25,11 @@ for argument in "$@"; do
 done
 
 finished_levels() {
-  if [[ -f $output/study.csv ]]; then tail -n +2 -- "$output/study.csv" | wc -l; else echo 0; fi
+  if [[ -f $output/checkpoint.h5 && -f $output/study.csv ]]; then
+    tail -n +2 -- "$output/study.csv" | wc -l
+  else
+    echo 0
+  fi
 }
 
 levels_before=$(finished_levels)
