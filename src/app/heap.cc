@@ -12,7 +12,8 @@
 namespace thermosl {
 namespace {
 
-PetscErrorCode allocate(std::size_t bytes, PetscBool clear, int, const char*, const char*, void** result) {
+PetscErrorCode allocate(std::size_t bytes, PetscBool clear, int, const char*, const char*,
+                        void** result) {
   *result = bytes ? try_allocate_aligned(bytes) : nullptr;
   if (bytes && !*result) return PETSC_ERR_MEM;
   if (bytes && clear) std::memset(*result, 0, bytes);

@@ -24,9 +24,11 @@ void start_alone_quickly() {
 /// PETSc writes -log_view as it ends, which can fail.
 bool end_petsc() {
   const bool speaks = thermosl::rank_of(MPI_COMM_WORLD) == 0;
-  const auto complain = [](MPI_Comm, int, const char*, const char*, PetscErrorCode code, PetscErrorType type, const char* message, void* speak) {
+  const auto complain = [](MPI_Comm, int, const char*, const char*, PetscErrorCode code,
+                           PetscErrorType type, const char* message, void* speak) {
     if (type == PETSC_ERROR_INITIAL && *static_cast<const bool*>(speak)) {
-      std::fprintf(stderr, "Error: PETSc could not write its report, as for -log_view: %s\n", message);
+      std::fprintf(stderr, "Error: PETSc could not write its report, as for -log_view: %s\n",
+                   message);
     }
     if (thermosl::size_of(MPI_COMM_WORLD) > 1) MPI_Abort(MPI_COMM_WORLD, 1);
     return code;
@@ -47,7 +49,7 @@ int main(int count, char** arguments) {
         // PETSc gets the options once they are in order, and never the raw text.
         unsetenv("PETSC_OPTIONS");
         if (problem.preset == Preset::multigrid) tune_heap();
-    fill_database(problem);
+        fill_database(problem);
         check(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));
         int one = 1;
         reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });

@@ -62,7 +62,9 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
   if (Patch<T>::usable && space.slots == 4) {
     patch_nodes_.resize(std::size_t{Patch<T>::nodes} * batches);
     for (std::size_t b = 0; b < kinds_.size(); ++b) {
-      if (kinds_[b] == 0 && Patch<T>::match(space.nodes(static_cast<int>(b) * lanes), &patch_nodes_[b * Patch<T>::nodes])) kinds_[b] = is_patch;
+      if (kinds_[b] == 0 && Patch<T>::match(space.nodes(static_cast<int>(b) * lanes),
+                                            &patch_nodes_[b * Patch<T>::nodes]))
+        kinds_[b] = is_patch;
     }
   }
   space.dim == 2 ? choose_kernels<2, 5>() : choose_kernels<3, 5>();
@@ -137,7 +139,8 @@ BatchField<T> CellLoop<T>::make_field(int width) const {
 }
 
 template <class T>
-[[gnu::noinline]] void CellLoop<T>::constrain(int batch, BatchField<T>& field, Space::Way way) const {
+[[gnu::noinline]] void CellLoop<T>::constrain(int batch, BatchField<T>& field,
+                                              Space::Way way) const {
   for (int l = 0; l < lanes && (kinds_[batch] & has_hanging); ++l) {
     const int hanging = space.hanging(cell(batch, l));
     for (int c = 0; c < field.width && hanging; ++c) {
@@ -147,13 +150,15 @@ template <class T>
 }
 
 template <class T>
-[[gnu::flatten]] void CellLoop<T>::gather(int batch, Split<const T> from, BatchField<T>& field) const {
+[[gnu::flatten]] void CellLoop<T>::gather(int batch, Split<const T> from,
+                                          BatchField<T>& field) const {
   const int slots = space.slots, width = field.width;
   T* to = &lane(field.nodal[0], 0);
   if constexpr (Patch<T>::usable) {
     if (kinds_[batch] == is_patch) {
       const std::int32_t* unique = &patch_nodes_[std::size_t{Patch<T>::nodes} * batch];
-      return width == 1 ? Patch<T>::template gather<1>(unique, from.owned, to) : Patch<T>::template gather<2>(unique, from.owned, to);
+      return width == 1 ? Patch<T>::template gather<1>(unique, from.owned, to)
+                        : Patch<T>::template gather<2>(unique, from.owned, to);
     }
   }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
@@ -171,14 +176,15 @@ template <class T>
 
 template <class T>
 [[gnu::flatten]] void CellLoop<T>::scatter(int batch, BatchField<T>& field, T factor, Split<T> to,
-                          Space::Way way) const {
+                                           Space::Way way) const {
   if (kinds_[batch] & has_hanging) constrain(batch, field, way);
   const int slots = space.slots, width = field.width;
   const T* from = &lane(field.nodal[0], 0);
   if constexpr (Patch<T>::usable) {
     if (kinds_[batch] == is_patch) {
       const std::int32_t* unique = &patch_nodes_[std::size_t{Patch<T>::nodes} * batch];
-      return width == 1 ? Patch<T>::template scatter<1>(unique, from, factor, to.owned) : Patch<T>::template scatter<2>(unique, from, factor, to.owned);
+      return width == 1 ? Patch<T>::template scatter<1>(unique, from, factor, to.owned)
+                        : Patch<T>::template scatter<2>(unique, from, factor, to.owned);
     }
   }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
@@ -194,8 +200,7 @@ template <class T>
 }
 
 template <class T>
-void CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor,
-                        T* y,
+void CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor, T* y,
                         const std::function<void(Split<const T>, Split<T>)>& on_boundary) const {
   Array<T> x_ghosts(std::size_t{1} * space.ghosts() * width), y_ghosts(x_ghosts.size(), 0);
   const Split<const T> from{x, x_ghosts.data()};

@@ -77,7 +77,9 @@ class CellLoop {
   template <int Dim, int Width, class Work, class... Fields>
   [[gnu::flatten]] void visit(int batch, const Work& work, Fields&... fields) const {
     if (linear_) {
-      [&](auto... local) { for_corners<Dim>(batch, work, local...); }(LinearField<Dim, Width, T>(fields.nodal.data())...);
+      [&](auto... local) {
+        for_corners<Dim>(batch, work, local...);
+      }(LinearField<Dim, Width, T>(fields.nodal.data())...);
     } else {
       (evaluate(fields), ...);
       for_points<Dim>(batch, [&](const auto& point) { work(point, fields...); });
@@ -109,7 +111,8 @@ class CellLoop {
     const auto row = geometry[batch];
     constexpr int count = 1 << Dim;
     const auto at = [&](int q) __attribute__((always_inline)) {
-      work(GaussPoint<Dim, T>{q, count, row[q], T(1.0 / count) * row[q][Dim * Dim], false}, fields...);
+      work(GaussPoint<Dim, T>{q, count, row[q], T(1.0 / count) * row[q][Dim * Dim], false},
+           fields...);
     };
     if constexpr (Dim == 2) {  // unrolling eight points would cost more in code than it gains
       at(0), at(1), at(2), at(3);

@@ -46,7 +46,8 @@ struct LinearField {
       const int along = 1 << k % Dim;
       std::array<Real, corners> flux;
 #pragma GCC unroll 8
-      for (int i = 0; i < corners; ++i) flux[i] = gradients[k * corners + (i | along)] + gradients[k * corners + (i & ~along)];
+      for (int i = 0; i < corners; ++i)
+        flux[i] = gradients[k * corners + (i | along)] + gradients[k * corners + (i & ~along)];
       blend_across(flux.data(), along);
 #pragma GCC unroll 8
       for (int i = 0; i < corners; ++i) {
@@ -92,7 +93,9 @@ struct GaussPoint {
     for (int i = 1; i < Dim * Dim; ++i) sum += geometry[i] * geometry[i];
     return sum;
   }
-  [[nodiscard]] Real value(const auto& field, int c) const { return field.values[c * count + index]; }
+  [[nodiscard]] Real value(const auto& field, int c) const {
+    return field.values[c * count + index];
+  }
   [[nodiscard, gnu::always_inline]] Vector gradient(const auto& field, int c) const {
     const Real* reference = field.gradients.data() + c * Dim * count + index;
     Vector result;
@@ -103,7 +106,9 @@ struct GaussPoint {
     return result;
   }
   /// What will be tested with each function's value.
-  void set_source(auto& field, int c, const Real& source) const { field.values[c * count + index] = volume * source; }
+  void set_source(auto& field, int c, const Real& source) const {
+    field.values[c * count + index] = volume * source;
+  }
   /// What will be tested with each function's gradient.
   [[gnu::always_inline]] void set_flux(auto& field, int c, const Vector& flux) const {
     Real* reference = field.gradients.data() + c * Dim * count + index;

@@ -16,7 +16,9 @@ namespace thermosl {
 }
 
 /// Likewise, loading single numbers is cheaper than taking a register apart.
-[[gnu::always_inline]] inline void keep_in_memory(const void* array) { asm volatile("" : : "r"(array) : "memory"); }
+[[gnu::always_inline]] inline void keep_in_memory(const void* array) {
+  asm volatile("" : : "r"(array) : "memory");
+}
 
 template <int Width, class T>
 [[gnu::always_inline]] inline void add_node(const T* value, T* entry) {
@@ -57,14 +59,16 @@ void scatter_owned(const std::int32_t* __restrict nodes, int any_slots, const T*
     alignas(64) std::array<T, block * lanes * Width> packed;
 #pragma GCC unroll 1
     for (int i = 0; i < block * lanes; ++i) {
-      for (int c = 0; c < Width; ++c) packed[i * Width + c] = factor * from[(c * slots + first) * lanes + i];
+      for (int c = 0; c < Width; ++c)
+        packed[i * Width + c] = factor * from[(c * slots + first) * lanes + i];
     }
     keep_in_memory(packed.data());
-for (int s = 0; s < block; ++s) {
+    for (int s = 0; s < block; ++s) {
 #pragma GCC unroll 16
       for (int l = 0; l < lanes; ++l) {
-        add_node<Width>(&packed[(s * lanes + l) * Width], to + scalar_index(nodes[l * slots + first + s]) * Width);
-}
+        add_node<Width>(&packed[(s * lanes + l) * Width],
+                        to + scalar_index(nodes[l * slots + first + s]) * Width);
+      }
     }
   }
 }

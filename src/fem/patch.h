@@ -14,9 +14,13 @@ struct Patch {
   static constexpr int lanes = Lanes<T>::size;
 
   /// A lane's place along x (d = 0) or y: every second bit of its number.
-  static constexpr int place(int lane, int d) { return lane == 0 ? 0 : (lane >> d & 1) + 2 * place(lane >> 2, d); }
+  static constexpr int place(int lane, int d) {
+    return lane == 0 ? 0 : (lane >> d & 1) + 2 * place(lane >> 2, d);
+  }
   static constexpr int row = place(lanes - 1, 0) + 2, nodes = row * (place(lanes - 1, 1) + 2);
-  static constexpr int node(int slot, int lane) { return place(lane, 0) + slot % 2 + row * (place(lane, 1) + slot / 2); }
+  static constexpr int node(int slot, int lane) {
+    return place(lane, 0) + slot % 2 + row * (place(lane, 1) + slot / 2);
+  }
 
   /// Fills `unique` from a batch's slots, and returns whether the batch is such a rectangle.
   static bool match(const std::int32_t* cell_nodes, std::int32_t* unique) {
@@ -32,31 +36,38 @@ struct Patch {
   using Register [[gnu::vector_size(sizeof(T) * lanes), gnu::may_alias]] = T;
 
   template <int Width>
-  static void gather(const std::int32_t* __restrict unique, const T* __restrict from, T* __restrict to) {
+  static void gather(const std::int32_t* __restrict unique, const T* __restrict from,
+                     T* __restrict to) {
     Register packed[2 * Width] = {};  // std::array would drop the vector attribute
 #pragma GCC unroll 32
     for (int n = 0; n < nodes; ++n) {
-      std::memcpy(reinterpret_cast<T*>(packed) + n * Width, from + scalar_index(unique[n]) * Width, Width * sizeof(T));
+      std::memcpy(reinterpret_cast<T*>(packed) + n * Width, from + scalar_index(unique[n]) * Width,
+                  Width * sizeof(T));
     }
     each<Width>([&]<int C>() {
       const auto half = [&](int h) {
-        return Width == 1 ? packed[h] : shuffle<[](int l) { return 2 * l + C; }>(packed[Width * h], packed[Width * h + Width - 1]);
+        return Width == 1 ? packed[h]
+                          : shuffle<[](int l) { return 2 * l + C; }>(packed[Width * h],
+                                                                     packed[Width * h + Width - 1]);
       };
       const Register low = half(0), high = half(1);
       each<4>([&]<int Slot>() {
-        reinterpret_cast<Register*>(to)[4 * C + Slot] = shuffle<[](int l) { return node(Slot, l); }>(low, high);
+        reinterpret_cast<Register*>(to)[4 * C + Slot] =
+            shuffle<[](int l) { return node(Slot, l); }>(low, high);
       });
     });
   }
 
   template <int Width>
-  static void scatter(const std::int32_t* __restrict unique, const T* __restrict from, T factor, T* __restrict to) {
+  static void scatter(const std::int32_t* __restrict unique, const T* __restrict from, T factor,
+                      T* __restrict to) {
     Register packed[2 * Width];
     each<2>([&]<int Half>() {
       Register sums[Width] = {};
       each<4 * Width>([&]<int K>() {
         const Register slot = reinterpret_cast<const Register*>(from)[K];
-        sums[K / 4] += factor * shuffle<[](int n) { return lane_of(K % 4, Half * lanes + n); }>(slot, Register{});
+        sums[K / 4] += factor * shuffle<[](int n) { return lane_of(K % 4, Half * lanes + n); }>(
+                                    slot, Register{});
       });
       each<Width>([&]<int C>() {
         constexpr auto woven = [](int i) { return (C * lanes + i) / Width + i % Width * lanes; };
@@ -66,7 +77,8 @@ struct Patch {
     keep_in_memory(packed);
 #pragma GCC unroll 32
     for (int n = 0; n < nodes; ++n) {
-      add_node<Width>(reinterpret_cast<const T*>(packed) + n * Width, to + scalar_index(unique[n]) * Width);
+      add_node<Width>(reinterpret_cast<const T*>(packed) + n * Width,
+                      to + scalar_index(unique[n]) * Width);
     }
   }
 
@@ -79,12 +91,16 @@ struct Patch {
   }
   template <int Count, class Work>
   [[gnu::always_inline]] static void each(const Work& work) {
-    [&]<int... I>(std::integer_sequence<int, I...>) { (work.template operator()<I>(), ...); }(std::make_integer_sequence<int, Count>());
+    [&]<int... I>(std::integer_sequence<int, I...>) { (work.template operator()<I>(), ...); }
+    (std::make_integer_sequence<int, Count>());
   }
   /// Lane l of the result is lane Source(l) of a and b together.
   template <auto Source>
   [[gnu::always_inline]] static Register shuffle(Register a, Register b) {
-    return [&]<int... L>(std::integer_sequence<int, L...>) { return __builtin_shufflevector(a, b, Source(L)...); }(std::make_integer_sequence<int, lanes>());
+    return [&]<int... L>(std::integer_sequence<int, L...>) {
+      return __builtin_shufflevector(a, b, Source(L)...);
+    }
+    (std::make_integer_sequence<int, lanes>());
   }
 #else
   static constexpr bool usable = false;

@@ -38,7 +38,8 @@ class PointTable {
   void prefetch(int batch) const {
     if (batch >= std::ssize(rows_)) return;
     const Row row = (*this)[batch];
-    for (int i = 0; i < std::min(row.stride ? points_ * width_ : width_, 32); ++i) __builtin_prefetch(row.first + i);
+    for (int i = 0; i < std::min(row.stride ? points_ * width_ : width_, 32); ++i)
+      __builtin_prefetch(row.first + i);
   }
   [[nodiscard]] bool varies(int cell) const { return rows_[cell / lanes].second != 0; }
   /// One cell's numbers at a point. They are `lanes` apart.

@@ -20,7 +20,8 @@ Space::Space(std::shared_ptr<const Forest> on, int polynomial_degree)
     for (double& place : places) place = (place + half) / 2;
     to_child_[half] = lagrange(node_places, places);
     for (int i = 0; i <= degree; ++i) {
-      for (int j = 0; j <= degree; ++j) to_drawn_child_[half].push_back(std::max(1 - std::abs((i + half * degree) / 2.0 - j), 0.0));
+      for (int j = 0; j <= degree; ++j)
+        to_drawn_child_[half].push_back(std::max(1 - std::abs((i + half * degree) / 2.0 - j), 0.0));
     }
   }
   place_nodes();
@@ -75,7 +76,8 @@ void Space::constrain(int hanging, T* values, int stride, Way way) const {
   const int n = degree + 1;
   std::array<double, 8> line{};
   for (int d = 0; d < dim; ++d) {
-    const double* weights = (way == Way::drawn_transposed ? to_drawn_child_ : to_child_)[hanging >> d & 1].data();
+    const double* weights =
+        (way == Way::drawn_transposed ? to_drawn_child_ : to_child_)[hanging >> d & 1].data();
     const int e = (d + 1) % dim, f = dim == 3 ? (d + 2) % 3 : 2, step = power(n, d) * stride;
     std::array<int, 3> slot{};
     for (slot[f] = 0; slot[f] < (dim == 3 ? n : 1); ++slot[f]) {

@@ -67,7 +67,8 @@ class Space {
   std::int64_t first_global_;
   Halo halo_;
   Field coordinates_;
-  std::array<std::vector<double>, 2> to_child_, to_drawn_child_;  ///< from a parent's nodes to either half's
+  std::array<std::vector<double>, 2> to_child_,
+      to_drawn_child_;  ///< from a parent's nodes to either half's
 };
 
 }  // namespace thermosl

@@ -75,23 +75,29 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
   std::map<std::array<int, 4>, Pattern> unusual;
   std::vector<Pattern> usual(9 * fine.slots);
   pattern_of_row_.reserve(fine.owned());
-  columns_.reserve(static_cast<std::size_t>(fine.owned() * std::pow(1.05 + coarse.degree / 2.0, fine.dim)));
+  columns_.reserve(
+      static_cast<std::size_t>(fine.owned() * std::pow(1.05 + coarse.degree / 2.0, fine.dim)));
   for (const auto& [i, c, slot] : sources) {
     const int child = overlap_.split(i) ? fine.forest->cells()[c].child_number() : -1;
     const int hanging = static_cast<int>(cover[i * width + coarse.slots]);
-    Pattern& pattern = hanging || fine.hanging(c) ? unusual[{hanging, child, fine.hanging(c), slot}] : usual[(child + 1) * fine.slots + slot];
+    Pattern& pattern = hanging || fine.hanging(c) ? unusual[{hanging, child, fine.hanging(c), slot}]
+                                                  : usual[(child + 1) * fine.slots + slot];
     if (pattern.row.empty()) {
-      pattern = {row_at(coarse, hanging, child, fine.slot_place(c, slot)), static_cast<std::uint32_t>(patterns_.size())};
+      pattern = {row_at(coarse, hanging, child, fine.slot_place(c, slot)),
+                 static_cast<std::uint32_t>(patterns_.size())};
       for (const auto& entry : pattern.row) {
-        patterns_.push_back({entry.second, static_cast<float>(entry.second), static_cast<int>(pattern.row.size())});
+        patterns_.push_back(
+            {entry.second, static_cast<float>(entry.second), static_cast<int>(pattern.row.size())});
       }
     }
     pattern_of_row_.push_back(pattern.start);
     for (const auto& entry : pattern.row) {
       const std::int64_t node = cover[i * width + entry.first];
       columns_.push_back(static_cast<int>(
-          is_owned(node) ? node - first
-                         : coarse.owned() + (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
+          is_owned(node)
+              ? node - first
+              : coarse.owned() +
+                    (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
     }
   }
 }
@@ -129,7 +135,8 @@ void Transfer::prolong(const T* coarse, T* fine, int components) const {
     for_rows([=](std::size_t row, const std::int32_t* columns, const Weight* weights, auto length) {
       std::array<T, 3> sum{};
       for (int k = 0; k < length; ++k) {
-        const auto weight = static_cast<T>(std::is_same_v<T, float> ? weights[k].single : weights[k].exact);
+        const auto weight =
+            static_cast<T>(std::is_same_v<T, float> ? weights[k].single : weights[k].exact);
         for (std::size_t c = 0; c < width; ++c) sum[c] += weight * coarse[columns[k] * width + c];
       }
       for (std::size_t c = 0; c < width; ++c) fine[row * width + c] = sum[c];
@@ -170,7 +177,8 @@ void Transfer::restrict_to(const float* fine, float* coarse, int components) con
 Handle<Mat> Transfer::matrix(int width) const {
   std::vector<PetscInt> lengths(std::size_t{1} * fine_.owned() * width), far = lengths;
   for_rows([&](std::size_t row, const std::int32_t* columns, const Weight*, int length) {
-    for (int k = 0; k < length * width; ++k) ++(columns[k / width] < coarse_.owned() ? lengths : far)[row * width + k % width];
+    for (int k = 0; k < length * width; ++k)
+      ++(columns[k / width] < coarse_.owned() ? lengths : far)[row * width + k % width];
   });
   Handle<Mat> result;
   check(MatCreateAIJ(fine_.comm(), PetscInt{width} * fine_.owned(),
@@ -181,8 +189,9 @@ Handle<Mat> Transfer::matrix(int width) const {
       const int ghost = columns[k] - coarse_.owned();
       const std::int64_t column = ghost < 0 ? coarse_.global(columns[k]) : ghosts_[ghost];
       for (int c = 0; c < width; ++c) {
-        check(MatSetValue(result, static_cast<PetscInt>(fine_.global(static_cast<int>(row)) * width + c),
-                          static_cast<PetscInt>(column * width + c), weights[k].exact, INSERT_VALUES));
+        check(MatSetValue(
+            result, static_cast<PetscInt>(fine_.global(static_cast<int>(row)) * width + c),
+            static_cast<PetscInt>(column * width + c), weights[k].exact, INSERT_VALUES));
       }
     }
   });

@@ -27,9 +27,8 @@ void with_partial(const std::filesystem::path& path, int flags,
 }  // namespace
 
 RunError write_failure(const std::filesystem::path& path, const std::string& cause) {
-  return RunError(
-      text("Cannot write \"%s\": %s. Choose another -output folder, or mend this one.",
-           path.string(), cause));
+  return RunError(text("Cannot write \"%s\": %s. Choose another -output folder, or mend this one.",
+                       path.string(), cause));
 }
 
 std::filesystem::path partial_name(const std::filesystem::path& path) {
@@ -46,8 +45,7 @@ void give_final_name(const std::filesystem::path& path, bool durable) {
 
 void check_room(const std::filesystem::path& path, std::uint64_t bytes) {
   const auto reserve = [&](int file) {
-    return fallocate(file, 0, 0, static_cast<off_t>(bytes)) == 0 ||
-           !is_lack_of_room(errno);
+    return fallocate(file, 0, 0, static_cast<off_t>(bytes)) == 0 || !is_lack_of_room(errno);
   };
   with_partial(path, O_CREAT | O_TRUNC, reserve,
                text(" (it needs %.2g MB)", static_cast<double>(bytes) / 1e6));

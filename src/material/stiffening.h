@@ -28,14 +28,17 @@ struct LawNumbers {
 /// s^2. `thickness` is the part of it that a prescribed T_zz brings in plane stress, else zero.
 template <int Dim, class Real>
 [[gnu::always_inline]] inline Real stress_size_squared(const Elasticity<Dim, Real>& compliance,
-                                                       const Symmetric<Dim, Real>& stress, const Real& thickness) {
+                                                       const Symmetric<Dim, Real>& stress,
+                                                       const Real& thickness) {
   // Far below any real stress squared, yet it keeps 0/0 out of the tangent at zero stress.
   const Real tiny(1e-200);
   return contract(stress, compliance.apply(stress)) + thickness + tiny;
 }
 
 template <class Real>
-[[gnu::always_inline]] inline LawNumbers<Real> law_numbers(const Real& s, const Stiffening<Real>& at, const Real& thickness) {
+[[gnu::always_inline]] inline LawNumbers<Real> law_numbers(const Real& s,
+                                                           const Stiffening<Real>& at,
+                                                           const Real& thickness) {
   return {s, at.psi, at.q, Real(1.0) / at.psi, at.psi * at.q / (s * s + at.q * thickness)};
 }
 
@@ -46,11 +49,15 @@ struct Response {
   Symmetric<Dim, Real> strain;  ///< F(T) = K[T] / psi
   Tangent<Dim, Real> tangent;   ///< psi (E + q n (x) n), with n = T / s
 
-  [[gnu::always_inline]] Response(const LawNumbers<Real>& numbers, const Elasticity<Dim, Real>& elasticity,
-                                  const Elasticity<Dim, Real>& compliance, const Symmetric<Dim, Real>& stress)
+  [[gnu::always_inline]] Response(const LawNumbers<Real>& numbers,
+                                  const Elasticity<Dim, Real>& elasticity,
+                                  const Elasticity<Dim, Real>& compliance,
+                                  const Symmetric<Dim, Real>& stress)
       : law(numbers),
         strain(law.softening * compliance.apply(stress)),
-        tangent{{law.psi * elasticity.lambda, law.psi * elasticity.mu, elasticity.plane_stress}, law.c, stress} {}
+        tangent{{law.psi * elasticity.lambda, law.psi * elasticity.mu, elasticity.plane_stress},
+                law.c,
+                stress} {}
 };
 
 /// All of the above in one step.

@@ -162,7 +162,8 @@ std::string CoarseMesh::group_names(int lowest_dim, int highest_dim) const {
     std::replace(name.begin(), name.end(), ' ', '_');
     if (group.dim >= lowest_dim && group.dim <= highest_dim) names.insert(name);
   }
-  if (groups.empty()) return "none. Define physical groups in Gmsh; saving all elements in format 2.2 loses them";
+  if (groups.empty())
+    return "none. Define physical groups in Gmsh; saving all elements in format 2.2 loses them";
   return names.empty() ? "none" : join(names);
 }
 

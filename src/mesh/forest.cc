@@ -31,7 +31,9 @@ Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> ce
   const auto ranks = std::clamp<std::int64_t>(
       global_size_ / std::max<std::int64_t>(least_per_rank, 1), 1, size_of(comm));
   const std::int64_t block = graded ? 0 : block_size(global_size_, dim(), max_level_, ranks);
-  const bool in_place = !graded && first_global_ == share_start(global_size_, block, rank_of(comm), static_cast<int>(ranks), size_of(comm));
+  const bool in_place =
+      !graded && first_global_ == share_start(global_size_, block, rank_of(comm),
+                                              static_cast<int>(ranks), size_of(comm));
   if (global_min(comm, static_cast<int>(in_place))) return;
   cells_ = redistribute(comm, *trees_, cells_, block, static_cast<int>(ranks));
   measure();
@@ -60,16 +62,22 @@ Forest Forest::uniform(MPI_Comm comm, std::shared_ptr<const Trees> trees, int le
   const int dim = trees->mesh.dim;
   const std::int64_t total = std::int64_t{trees->mesh.trees()} << (dim * level);
   const int size = size_of(comm);
-  const auto start = [&](int rank) { return share_start(total, block_size(total, dim, level, size), rank, size, size); };
+  const auto start = [&](int rank) {
+    return share_start(total, block_size(total, dim, level, size), rank, size, size);
+  };
   std::int64_t index = start(rank_of(comm));
   Array<Cell> cells(start(rank_of(comm) + 1) - index);
   // The path from the tree's root to the cell, of which only the end changes from cell to cell.
   std::vector<Cell> path(level + 1);
   for (Cell& cell : cells) {
-    const int changed = &cell == cells.data() ? level : std::min(std::countr_zero(static_cast<std::uint64_t>(index)) / dim + 1, level);
+    const int changed =
+        &cell == cells.data()
+            ? level
+            : std::min(std::countr_zero(static_cast<std::uint64_t>(index)) / dim + 1, level);
     path[0] = {static_cast<std::int32_t>(index >> (dim * level)), 0, {}};
     for (int l = level - changed; l < level; ++l) {
-      path[l + 1] = path[l].child(static_cast<int>(index >> (dim * (level - 1 - l))) & ((1 << dim) - 1));
+      path[l + 1] =
+          path[l].child(static_cast<int>(index >> (dim * (level - 1 - l))) & ((1 << dim) - 1));
     }
     cell = path[level];
     ++index;

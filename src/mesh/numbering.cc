@@ -10,8 +10,11 @@ namespace {
 int mergeable_levels(const Forest& forest, int degree) {
   if (forest.min_level() != forest.max_level()) return 0;
   int levels = 0;
-  const auto whole_blocks = [&](std::int64_t cells) { return cells % (1 << (forest.dim() * (levels + 1))) == 0; };
-  while (levels < forest.min_level() && (degree << levels) < 8 && whole_blocks(forest.first_global()) && whole_blocks(forest.size())) {
+  const auto whole_blocks = [&](std::int64_t cells) {
+    return cells % (1 << (forest.dim() * (levels + 1))) == 0;
+  };
+  while (levels < forest.min_level() && (degree << levels) < 8 &&
+         whole_blocks(forest.first_global()) && whole_blocks(forest.size())) {
     ++levels;
   }
   return global_min(forest.comm(), levels);
@@ -38,7 +41,8 @@ Numbering number_nodes(const Forest& forest, int degree) {
     for (int slot = 0; slot < slots; ++slot) {
       int index = 0;
       for (int d = dim - 1; d >= 0; --d) {
-        index = n * index + (cells[c].at[d] - cells[0].at[d]) / cells[c].span() * degree + digits(slot, degree + 1)[d];
+        index = n * index + (cells[c].at[d] - cells[0].at[d]) / cells[c].span() * degree +
+                digits(slot, degree + 1)[d];
       }
       in_block.push_back(index);
     }

@@ -95,13 +95,18 @@ auto inflate(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
 }
 
 template <class P>
-Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, std::int64_t block, int ranks) {
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells,
+                         std::int64_t block, int ranks) {
   const auto forest = inflate<P>(comm, trees, cells);
   if (block == 0) P::balance(forest.get(), P::full, nullptr);
   if (const int size = size_of(comm); size > 1) {
     std::vector<p4est_locidx_t> counts(size);
-    const auto start = [&](int rank) { return share_start(forest->global_num_quadrants, std::max<std::int64_t>(block, 1), rank, ranks, size); };
-    for (int rank = 0; rank < size; ++rank) counts[rank] = static_cast<int>(start(rank + 1) - start(rank));
+    const auto start = [&](int rank) {
+      return share_start(forest->global_num_quadrants, std::max<std::int64_t>(block, 1), rank,
+                         ranks, size);
+    };
+    for (int rank = 0; rank < size; ++rank)
+      counts[rank] = static_cast<int>(start(rank + 1) - start(rank));
     if (block == 0 && ranks > 1) P::keep_siblings(forest.get(), counts.data());
     P::partition(forest.get(), counts.data());
   }
@@ -143,7 +148,8 @@ Trees::Trees(CoarseMesh coarse) : mesh(std::move(coarse)) {
   connectivity = mesh.dim == 2 ? connect<Plane>(mesh) : connect<Solid>(mesh);
 }
 
-Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, std::int64_t block, int ranks) {
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells,
+                         std::int64_t block, int ranks) {
   return trees.mesh.dim == 2 ? redistribute<Plane>(comm, trees, cells, block, ranks)
                              : redistribute<Solid>(comm, trees, cells, block, ranks);
 }

@@ -34,7 +34,8 @@ std::int64_t share_start(std::int64_t total, std::int64_t block, int rank, int r
 
 /// Collective. Spreads the cells evenly over `ranks` of the ranks, and keeps siblings together.
 /// A uniform forest is cut at multiples of `block`. A graded one, with a block of 0, is balanced.
-Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, std::int64_t block, int ranks);
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells,
+                         std::int64_t block, int ranks);
 
 /// Collective.
 Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells, int degree);

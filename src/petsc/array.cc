@@ -14,7 +14,8 @@ void* try_allocate_aligned(std::size_t bytes) noexcept {
   if (posix_memalign(&memory, 64, bytes) != 0) return nullptr;
 #ifdef MADV_HUGEPAGE
   if (bytes >= std::size_t{1} << 20) {
-    char* start = static_cast<char*>(memory) - reinterpret_cast<std::uintptr_t>(memory) % getpagesize();
+    char* start =
+        static_cast<char*>(memory) - reinterpret_cast<std::uintptr_t>(memory) % getpagesize();
     char *end = static_cast<char*>(memory) + bytes, *heap_end = static_cast<char*>(sbrk(0));
     // On the heap, the advice also covers the reserve from which libraries will take their arrays.
     madvise(start, (end < heap_end ? heap_end : end) - start, MADV_HUGEPAGE);

@@ -46,7 +46,8 @@ inline std::string lower_case(std::string word) {
   char before = 0;
   for (char& c : word) {
     const unsigned char code = c;
-    const bool accented = std::exchange(before, c) == '\xc3' && code >= 0x80 && code <= 0x9e && code != 0x97;
+    const bool accented =
+        std::exchange(before, c) == '\xc3' && code >= 0x80 && code <= 0x9e && code != 0x97;
     if (accented || (c >= 'A' && c <= 'Z')) c = static_cast<char>(code + 0x20);
   }
   return word;

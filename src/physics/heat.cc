@@ -76,15 +76,14 @@ template <class T>
 Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
                        const PointTable<T>& conductivity) {
   const auto kernel = model.dim == 2 ? conduct<2, T> : conduct<3, T>;
-  return {
-      .loop = &loop,
-      .width = 1,
-      .kernel = [&, kernel](int batch,
-                               BatchField<T>& field) { kernel(loop, conductivity, batch, field); },
-      
-      .flops_per_point = 4.0 * model.dim * model.dim + 1,
-      .held = held_unknowns(model, loop.space, 1),
-      .entries = film_entries(model, loop.space, loop.rule)};
+  return {.loop = &loop,
+          .width = 1,
+          .kernel = [&, kernel](int batch,
+                                BatchField<T>& field) { kernel(loop, conductivity, batch, field); },
+
+          .flops_per_point = 4.0 * model.dim * model.dim + 1,
+          .held = held_unknowns(model, loop.space, 1),
+          .entries = film_entries(model, loop.space, loop.rule)};
 }
 
 /// What flows in per area, where the body has this temperature.

@@ -23,8 +23,17 @@ class Mechanics : public StressEquation {
   /// The law's stress T at each Gauss point (in plane stress, S of solid.h). Set it before use.
   PointField stress;
 
+  /// The solid on one batch, with its law linearised about the stress.
+  template <int Dim>
+  [[nodiscard]] Solid::Batch linearised(int batch) const {
+    Solid::Batch on_batch(solid, batch);
+    on_batch.linearise<Dim>(stress[batch], slack_.width() ? slack_[batch] : nullptr);
+    return on_batch;
+  }
   /// Collective. Like `residual`, but the rows of held unknowns have the supports' forces.
   Balance imbalance(const double* u, double* result) const;
+  /// The largest limit ratio that the last residual met.
+  [[nodiscard]] double last_ratio() const { return last_ratio_; }
   /// Writes AtPoint::count numbers for each Gauss point of a batch, whose displacement is in `u`.
   /// The potential is the energy density whose derivative by the strain is the total stress.
   void describe(int batch, const BatchField<double>& u, Lanes<double>* out) const;
@@ -32,9 +41,10 @@ class Mechanics : public StressEquation {
   [[nodiscard]] std::pair<double, double> totals(const Field& displacement) const;
 
   [[nodiscard]] bool linear() const override { return !model_.nonlinear; }
+  [[nodiscard]] double load_size() const override;
   Balance residual(const double* u, double* result) const override;
   Trial try_step(const double* u, const double* du, double t) const override;
-  double take_step(const double* u, const double* du, double t) override;
+  double take_step(const double* u, const double* du, double t, bool stiff) override;
 
   [[nodiscard]] const Level& level() const override { return level_; }
   [[nodiscard]] const Operator<double>& jacobian() const override { return jacobian_; }
@@ -48,6 +58,11 @@ class Mechanics : public StressEquation {
   const Level& level_;
   const CellLoop<double>& loop_;
   Operator<double> jacobian_;
+  /// Near the limit: by what share the strain along T falls short of F(T). The tangent is softened
+  /// to match, or the next step would carry such a stress through zero. This is the primal-dual
+  /// Newton method of Chan, Golub and Mulet, kept to one rank. At the solution the slack is zero.
+  PointField slack_;
+  mutable double last_ratio_ = 0;
 };
 
 }  // namespace thermosl

@@ -15,8 +15,7 @@ void describe_points(const Mechanics& mechanics, int batch, const BatchField<dou
                      const Visit& visit) {
   using Tensor = Symmetric<Dim, Real>;
   const CellLoop<double>& loop = *mechanics.level().loop;
-  Solid::Batch solid(mechanics.solid, batch);
-  solid.linearise<Dim>(mechanics.stress[batch]);
+  const Solid::Batch solid = mechanics.linearised<Dim>(batch);
   loop.for_points<Dim>(batch, [&](const auto& point) {
     const auto material = solid.material<Dim>(point.index);
     const Tensor stress = Tensor::load(mechanics.stress[batch] + point.index * Tensor::size);

@@ -1,5 +1,6 @@
 // The residual of mechanics, and the steps of its stress.
 #include <limits>
+#include <numeric>
 
 #include "physics/mechanics.h"
 #include "physics/strain.h"
@@ -28,7 +29,7 @@ struct Linearised {
         compliance(solid.compliance<Dim>(point.index)),
         stress(response.tangent.m),
         strain(material.elasticity.shift(strain_at(point, u), -material.eigenstrain)),
-        
+
         rounding(noise * point.fineness() +
                  64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain),
         mismatch(strain - response.strain) {
@@ -49,6 +50,16 @@ Real squared_change(const Real& step_squared, const Real& s, const Real& q) {
   return step_squared * q * q / (xsimd::max(s * s, step_squared) * (1.0 + q));
 }
 
+template <int Dim>
+[[gnu::noinline]] Real slack_after(const Solid::Batch& solid, const Linearised<Dim>& before,
+                                   const Symmetric<Dim, Real>& stress,
+                                   const Symmetric<Dim, Real>& strain) {
+  const Real thickness = before.material.thickness(),
+             s2 = stress_size_squared(before.compliance, stress, thickness);
+  const Real along = (solid.at_stress(sqrt(s2)).psi * contract(stress, strain) + thickness) / s2;
+  return xsimd::min(xsimd::max(1.0 - along, Real(0.0)), Real(1.0));
+}
+
 /// The square of the error that rounding leaves in a derivative along a cell.
 Real noise_in(const CellLoop<double>& loop, const BatchField<double>& u) {
   Real size(0.0);
@@ -62,8 +73,7 @@ StressEquation::Balance balance(const Mechanics& mechanics, const double* u, dou
   const CellLoop<double>& loop = *mechanics.level().loop;
   Real forces(0.0), mismatches(0.0), roundings(0.0), ratio(0.0), stress_ratio(0.0);
   const auto kernel = [&](int batch, BatchField<double>& gathered) {
-    Solid::Batch solid(mechanics.solid, batch);
-    solid.linearise<Dim>(mechanics.stress[batch]);
+    const Solid::Batch solid = mechanics.linearised<Dim>(batch);
     const Real noise = noise_in(loop, gathered), live = loop.live(batch);
     loop.apply<Dim, Dim>(batch, gathered, [&](const auto& point, auto& field) {
       const Linearised<Dim> at(solid, point, field, noise);
@@ -110,8 +120,7 @@ void for_step(const Mechanics& mechanics, const double* u, const double* du, con
     for (int i = 0; i < 2; ++i) {
       loop.gather(batch, {vectors[i], ghosts[i].data()}, fields[i]);
     }
-    Solid::Batch solid(mechanics.solid, batch);
-    solid.linearise<Dim>(mechanics.stress[batch]);
+    const Solid::Batch solid = mechanics.linearised<Dim>(batch);
     const Real noise = noise_in(loop, fields[0]);
     const auto at_point = [&](const auto& point, const auto& start, const auto& step) {
       const Linearised<Dim> at(solid, point, start, noise);
@@ -125,36 +134,56 @@ template <int Dim>
 StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const double* du,
                             double t) {
   const CellLoop<double>& loop = *mechanics.level().loop;
-  Real start_slope(0.0), slope(0.0), work(0.0), capacity(0.0), change(0.0);
+  Real start_slope(0.0), slope(0.0), work(0.0), capacity(0.0), size(0.0), change(0.0);
+  Real stress_work(0.0), stress_capacity(0.0);
   for_step<Dim>(
       mechanics, u, du,
       [&](int batch, const auto& solid, const auto& point, const auto& at, const auto& target) {
         const auto step = at.response.tangent.apply(target);
-        const auto next = respond(solid, at.material.elasticity, at.stress + Real(t) * step, at.material.thickness());
+        const auto next = respond(solid, at.material.elasticity, at.stress + Real(t) * step,
+                                  at.material.thickness());
         const Real volume = point.volume * loop.live(batch);
         const Real size2 = at.size_squared(step);
+        size += volume * point.volume * point.fineness() * contract(step, step);
         start_slope -= volume * contract(target, step);
         slope += volume * contract(next.strain - at.response.strain - target, step);
         // A step in equilibrium does the same work on every strain that takes the held values, and
         // on one within the limit that is less than its own size over beta.
         work += volume * contract(at.strain, step);
-        capacity += volume * sqrt(size2) / (solid.beta + 1e-100);
+        const Real reach = volume / (solid.beta + 1e-100);
+        capacity += reach * sqrt(size2);
+        stress_work += volume * contract(at.strain, at.stress);
+        stress_capacity += reach * at.response.law.s;
         const Real q = xsimd::max(next.law.q, at.response.law.q),
                    s = xsimd::max(next.law.s, at.response.law.s);
         change = xsimd::max(change, squared_change(size2, s, q));
       });
-  std::array sums{xsimd::hadd(start_slope), xsimd::hadd(slope), xsimd::hadd(work),
-                  xsimd::hadd(capacity)};
+  std::array sums{xsimd::hadd(start_slope),    xsimd::hadd(slope), xsimd::hadd(work),
+                  xsimd::hadd(capacity),       xsimd::hadd(size),  xsimd::hadd(stress_work),
+                  xsimd::hadd(stress_capacity)};
   sum_each(loop.space.comm(), sums);
-  return {sums[0], sums[1], std::sqrt(global_max(loop.space.comm(), largest(change))),
-          sums[2] / sums[3]};
+  return {sums[0],
+          sums[1],
+          std::sqrt(global_max(loop.space.comm(), largest(change))),
+          sums[2] / sums[3],
+          sums[5] / sums[6],
+          std::sqrt(sums[4])};
 }
 
 }  // namespace
 
 StressEquation::Balance Mechanics::imbalance(const double* u, double* result) const {
   const Event event("Residual");
-  return model_.dim == 2 ? balance<2>(*this, u, result) : balance<3>(*this, u, result);
+  const Balance sizes =
+      model_.dim == 2 ? balance<2>(*this, u, result) : balance<3>(*this, u, result);
+  last_ratio_ = sizes.stress_limit_ratio;
+  return sizes;
+}
+
+double Mechanics::load_size() const {
+  const double* load = solid.load().data();
+  return std::sqrt(
+      global_sum(model_.comm, std::inner_product(load, load + jacobian_.size(), load, 0.0)));
 }
 
 StressEquation::Balance Mechanics::residual(const double* u, double* result) const {
@@ -168,15 +197,26 @@ StressEquation::Trial Mechanics::try_step(const double* u, const double* du, dou
   return model_.dim == 2 ? trial<2>(*this, u, du, t) : trial<3>(*this, u, du, t);
 }
 
-double Mechanics::take_step(const double* u, const double* du, double t) {
+double Mechanics::take_step(const double* u, const double* du, double t, bool stiff) {
   const Event event("StressStep");
+  if (stiff && slack_.width() == 0) {
+    slack_ = PointField(loop_, 1);
+    slack_.set_zero();
+  }
   Real change(0.0);
   with_dimension(model_.dim, [&](auto dim) {
-    for_step<dim>(*this, u, du, [&](int batch, const auto&, const auto& point, const auto& at, const auto& target) {
-      const auto step = Real(t) * at.response.tangent.apply(target);
-      (at.stress + step).store(stress[batch] + point.index * tensor_size(dim));
-      change = xsimd::max(change, squared_change(at.size_squared(step), at.response.law.s, at.response.law.q));
-    });
+    for_step<dim>(
+        *this, u, du,
+        [&](int batch, const auto& on_batch, const auto& point, const auto& at,
+            const auto& target) {
+          const auto step = Real(t) * at.response.tangent.apply(target);
+          (at.stress + step).store(stress[batch] + point.index * tensor_size(dim));
+          if (slack_.width())
+            slack_[batch][point.index] =
+                slack_after(on_batch, at, at.stress + step, at.response.strain + target);
+          change = xsimd::max(
+              change, squared_change(at.size_squared(step), at.response.law.s, at.response.law.q));
+        });
   });
   return std::sqrt(global_max(model_.comm, largest(change)));
 }

@@ -19,11 +19,11 @@ void stiffen(const CellLoop<T>& loop, int batch, BatchField<T>& u, const Tangent
 template <int Dim>
 void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u) {
   const CellLoop<double>& loop = *mechanics.level().loop;
-  Solid::Batch solid(mechanics.solid, batch);
   if (mechanics.linear()) {
+    const Solid::Batch solid(mechanics.solid, batch);
     return stiffen<Dim>(loop, batch, u, [&](int q) { return solid.material<Dim>(q).elasticity; });
   }
-  solid.linearise<Dim>(mechanics.stress[batch]);
+  const Solid::Batch solid = mechanics.linearised<Dim>(batch);
   stiffen<Dim>(loop, batch, u, [&](int q) { return solid.response<Dim>(q).tangent; });
 }
 
@@ -51,14 +51,13 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
   const bool linear = mechanics.linear();
   const int width = linear ? 2 : 2 + Tensor::size;
   const auto fill = [&](int batch, Real* out) {
-    Solid::Batch solid(mechanics.solid, batch);
-    if (!linear) solid.linearise<Dim>(mechanics.stress[batch]);
+    const Solid::Batch solid =
+        linear ? Solid::Batch(mechanics.solid, batch) : mechanics.linearised<Dim>(batch);
     const bool varies = !linear || solid.moduli_vary();
     for (int q = 0; q < (varies ? loop.points : 1); ++q, out += width) {
       auto elasticity = solid.material<Dim>(q).elasticity;
       if (!linear) {
-        const auto tangent =
-            solid.response<Dim>(q).tangent;
+        const auto tangent = solid.response<Dim>(q).tangent;
         elasticity = tangent.isotropic;
         (sqrt(tangent.c * elasticity.mu) * tangent.m).store(out + 2);
       }

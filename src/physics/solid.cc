@@ -34,7 +34,10 @@ void add_tractions(const Model& model, const CellLoop<double>& loop, Field& load
 }  // namespace
 
 Solid::Solid(const Model& model, const Level& level)
-    : model_(model), loop_(*level.loop), load_(level.space.local() * model.dim, 0), prepared_(loop_.points) {
+    : model_(model),
+      loop_(*level.loop),
+      load_(level.space.local() * model.dim, 0),
+      prepared_(loop_.points) {
   for (const Material& m : model.materials) {
     laws_.emplace_back(static_cast<std::size_t>(m.number(M::law)), m.number(M::limit_a),
                        m.number(M::limit_beta));
@@ -48,8 +51,9 @@ Solid::Solid(const Model& model, const Level& level)
   }
   moduli_ = tabulate(model, loop_, M::lambda, M::poisson, 2,
                      [&](const Material& m, const Cell&, const Vector3& x, double* out) {
- const auto [lambda, mu] = moduli_at(m, x);
-                       out[0] = model.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda, out[1] = mu;
+                       const auto [lambda, mu] = moduli_at(m, x);
+                       out[0] = model.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda,
+                       out[1] = mu;
                      });
   add_volume_load(model, loop_, M::force_x, model.dim, load_);
   add_tractions(model, loop_, load_);
@@ -151,27 +155,31 @@ Solid::Batch::Batch(const Solid& solid, int batch)
 }
 
 template <int Dim>
-[[gnu::flatten]] void Solid::Batch::linearise(const Real* stresses) {
+[[gnu::flatten]] void Solid::Batch::linearise(const Real* stresses, const Real* slack) {
   using Tensor = Symmetric<Dim, Real>;
   const int points = solid_.loop_.points;
   stresses_ = stresses;
   Elasticity<Dim, Real> compliance = material<Dim>(0).elasticity.inverse();
   for (int q = 0; q < points; ++q) {
     // The processor does not look ahead far enough to fetch the next batch by itself.
-    for (int i = 0; i < Tensor::size; ++i) __builtin_prefetch(stresses + (2 * points + q) * Tensor::size + i);
+    for (int i = 0; i < Tensor::size; ++i)
+      __builtin_prefetch(stresses + (2 * points + q) * Tensor::size + i);
     const auto here = material<Dim>(q);
     if (q > 0 && moduli_vary()) compliance = here.elasticity.inverse();
     prepared_[q].lambda = compliance.lambda, prepared_[q].mu = compliance.mu;
-    prepared_[q].law.s = sqrt(stress_size_squared(compliance, Tensor::load(stresses + q * Tensor::size), here.thickness()));
+    prepared_[q].law.s = sqrt(stress_size_squared(
+        compliance, Tensor::load(stresses + q * Tensor::size), here.thickness()));
   }
   for (int q = 0; q < points; ++q) {
     const Real s = prepared_[q].law.s;
-    prepared_[q].law = law_numbers(s, at_stress(s), material<Dim>(q).thickness());
+    Stiffening<Real> at = at_stress(s);
+    if (slack) at.q *= (1.0 - slack[q]) / (1.0 + at.q * slack[q]);
+    prepared_[q].law = law_numbers(s, at, material<Dim>(q).thickness());
   }
 }
 
-template void Solid::Batch::linearise<2>(const Real*);
-template void Solid::Batch::linearise<3>(const Real*);
+template void Solid::Batch::linearise<2>(const Real*, const Real*);
+template void Solid::Batch::linearise<3>(const Real*, const Real*);
 
 Stiffening<Real> Solid::Batch::mixed_at_stress(Real s) const {
   Stiffening<Real> all{s, s};

@@ -25,7 +25,8 @@ struct PointMaterial {
   }
   /// The total stress is S less this times I.
   [[nodiscard]] Real relief() const {
-    return elasticity.plane_stress ? pressure * (1.0 - 0.5 * elasticity.lambda / elasticity.mu) : pressure;
+    return elasticity.plane_stress ? pressure * (1.0 - 0.5 * elasticity.lambda / elasticity.mu)
+                                   : pressure;
   }
   /// The part of T : K[T] that S leaves out: T_zz^2 / (lambda + 2 mu).
   [[nodiscard]] Real thickness() const {
@@ -58,11 +59,13 @@ class Solid {
     template <int Dim>
     [[nodiscard, gnu::always_inline]] PointMaterial<Dim> material(int q) const {
       const Real* moduli = moduli_[q];
-      return {{moduli[0], moduli[1], Dim == 2 && plane_stress_}, eigenstrain_[q][0], pressure_[q][0]};
-}
+      return {
+          {moduli[0], moduli[1], Dim == 2 && plane_stress_}, eigenstrain_[q][0], pressure_[q][0]};
+    }
     /// Linearises the law about the batch's stresses, for `response`. One batch at a time may.
+    /// `slack` is null, or as Mechanics::slack_ has it.
     template <int Dim>
-    void linearise(const Real* stresses);
+    void linearise(const Real* stresses, const Real* slack);
     template <int Dim>
     [[nodiscard, gnu::always_inline]] Elasticity<Dim, Real> compliance(int q) const {
       return {prepared_[q].lambda, prepared_[q].mu, Dim == 2 && plane_stress_};

@@ -39,7 +39,7 @@ void Solution::start_from(const Solution& coarser, const Transfer& transfer) {
     mechanics->stress = interpolate(coarser.mechanics->stress, *coarser.level.loop,
                                     transfer.overlap(), *level.loop);
   }
-  started = true;
+  started = mechanics ? coarser.mechanics->last_ratio() : 0;
 }
 
 void Solution::start_from_rest() {

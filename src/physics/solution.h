@@ -23,7 +23,8 @@ struct Solution {
   std::unique_ptr<Heat> heat;
   std::unique_ptr<Mechanics> mechanics;
   Field temperature, displacement;
-  bool started = false;
+  /// Set once it has a start: the largest limit ratio of the solution that gave it.
+  std::optional<double> started;
 };
 
 }  // namespace thermosl

@@ -4,6 +4,30 @@
 
 namespace thermosl {
 
+namespace {
+
+/// A stiff law runs out of precision before it can show that no solution exists. But that depends
+/// on beta alone, so a gentler exponent can tell. Throws Overloaded if it does.
+void look_for_overload(const Solution& failed) {
+  Model gentler = failed.model;
+  for (Material& material : gentler.materials)
+    material.properties[Material::limit_a] = Expression("0.5", "a");
+  Solution trial(gentler, failed.level, nullptr);
+  trial.temperature = failed.temperature;
+  trial.heat_the_solid();
+  trial.start_from_rest();
+  trial.mechanics->supports.impose(trial.displacement);
+  try {
+    Newton(*trial.mechanics, Method::multigrid, "sequence_").solve(trial.displacement, {}, false);
+  } catch (const Overloaded&) {
+    throw;
+  } catch (const RunError&) {
+    return;  // it cannot tell either
+  }
+}
+
+}  // namespace
+
 Solver::Solver(Solution& solution, Seconds& seconds, bool rough)
     : solution_(solution), seconds_(seconds), rough_(rough) {
   const bool multigrid = rough || solution.model.problem.preset == Preset::multigrid;
@@ -42,7 +66,7 @@ void Solver::start_from_coarser(int coarser_levels) {
     throw;
   } catch (const Error&) {
     // A coarser mesh may lock, or meet a formula where it has no value. This one starts from rest.
-    solution_.started = false;
+    solution_.started.reset();
   }
 }
 
@@ -115,7 +139,15 @@ Effort Solver::solve(int coarser_levels) {
     solution_.heat_the_solid();
     if (!solution_.started) solution_.start_from_rest();
     mechanics->supports.impose(solution_.displacement);
-    effort.mechanics = newton_->solve(solution_.displacement, !solution_.started, talks);
+    try {
+      effort.mechanics = newton_->solve(solution_.displacement, solution_.started, talks);
+    } catch (const Overloaded&) {
+      throw;
+    } catch (const RunError&) {
+      newton_.reset();
+      if (!rough_ && mechanics->last_ratio() > 1 - 1e-6) look_for_overload(solution_);
+      throw;
+    }
     newton_.reset();
     if (talks)
       say(comm, text("Mechanics: %d Newton steps, %d linear iterations", effort.mechanics.newton,

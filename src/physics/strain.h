@@ -24,7 +24,8 @@ template <int Dim, class T>
 }
 
 template <int Dim, class T>
-[[gnu::always_inline]] inline void set_stress(const GaussPoint<Dim, T>& point, auto& u, const Symmetric<Dim, Lanes<T>>& stress) {
+[[gnu::always_inline]] inline void set_stress(const GaussPoint<Dim, T>& point, auto& u,
+                                              const Symmetric<Dim, Lanes<T>>& stress) {
   for (int i = 0; i < Dim; ++i) {
     std::array<Lanes<T>, Dim> row;
     for (int j = 0; j < Dim; ++j) row[j] = stress[stress.index(i, j)];

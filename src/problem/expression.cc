@@ -120,8 +120,10 @@ Expression::Expression(const std::string& typed, std::string origin) : origin_(s
     const std::string message = error.GetMsg() + (error.GetMsg().ends_with('.') ? "" : ".");
     const std::string& token = error.GetToken();
     const std::string word = token.substr(0, token.find_first_of(" +-*/^(),"));
-    for (const auto code : {mu::ecUNEXPECTED_VAR, mu::ecUNEXPECTED_VAL, mu::ecUNEXPECTED_FUN, mu::ecUNEXPECTED_PARENS}) {
-      if (error.GetCode() == code) throw refuse(message + " Check the brackets, and write * between factors.");
+    for (const auto code : {mu::ecUNEXPECTED_VAR, mu::ecUNEXPECTED_VAL, mu::ecUNEXPECTED_FUN,
+                            mu::ecUNEXPECTED_PARENS}) {
+      if (error.GetCode() == code)
+        throw refuse(message + " Check the brackets, and write * between factors.");
     }
     if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN) throw refuse(message);
     if (is_formula_word(word)) throw refuse(text("write its argument in brackets: %s(x).", word));

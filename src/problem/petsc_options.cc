@@ -51,9 +51,12 @@ Setting in_petsc_form(Setting setting) {
   const std::string plain =
       replace_all(replace_all(plain_formula(setting.value), ", ", ","), " ,", ",");
   const bool numeric = plain.find_first_not_of("0123456789e+-., ") == std::string::npos;
-  const bool other_shape = (name == "dm_plex_simplex" && Value(setting, "", false).flag()) || (name == "dm_plex_shape" && plain != "box");
+  const bool other_shape = (name == "dm_plex_simplex" && Value(setting, "", false).flag()) ||
+                           (name == "dm_plex_shape" && plain != "box");
   if (other_shape) {
-    throw InputError(setting.origin() + ": the built-in mesh is a box of quadrilaterals or hexahedra. For any other, give -dm_plex_filename.");
+    throw InputError(setting.origin() +
+                     ": the built-in mesh is a box of quadrilaterals or hexahedra. For any other, "
+                     "give -dm_plex_filename.");
   }
   if (numeric || name.ends_with("_type")) setting.value = plain;
   const bool scalar = ends_with_any(name, {"tol", "_max_it", "_damping", "_levels", "_restart"});

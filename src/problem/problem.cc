@@ -56,15 +56,28 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
 
 /// What people who know other codes may try, where the nearest spelling would mislead.
 std::string in_our_words(std::string name) {
-  static const std::map<std::string, std::string> ours = {
-      {"e", "young"}, {"nu", "poisson"}, {"alpha", "expansion"}, {"beta", "limit_beta"}, {"a", "limit_a"},
-      {"k", "conductivity"}, {"mesh", "dm_plex_filename"}, {"order", "degree"}, {"o", "output"}, {"v", "version"},
-      {"refine", "dm_refine"}, {"temp", "temperature"}, {"t", "temperature"}, {"flux", "heat_flux"},
-      {"displacement_x", "ux"}, {"displacement_y", "uy"}, {"displacement_z", "uz"}};
+  static const std::map<std::string, std::string> ours = {{"e", "young"},
+                                                          {"nu", "poisson"},
+                                                          {"alpha", "expansion"},
+                                                          {"beta", "limit_beta"},
+                                                          {"a", "limit_a"},
+                                                          {"k", "conductivity"},
+                                                          {"mesh", "dm_plex_filename"},
+                                                          {"order", "degree"},
+                                                          {"o", "output"},
+                                                          {"v", "version"},
+                                                          {"refine", "dm_refine"},
+                                                          {"temp", "temperature"},
+                                                          {"t", "temperature"},
+                                                          {"flux", "heat_flux"},
+                                                          {"displacement_x", "ux"},
+                                                          {"displacement_y", "uy"},
+                                                          {"displacement_z", "uz"}};
   std::replace(name.begin(), name.end(), '-', '_');
   const bool named = name.starts_with("bc_") || name.starts_with("region_");
   for (const auto& [theirs, word] : ours) {
-    if (name == theirs || (named && name.ends_with("_" + theirs))) return name.substr(0, name.size() - theirs.size()) + word;
+    if (name == theirs || (named && name.ends_with("_" + theirs)))
+      return name.substr(0, name.size() - theirs.size()) + word;
   }
   return name;
 }
@@ -79,7 +92,8 @@ std::pair<std::size_t, std::string> nearest_option(const std::string& typed) {
   std::pair<std::size_t, std::string> best{std::string::npos, ""};
   const auto consider = [&](const std::string& name, std::size_t penalty) {
     const bool cut_short = penalty == 0 && typed.size() > 3 && name.starts_with(typed);
-    const auto distance = std::min(edit_distance(typed, name), cut_short ? 3 : longest_name) + penalty;
+    const auto distance =
+        std::min(edit_distance(typed, name), cut_short ? 3 : longest_name) + penalty;
     if (distance < best.first) best = {distance, name};
   };
   for (const auto& section : catalogue()) {
@@ -152,7 +166,9 @@ Problem make_problem(const std::vector<Setting>& settings) {
   for (const auto& setting : settings) {
     const Setting* earlier = std::exchange(last[lower_case(setting.name)], &setting);
     if (earlier && earlier->file.empty() && lower_case(setting.name).starts_with("crack_")) {
-      problem.warnings.push_back(setting.origin() + " is given twice, and only the last counts. Put all cracks in one list.");
+      problem.warnings.push_back(
+          setting.origin() +
+          " is given twice, and only the last counts. Put all cracks in one list.");
     }
     if (earlier && !setting.file.empty() && earlier->file == setting.file &&
         earlier->value != setting.value && lower_case(setting.name) != "options_file") {

@@ -46,7 +46,9 @@ std::size_t quote_at(std::string_view rest, bool single) {
 bool ends_in_path(const std::vector<Word>& words) {
   const std::string& last = words.back().text;
   const auto equals = last.find('=');
-  const std::string option = lower_case(equals != std::string::npos || words.size() < 2 ? last.substr(0, equals) : words[words.size() - 2].text);
+  const std::string option =
+      lower_case(equals != std::string::npos || words.size() < 2 ? last.substr(0, equals)
+                                                                 : words[words.size() - 2].text);
   return option.ends_with("output") || option.ends_with("_file") || option.ends_with("_filename");
 }
 
@@ -56,10 +58,11 @@ std::vector<Word> split_line(std::string_view rest, const std::string& place) {
   rest = rest.substr(0, rest.find_last_not_of(" \t\\") + 1);  // as a line of a script may end
   const auto starts_comment = [&] {
     if (in_word) return rest[0] == '#' && !ends_in_path(words);
-    return rest[0] == '#' || rest.starts_with("// ") || rest == "//" || (words.empty() && (rest[0] == '%' || rest[0] == '!'));
+    return rest[0] == '#' || rest.starts_with("// ") || rest == "//" ||
+           (words.empty() && (rest[0] == '%' || rest[0] == '!'));
   };
   while (!rest.empty() && !starts_comment()) {
-if (const auto space = space_at(rest)) {
+    if (const auto space = space_at(rest)) {
       rest.remove_prefix(space);
       in_word = false;
       continue;

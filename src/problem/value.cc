@@ -123,7 +123,8 @@ std::vector<std::string> Value::words() {
 std::vector<double> Value::numbers() {
   const std::string typed = trim(verbatim().value), ends{typed.front(), typed.back()};
   // The program prints points as (x, y) and [x, y], so it takes them back.
-  if ((ends == "()" || ends == "[]") && typed.find_first_of("()", 1) >= typed.size() - 1) setting_.value = typed.substr(1, typed.size() - 2);
+  if ((ends == "()" || ends == "[]") && typed.find_first_of("()", 1) >= typed.size() - 1)
+    setting_.value = typed.substr(1, typed.size() - 2);
   auto items = words();
   if (items.size() == 1 && !spaced_numbers(items[0]).empty()) items = spaced_numbers(items[0]);
   std::vector<double> result;

@@ -26,12 +26,14 @@ Field evenly_spaced(const Space& space, const Field& field, int width) {
   for (int cell = 0; cell < space.cells(); ++cell) {
     space.cell_values(cell, field.data(), width, values.data());
     for (int d = 0; d < space.dim; ++d) {
-      along<false>(matrix.data(), n, n, width * power(n, d), power(n, space.dim - 1 - d), values.data(), moved.data());
+      along<false>(matrix.data(), n, n, width * power(n, d), power(n, space.dim - 1 - d),
+                   values.data(), moved.data());
       values.swap(moved);
     }
     for (int slot = 0; slot < space.slots; ++slot) {
       if (space.slot_hangs(cell, slot)) continue;
-      std::copy_n(&values[slot * width], width, &result[std::size_t{1} * space.nodes(cell)[slot] * width]);
+      std::copy_n(&values[slot * width], width,
+                  &result[std::size_t{1} * space.nodes(cell)[slot] * width]);
     }
   }
   space.halo().share(result.data(), width, [](double a, double b) { return std::max(a, b); });
@@ -133,22 +135,26 @@ void NodalFields::average_mechanics() {
   }
 }
 
-NodalFields::Column NodalFields::nodal(const char* name, const Field& at_nodes, int width, int padded) const {
+NodalFields::Column NodalFields::nodal(const char* name, const Field& at_nodes, int width,
+                                       int padded) const {
   // Up to degree two the nodes are evenly spaced already.
-  const auto even = std::make_shared<Field>(space_.degree > 2 ? evenly_spaced(space_, at_nodes, width) : Field());
-  return {name, padded, [this, &at_nodes, even, width, padded](std::size_t first, std::size_t count, double* out) {
-const Field& field = space_.degree > 2 ? *even : at_nodes;
-            const std::size_t owned = space_.owned();
-            std::fill_n(out, count * padded, 0);
-            for (std::size_t point = first; point < first + count; ++point, out += padded) {
-              for (int c = 0; c < width && point < owned; ++c) out[c] = field[point * width + c];
-              if (point < owned) continue;
-              for (const auto& [node, weight] : hanging_[point - owned]) {
-                for (int c = 0; c < width; ++c)
-                  out[c] += weight * field[std::size_t{1} * node * width + c];
-              }
-            }
-          }};
+  const auto even =
+      std::make_shared<Field>(space_.degree > 2 ? evenly_spaced(space_, at_nodes, width) : Field());
+  return {
+      name, padded,
+      [this, &at_nodes, even, width, padded](std::size_t first, std::size_t count, double* out) {
+        const Field& field = space_.degree > 2 ? *even : at_nodes;
+        const std::size_t owned = space_.owned();
+        std::fill_n(out, count * padded, 0);
+        for (std::size_t point = first; point < first + count; ++point, out += padded) {
+          for (int c = 0; c < width && point < owned; ++c) out[c] = field[point * width + c];
+          if (point < owned) continue;
+          for (const auto& [node, weight] : hanging_[point - owned]) {
+            for (int c = 0; c < width; ++c)
+              out[c] += weight * field[std::size_t{1} * node * width + c];
+          }
+        }
+      }};
 }
 
 std::vector<NodalFields::Column> NodalFields::columns() const {

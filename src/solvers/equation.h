@@ -42,15 +42,20 @@ class StressEquation : public Equation {
     double start_slope, slope;  ///< of the complementary energy along dT, at 0 and at t
     double change;              ///< as take_step returns it
     /// The work of dT on the strain, over the most that any strain within the limit allows.
-    double overload;
+    double step_overload;
+    double stress_overload;  ///< the same of T
+    double size;             ///< of the forces of dT, as in Balance
   };
 
   [[nodiscard]] virtual bool linear() const = 0;
+  /// The norm of the forces that do not depend on the displacement.
+  [[nodiscard]] virtual double load_size() const = 0;
   /// With the rows of held unknowns zero.
   virtual Balance residual(const double* u, double* result) const = 0;
   virtual Trial try_step(const double* u, const double* du, double t) const = 0;
-  /// Returns about the largest relative change of the tangent.
-  virtual double take_step(const double* u, const double* du, double t) = 0;
+  /// Returns about the largest relative change of the tangent. `stiff` asks for the care that
+  /// a stress near the limit needs, from then on.
+  virtual double take_step(const double* u, const double* du, double t, bool stiff) = 0;
 };
 
 }  // namespace thermosl

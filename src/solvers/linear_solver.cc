@@ -126,13 +126,20 @@ void LinearSolver::prepare() {
     PetscBool known = PETSC_FALSE, suits = PETSC_FALSE;
     PetscErrorCode (*create)(Mat, MatFactorType, Mat*) = nullptr;
     const int ranks = size_of(equation_.level().space.comm());
-    const MatFactorType kind = is(PCLU) ? MAT_FACTOR_LU : is(PCCHOLESKY) ? MAT_FACTOR_CHOLESKY : is(PCILU) ? MAT_FACTOR_ILU : MAT_FACTOR_ICC;
+    const MatFactorType kind = is(PCLU)         ? MAT_FACTOR_LU
+                               : is(PCCHOLESKY) ? MAT_FACTOR_CHOLESKY
+                               : is(PCILU)      ? MAT_FACTOR_ILU
+                                                : MAT_FACTOR_ICC;
     check(MatInitializePackage());
     check(PCFactorGetMatSolverType(pc_, &package));
-    check(MatSolverTypeGet(package, ranks > 1 ? MATMPIAIJ : MATSEQAIJ, kind, &known, &suits, &create));
+    check(MatSolverTypeGet(package, ranks > 1 ? MATMPIAIJ : MATSEQAIJ, kind, &known, &suits,
+                           &create));
     if (!create) {
-      throw InputError(text("-%spc_type or -%spc_factor_mat_solver_type: this PETSc has no %s factorisation%s on %d rank%s. Choose another.",
-                            prefix_, prefix_, MatFactorTypes[kind], package ? text(" by \"%s\"", package) : "", ranks, ranks > 1 ? "s" : ""));
+      throw InputError(
+          text("-%spc_type or -%spc_factor_mat_solver_type: this PETSc has no %s factorisation%s "
+               "on %d rank%s. Choose another.",
+               prefix_, prefix_, MatFactorTypes[kind], package ? text(" by \"%s\"", package) : "",
+               ranks, ranks > 1 ? "s" : ""));
     }
   }
   if (!is(PCMG)) return;
@@ -154,8 +161,13 @@ Mat LinearSolver::matrix() {
     const PetscInt rows = PetscInt{width} * space.owned();
     check(MatCreateShell(space.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this,
                          matrix_.out()));
-    check(MatShellSetOperation(matrix_, MATOP_MULT,
-                               reinterpret_cast<void (*)()>(thermosl::multiply)));
+#if PETSC_VERSION_GE(3, 24, 0)
+    using Operation = PetscErrorCodeFn*;
+#else
+    using Operation = void (*)();
+#endif
+    check(
+        MatShellSetOperation(matrix_, MATOP_MULT, reinterpret_cast<Operation>(thermosl::multiply)));
   } else {
     matrix_ = create_matrix(space.comm(), space, width);
     check(MatSetOptionsPrefix(matrix_, prefix_.empty() ? nullptr : prefix_.c_str()));

@@ -56,7 +56,8 @@ void Multigrid::update(bool mild) {
   double below = 0;
   for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
     const Space& space = stage->level->space;
-    const bool alike = mild && space.degree == 1 && stage->level->coarser()->space.global_size() > typical_nodes;
+    const bool alike =
+        mild && space.degree == 1 && stage->level->coarser()->space.global_size() > typical_nodes;
     stage->smoother->update(alike ? 1.01 * below : 0);
     below = stage->smoother->largest_eigenvalue;
   }

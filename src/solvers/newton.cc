@@ -12,9 +12,21 @@ constexpr double last_precise_ratio = 1 - 1e-8;
 /// Below this one the tangent is nearly isotropic, and changes slowly.
 constexpr double mild_ratio = 0.6;
 
+#if PETSC_VERSION_GE(3, 25, 0)
+constexpr SNESConvergedReason not_finite = SNES_DIVERGED_FUNCTION_NANORINF;
+#else
+constexpr SNESConvergedReason not_finite = SNES_DIVERGED_FNORM_NAN;
+#endif
+
 Newton& self(void* context) { return *static_cast<Newton*>(context); }
 
 }  // namespace
+
+Overloaded::Overloaded()
+    : RunError(
+          "The load cannot be reached within the strain limit: on this mesh, every displacement "
+          "that takes the held values has a limit ratio of 1 or more somewhere. Lower the held "
+          "displacements, the heating or -limit_beta.") {}
 
 Newton::Newton(StressEquation& equation, Method method, const std::string& prefix)
     : equation_(equation), comm_(equation.level().space.comm()), rough_(!prefix.empty()) {
@@ -91,15 +103,33 @@ void Newton::linearise() {
   const double needed = 0.5 * tolerance_ / std::max(residual_, 1e-300);
   double useful = equation_.linear() ? 0 : 0.1 * std::min(1.0, last_change_);
   if (balance_.stress_limit_ratio > 0.8) useful = std::min(useful, 1e-2);
-  if (overloads_ > 0) useful = 0;
+  if (balance_.stress_limit_ratio > 0.999) useful = std::min(useful, 1e-4);
+  if (overload_suspected_) useful = std::min(useful, 1e-8);
   const double rtol = std::clamp(std::max(needed, useful), 1e-12, 0.3);
   check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+}
+
+/// A bound on the forces that the last linear solve left unbalanced.
+double Newton::linear_error() const {
+  PetscBool exact = PETSC_FALSE;
+  PetscReal rtol = 0;
+  check(PetscObjectTypeCompare(as_object(ksp_), KSPPREONLY, &exact));
+  check(KSPGetTolerances(ksp_, &rtol, nullptr, nullptr, nullptr));
+  return (exact ? 1e-12 : rtol) * residual_;
 }
 
 /// The share of the stress step at which the complementary energy is nearly least.
 double Newton::line_search(const double* u, const double* du) {
   const auto full = equation_.try_step(u, du, 1);
-  overloads_ = full.overload > 1 ? overloads_ + 1 : 0;
+  // An overload is proof only of a stress that is in equilibrium by itself: a step between two
+  // balanced stresses, or a stress that has outgrown the loads.
+  const auto proves = [](double overload, double unbalanced_share) {
+    return overload > 1 + 1e-6 + 1e4 * unbalanced_share;
+  };
+  overloaded_ =
+      proves(full.step_overload, (unbalanced_ + linear_error()) / full.size) ||
+      proves(full.stress_overload, (unbalanced_ + equation_.load_size()) / balance_.forces);
+  overload_suspected_ |= full.step_overload > 1;
   // After a small change the slopes are rounding errors.
   if (full.change < 0.05 || !(full.slope > -0.3 * full.start_slope)) return 1;
   double low = 0, high = 1, low_slope = full.start_slope, high_slope = full.slope, t = 1;
@@ -123,9 +153,11 @@ void Newton::move_stress(Vec u, Vec direction, double length) {
   // Far from the limit, a full step is as good a start as the linear solution would be.
   const bool search = balance_.stress_limit_ratio > mild_ratio && last_change_ > 0.01;
   share_ = search ? line_search(start, du) : 1;
-  last_change_ = equation_.take_step(start, du, share_) / share_;
+  last_change_ =
+      equation_.take_step(start, du, share_, search || (at_rest_ && !equation_.linear())) / share_;
   if (std::exchange(at_rest_, false) && !equation_.linear()) last_change_ = 10;
   change_since_update_ += share_ * last_change_;
+  unbalanced_ = (1 - share_) * unbalanced_ + share_ * linear_error();
   ++steps_;
 }
 
@@ -134,7 +166,7 @@ SNESConvergedReason Newton::judge(int iteration, double residual) {
   PetscReal atol = 0, rtol = 0;
   check(SNESGetTolerances(snes_, &atol, &rtol, nullptr, nullptr, nullptr));
   const double error = std::max(residual, balance_.mismatch);
-  if (steps_ == 0) first_error_ = error;
+  if (steps_ == 0) first_error_ = error, unbalanced_ = residual + balance_.mismatch;
   residual_ = residual;
   // At rest, the mismatch is all the force there is.
   const double relative = std::max(rtol * (at_rest_ ? error : balance_.forces), balance_.rounding);
@@ -145,22 +177,17 @@ SNESConvergedReason Newton::judge(int iteration, double residual) {
                     residual, balance_.mismatch, balance_.limit_ratio,
                     share_ < 1 ? text(", stress step %.2g", share_) : ""));
   }
-  if (!std::isfinite(residual + balance_.mismatch + balance_.forces))
-    return SNES_DIVERGED_FNORM_NAN;
+  if (!std::isfinite(residual + balance_.mismatch + balance_.forces)) return not_finite;
   const bool settled = !rough_ || equation_.linear() || last_change_ < 0.5 || error <= relative;
   if (error <= tolerance_ && settled && (balance_.limit_ratio < 1 || (rough_ && steps_ > 0))) {
     return error <= atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
   }
-  if (overloads_ >= 2 || balance_.stress_limit_ratio > 1 - 1e-14) return SNES_DIVERGED_DTOL;
+  saturated_steps_ = balance_.stress_limit_ratio > 1 - 1e-11 ? saturated_steps_ + 1 : 0;
+  if (overloaded_ || saturated_steps_ > 8) return SNES_DIVERGED_DTOL;
   return SNES_CONVERGED_ITERATING;
 }
 
 std::string Newton::failure(SNESConvergedReason reason) const {
-  if (overloads_ > 0 && reason != SNES_DIVERGED_MAX_IT) {
-    return "The load cannot be reached within the strain limit: on this mesh, every displacement "
-           "that takes the held values has a limit ratio of 1 or more somewhere. Lower the held "
-           "displacements, the heating or -limit_beta.";
-  }
   if (balance_.stress_limit_ratio > last_precise_ratio) {
     return text(
         "Precision ran out: the limit ratio came within %.1e of 1, where double precision no "
@@ -181,12 +208,13 @@ std::string Newton::failure(SNESConvergedReason reason) const {
       SNESConvergedReasons[reason]);
 }
 
-Iterations Newton::solve(Field& u, bool from_rest, bool talks) {
+Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks) {
   const Space& space = equation_.level().space;
   const int width = equation_.jacobian().width;
-  at_rest_ = from_rest;
+  at_rest_ = !start_ratio;
   talks_ = talks;
   const Handle<Vec> x = wrap(space, u, width);
+  if (start_ratio > mild_ratio) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
   Iterations iterations;
   for (;;) {
     check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
@@ -197,6 +225,7 @@ Iterations Newton::solve(Field& u, bool from_rest, bool talks) {
     check(SNESGetLinearSolveIterations(snes_, &linear));
     iterations.linear += static_cast<int>(linear);
     if (reason > 0) break;
+    if (overloaded_) throw Overloaded();
     const std::string action = reason == SNES_DIVERGED_LINEAR_SOLVE ? linear_->recover() : "";
     if (action.empty()) throw RunError(failure(reason));
     if (!rough_) say(comm_, "  " + action);

@@ -10,6 +10,11 @@
 
 namespace thermosl {
 
+/// No solution exists.
+struct Overloaded : RunError {
+  Overloaded();
+};
+
 struct Iterations {
   int newton = 0, linear = 0;
 };
@@ -21,14 +26,16 @@ class Newton {
   /// start.
   Newton(StressEquation& equation, Method method, const std::string& prefix);
 
-  /// `u` has its held values. `from_rest` says that the stress is zero. Throws RunError on failure.
-  Iterations solve(Field& u, bool from_rest, bool talks);
+  /// `u` has its held values. `start_ratio` is the largest limit ratio of the solution that the
+  /// start came from; with none, the stress is zero. Throws RunError on failure.
+  Iterations solve(Field& u, std::optional<double> start_ratio, bool talks);
 
  private:
   void evaluate(Vec u, Vec residual);
   void linearise();
   void move_stress(Vec u, Vec direction, double length);
   double line_search(const double* u, const double* du);
+  [[nodiscard]] double linear_error() const;
   SNESConvergedReason judge(int iteration, double residual);
   [[nodiscard]] std::string failure(SNESConvergedReason reason) const;
 
@@ -43,7 +50,9 @@ class Newton {
   StressEquation::Balance balance_{};
   double first_error_ = 0, residual_ = 0, tolerance_ = 0, share_ = 1;
   double last_change_ = 1, change_since_update_ = 0;
-  int steps_ = 0, overloads_ = 0;
+  double unbalanced_ = 0;  ///< a bound on the forces that the stress itself leaves unbalanced
+  int steps_ = 0, saturated_steps_ = 0;
+  bool overload_suspected_ = false, overloaded_ = false;
 };
 
 }  // namespace thermosl

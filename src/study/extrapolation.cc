@@ -35,7 +35,9 @@ class Tail {
   }
   /// The sum of a geometric series after its first term of 1.
   static double rest(double ratio) { return ratio / (1 - ratio); }
-  [[nodiscard]] double aitken(int back) const { return value(back) + change(back) * rest(ratio(back)); }
+  [[nodiscard]] double aitken(int back) const {
+    return value(back) + change(back) * rest(ratio(back));
+  }
   static Estimate undetermined(const char* why) { return {.why = why}; }
 
   /// It moves away from zero by steps that are not small and do not shrink.
@@ -49,21 +51,24 @@ class Tail {
   /// Its last three changes shrink by nearly one ratio.
   [[nodiscard]] bool regular() const {
     const auto shrinks = [&](int back) { return ratio(back) > 0 && ratio(back) < slowest_ratio; };
-    return changes_ >= 3 && shrinks(0) && shrinks(1) && std::abs(std::log(ratio(0) / ratio(1))) < 0.2;
+    return changes_ >= 3 && shrinks(0) && shrinks(1) &&
+           std::abs(std::log(ratio(0) / ratio(1))) < 0.2;
   }
 
   [[nodiscard]] Estimate extrapolated() const {
     const double drift = 1.5 * std::abs(aitken(0) - aitken(1)) * std::max(1.0, rest(ratio(0)));
     // Adaptive meshes are not similar to each other, so their ratios may agree by chance.
     const double doubt = (sequence_.adaptive ? 1 : 0.3) * std::abs(aitken(0) - value(0));
-    return {Estimate::converges, aitken(0), std::max({drift, doubt, sequence_.noise}), rate(ratio(0))};
+    return {Estimate::converges, aitken(0), std::max({drift, doubt, sequence_.noise}),
+            rate(ratio(0))};
   }
 
   /// The last value, with a bound from the changes before it, in case the last is small by chance.
   [[nodiscard]] Estimate bounded() const {
-    const double decay = changes_ == 2   ? size(0) / size(1)
-                         : changes_ == 3 ? size(0) / std::max(size(1), size(2))
-                                         : std::sqrt(std::max(size(0), size(1)) / std::max(size(2), size(3)));
+    const double decay = changes_ == 2 ? size(0) / size(1)
+                         : changes_ == 3
+                             ? size(0) / std::max(size(1), size(2))
+                             : std::sqrt(std::max(size(0), size(1)) / std::max(size(2), size(3)));
     if (!(decay < slowest_ratio)) {
       return undetermined("its changes from level to level are erratic, or do not yet shrink");
     }

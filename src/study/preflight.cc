@@ -43,10 +43,10 @@ Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& w
          std::ldexp(model.mesh().trees(), model.dim * depth) < 5000)
     ++depth;
   Level level(std::make_shared<Forest>(Forest::uniform(model.comm, model.trees, depth)),
-                    model.problem.degree, model.problem.quadrature_points.value,
-                    model.axisymmetric);
+              model.problem.degree, model.problem.quadrature_points.value, model.axisymmetric);
   Solution solution(model, level, &warnings);
-  if (dry_run && (depth == model.uniform_level || !model.problem.settings.contains("pc_mg_levels"))) {
+  if (dry_run &&
+      (depth == model.uniform_level || !model.problem.settings.contains("pc_mg_levels"))) {
     level.add_coarser(model.least_level);
     Seconds unused;
     const Solver reads_petsc_options(solution, unused);

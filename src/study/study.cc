@@ -17,8 +17,7 @@ namespace {
 /// A mesh with its solution.
 struct Step {
   Step(const Model& model, Forest forest, Warnings& warnings)
-      : level(checked_level(model, std::move(forest))),
-        solution(model, *level, &warnings) {}
+      : level(checked_level(model, std::move(forest))), solution(model, *level, &warnings) {}
   std::unique_ptr<Level> level;
   Solution solution;
 };
@@ -72,7 +71,9 @@ class Study {
     return problem_.output_fields && (problem_.study.asked() || problem_.study.restart);
   }
 
-  [[nodiscard]] bool is_study() const { return problem_.study.asked() || record_.levels.size() > 1; }
+  [[nodiscard]] bool is_study() const {
+    return problem_.study.asked() || record_.levels.size() > 1;
+  }
 
   void set_up(const std::function<Forest()>& make_forest) {
     const Stage stage("Mesh", seconds_.mesh);
@@ -170,9 +171,9 @@ class Study {
   void write_level(bool checkpoint) {
     const Stage stage("Output", seconds_.output);
     if (checkpoint) {
-write_checkpoint(*folder_ / "checkpoint.h5", step_->solution, json_text(record_.levels));
-stored_levels_ = record_.levels.size();
-}
+      write_checkpoint(*folder_ / "checkpoint.h5", step_->solution, json_text(record_.levels));
+      stored_levels_ = record_.levels.size();
+    }
     if (is_study()) {
       folder_->write("study.csv", record_.csv());
       write_summary(unfinished());
@@ -183,7 +184,9 @@ stored_levels_ = record_.levels.size();
 
   [[nodiscard]] std::string how_to_go_on() const {
     if (stored_levels_ == 0) return "";
-    return text(" The finished levels, %d so far, are kept. To go on, run the same command with -restart.", stored_levels_);
+    return text(
+        " The finished levels, %d so far, are kept. To go on, run the same command with -restart.",
+        stored_levels_);
   }
   [[nodiscard]] std::string unfinished() const {
     return "The run has not finished: it is still going, or it was killed." + how_to_go_on();

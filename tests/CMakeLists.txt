@@ -1,0 +1,21 @@
+find_package(GTest QUIET)
+if(NOT GTest_FOUND)
+  message(WARNING "GoogleTest was not found, so the unit tests are left out. "
+    "Install libgtest-dev, or give -DBUILD_TESTING=OFF.")
+  return()
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(unit_tests ${sources})
+target_link_libraries(unit_tests PRIVATE thermosl_objects GTest::gtest)
+target_compile_options(unit_tests PRIVATE -O1)
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+# For Open MPI: start as root, allow more ranks than cores, and skip the search for a network.
+set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1)
+foreach(ranks 1 3)
+  add_test(NAME unit_on_${ranks} COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:unit_tests>
+    --gtest_brief=1)
+  set_tests_properties(unit_on_${ranks} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}")
+endforeach()
