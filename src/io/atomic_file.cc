@@ -21,14 +21,16 @@ void with_partial(const std::filesystem::path& path, int flags,
   if (file >= 0 && close(file) != 0 && error == 0) error = errno;
   if (error == 0) return;
   unlink(partial_name(path).c_str());
-  throw write_failure(path, std::strerror(error) + (is_lack_of_room(error) ? note : ""));
+  throw write_failure(path, std::strerror(error) + (is_lack_of_room(error) ? note : ""),
+                      is_lack_of_room(error));
 }
 
 }  // namespace
 
-RunError write_failure(const std::filesystem::path& path, const std::string& cause) {
-  return RunError(text("Cannot write \"%s\": %s. Choose another -output folder, or mend this one.",
-                       path.string(), cause));
+RunError write_failure(const std::filesystem::path& path, const std::string& cause,
+                       bool may_be_full) {
+  return RunError(text("Cannot write \"%s\": %s. %s, or choose another -output.", path.string(),
+                       cause, may_be_full ? "Make room in the folder" : "Mend the folder"));
 }
 
 std::filesystem::path partial_name(const std::filesystem::path& path) {
@@ -38,9 +40,9 @@ std::filesystem::path partial_name(const std::filesystem::path& path) {
 void give_final_name(const std::filesystem::path& path, bool durable) {
   if (durable) with_partial(path, 0, [](int file) { return fsync(file) == 0 || errno == EINVAL; });
   if (rename(partial_name(path).c_str(), path.c_str()) == 0) return;
-  const std::string cause = std::strerror(errno);
+  const int error = errno;
   unlink(partial_name(path).c_str());
-  throw write_failure(path, cause);
+  throw write_failure(path, std::strerror(error), is_lack_of_room(error));
 }
 
 void check_room(const std::filesystem::path& path, std::uint64_t bytes) {

@@ -16,6 +16,7 @@ bool write_if_possible(const std::filesystem::path& path, const std::string& con
 std::filesystem::path partial_name(const std::filesystem::path& path);
 void give_final_name(const std::filesystem::path& path, bool durable);
 void check_room(const std::filesystem::path& path, std::uint64_t bytes);
-RunError write_failure(const std::filesystem::path& path, const std::string& cause);
+RunError write_failure(const std::filesystem::path& path, const std::string& cause,
+                       bool may_be_full = false);
 
 }  // namespace thermosl

@@ -71,7 +71,7 @@ void Hdf5Writer::together(const std::function<void()>& calls) {
     } catch (const Error&) {
       throw;
     } catch (const std::runtime_error& error) {
-      throw write_failure(path_, error.what());
+      throw write_failure(path_, error.what(), true);
     }
   });
 }

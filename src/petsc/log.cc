@@ -22,13 +22,19 @@ void Warnings::add(const std::string& message) {
 }
 
 Event::Event(const char* name) {
-  static std::map<std::string, PetscLogEvent, std::less<>> events;
-  auto known = events.find(name);
-  if (known == events.end()) {
-    known = events.emplace(name, 0).first;
-    check(PetscLogEventRegister(name, PETSC_OBJECT_CLASSID, &known->second));
-  }
-  event_ = known->second;
+  // -log_view matches the ranks' events by their order, and some ranks never meet some of them.
+  static const auto events = [] {
+    std::map<std::string_view, PetscLogEvent> all;
+    for (const char* known :
+         {"CoarseMesh",    "Forest",         "NumberNodes",  "Geometry",        "Properties",
+          "TransferSetUp", "Interpolate",    "ThermalLoad",  "Assemble",        "MultigridSetUp",
+          "VCycle",        "Operator",       "HeatOperator", "CoarserOperator", "Residual",
+          "StressSearch",  "StressStep",     "TipIntegrals", "NodalFields",     "Estimate",
+          "WriteFields",   "WriteCheckpoint"})
+      check(PetscLogEventRegister(known, PETSC_OBJECT_CLASSID, &all[known]));
+    return all;
+  }();
+  event_ = events.at(name);
   (void)PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr);
 }
 

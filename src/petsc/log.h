@@ -23,7 +23,7 @@ class Warnings {
   std::vector<std::string> messages_;
 };
 
-/// Times its scope as an event of -log_view.
+/// Times its scope as an event of -log_view. The name must be in the list in log.cc.
 class Event {
  public:
   explicit Event(const char* name);

@@ -124,11 +124,13 @@ double Newton::line_search(const double* u, const double* du) {
   // An overload is proof only of a stress that is in equilibrium by itself: a step between two
   // balanced stresses, or a stress that has outgrown the loads.
   const auto proves = [](double overload, double unbalanced_share) {
-    return overload > 1 + 1e-6 + 1e4 * unbalanced_share;
+    // Unbalanced forces do work in proportion to the displacement, which may be far too large.
+    return overload * (1 - 1e4 * unbalanced_share) > 1 + 1e-6 && overload > 1;
   };
   overloaded_ =
       proves(full.step_overload, (unbalanced_ + linear_error()) / full.size) ||
       proves(full.stress_overload, (unbalanced_ + equation_.load_size()) / balance_.forces);
+  overloaded_ &= balance_.stress_limit_ratio < last_precise_ratio;  // or the step is rounding
   overload_suspected_ |= full.step_overload > 1;
   // After a small change the slopes are rounding errors.
   if (full.change < 0.05 || !(full.slope > -0.3 * full.start_slope)) return 1;
@@ -183,6 +185,7 @@ SNESConvergedReason Newton::judge(int iteration, double residual) {
     return error <= atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
   }
   saturated_steps_ = balance_.stress_limit_ratio > 1 - 1e-11 ? saturated_steps_ + 1 : 0;
+  overloaded_ &= balance_.limit_ratio >= 1;  // a displacement within the limit refutes it
   if (overloaded_ || saturated_steps_ > 8) return SNES_DIVERGED_DTOL;
   return SNES_CONVERGED_ITERATING;
 }

@@ -9,6 +9,9 @@ namespace {
 /// Changes that shrink more slowly than this cannot be told from ones that never end.
 constexpr double slowest_ratio = 0.9;
 
+/// Changes that alternate in sign must shrink faster, or they may be a beat.
+constexpr double slowest_swing = 0.8;
+
 /// A sequence seen from its last level, which is 0.
 class Tail {
  public:
@@ -48,6 +51,8 @@ class Tail {
            (few ? ratio(0) > 1.2 : ratio(0) > 0.97 && ratio(1) > 0.97);
   }
 
+  [[nodiscard]] bool swings() const { return changes_ >= 3 && ratio(0) < 0 && ratio(1) < 0; }
+
   /// Its last three changes shrink by nearly one ratio.
   [[nodiscard]] bool regular() const {
     const auto shrinks = [&](int back) { return ratio(back) > 0 && ratio(back) < slowest_ratio; };
@@ -69,7 +74,7 @@ class Tail {
                          : changes_ == 3
                              ? size(0) / std::max(size(1), size(2))
                              : std::sqrt(std::max(size(0), size(1)) / std::max(size(2), size(3)));
-    if (!(decay < slowest_ratio)) {
+    if (!(decay < (swings() ? slowest_swing : slowest_ratio))) {
       return undetermined("its changes from level to level are erratic, or do not yet shrink");
     }
     const double envelope = std::max({size(0), size(1) / 4, changes_ > 2 ? size(2) / 16 : 0});
