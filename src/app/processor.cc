@@ -11,7 +11,7 @@ namespace {
 __attribute__((constructor(101), target("arch=x86-64"))) void check_processor() {
   __builtin_cpu_init();
   const char* lacking = nullptr;
-#define THERMOSL_REQUIRE(feature) lacking = __builtin_cpu_supports(feature) ? lacking : feature;
+#define THERMOSL_REQUIRE(feature) lacking = __builtin_cpu_supports(feature) ? lacking : (feature);
 #ifdef __AVX512VBMI__
   THERMOSL_REQUIRE("avx512vbmi")
 #endif

@@ -27,7 +27,8 @@ T largest(const Lanes<T>& x) {
 template <class Real, class Function>
 Real each_lane(Real x, const Function& function) {
   auto* lanes = reinterpret_cast<double*>(&x);
-  for (std::size_t i = 0; i < sizeof(Real) / sizeof(double); ++i) lanes[i] = function(lanes[i]);
+  constexpr std::size_t count = std::is_same_v<Real, double> ? 1 : Lanes<double>::size;
+  for (std::size_t i = 0; i < count; ++i) lanes[i] = function(lanes[i]);
   return x;
 }
 

@@ -39,7 +39,8 @@ struct Part {
   [[nodiscard]] bool has_corner(int corner) const;
   /// The reference coordinates of its middle.
   [[nodiscard]] Vector3 middle(int dim) const;
-  auto operator<=>(const Part&) const = default;
+  auto operator<=>(const Part&) const =
+      default;  // NOLINT(modernize-use-nullptr): the check misreads <=>
 };
 
 /// A side of the box, or a physical group of the mesh file.

@@ -70,7 +70,7 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
 
 template <class T>
 Operator<T> stiffness(const Model& model, const CellLoop<T>& loop,
-                      typename CellLoop<T>::Kernel kernel, std::vector<int> held,
+                      typename CellLoop<T>::Kernel kernel, const std::vector<int>& held,
                       int flops_for_tangent) {
   const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
   const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
@@ -78,7 +78,7 @@ Operator<T> stiffness(const Model& model, const CellLoop<T>& loop,
           .width = dim,
           .kernel = std::move(kernel),
           .flops_per_point = 1.0 * to_strain_and_back + apply_tangent + flops_for_tangent,
-          .held = std::move(held),
+          .held = held,
           .entries = {}};
 }
 

@@ -33,6 +33,7 @@ std::vector<bool> mark_largest(MPI_Comm comm, const std::vector<double>& errors)
   const auto last =
       std::lower_bound(sums.begin(), sums.end(), marked_share * sums.back()) - sums.begin();
   std::vector<bool> marked;
+  marked.reserve(errors.size());
   for (const double error : errors) marked.push_back(class_of(error) <= last);
   return marked;
 }
