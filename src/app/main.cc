@@ -10,12 +10,14 @@
 
 namespace {
 
-/// Without mpirun, Open MPI starts a daemon and probes the network, which takes longer than a small
-/// problem does. A variable that the user has set is left alone.
-void start_alone_quickly() {
-  for (const char* launcher : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
-    if (std::getenv(launcher)) return;
-  }
+/// Open MPI probes the network, and without mpirun starts a daemon, which takes longer than a small
+/// problem does. On one node neither is needed. A variable that the user has set is left alone.
+void start_quickly() {
+  const char *all = std::getenv("OMPI_COMM_WORLD_SIZE"),
+             *here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  if (all && here && std::string_view(all) == here) setenv("OMPI_MCA_pml", "ob1", 0);
+  if (all || std::getenv("PMIX_RANK") || std::getenv("PMI_RANK") || std::getenv("SLURM_PROCID"))
+    return;
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
@@ -40,7 +42,7 @@ bool end_petsc() {
 
 int main(int count, char** arguments) {
   using namespace thermosl;
-  start_alone_quickly();
+  start_quickly();
   std::signal(SIGXFSZ, SIG_IGN);  // so that a write beyond a size limit fails with a message
   catch_stop_signals();
   MPI_Init(&count, &arguments);

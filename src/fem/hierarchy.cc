@@ -8,8 +8,8 @@ constexpr std::int64_t least_cells_per_rank = 500;
 
 }  // namespace
 
-Level::Level(std::shared_ptr<const Forest> forest, int degree, int order, bool axisymmetric)
-    : space(std::move(forest), degree), loop(make_loop(space, order, axisymmetric, &folded)) {}
+Level::Level(Space its_space, int order, bool axisymmetric)
+    : space(std::move(its_space)), loop(make_loop(space, order, axisymmetric, &folded)) {}
 
 void Level::add_coarser(int least_level) {
   auto forest = space.forest;

@@ -11,7 +11,9 @@ namespace thermosl {
 /// One space with its loops, and the chain of coarser ones. Constructing one is collective.
 class Level {
  public:
-  Level(std::shared_ptr<const Forest> forest, int degree, int order, bool axisymmetric);
+  Level(Space its_space, int order, bool axisymmetric);
+  Level(const std::shared_ptr<const Forest>& forest, int degree, int order, bool axisymmetric)
+      : Level(Space(forest, degree), order, axisymmetric) {}
 
   /// Collective. Adds the levels below this one. No cell is merged beyond `least_level`.
   void add_coarser(int least_level);

@@ -4,14 +4,20 @@
 
 namespace thermosl {
 
-Space::Space(std::shared_ptr<const Forest> on, int polynomial_degree)
+Space::Space(const std::shared_ptr<const Forest>& on, int polynomial_degree)
+    : Space(on, polynomial_degree, number_nodes(*on, polynomial_degree), {}) {
+  place_nodes();
+}
+
+Space::Space(std::shared_ptr<const Forest> on, int polynomial_degree, Numbering numbering,
+             Field coordinates)
     : forest(std::move(on)),
       dim(forest->dim()),
       degree(polynomial_degree),
       slots(power(degree + 1, dim)),
-      node_places(lobatto_points(degree)) {
-  const Event event("NumberNodes");
-  numbering_ = number_nodes(*forest, degree);
+      node_places(lobatto_points(degree)),
+      numbering_(std::move(numbering)),
+      coordinates_(std::move(coordinates)) {
   offsets_ = offsets_of(comm(), owned());
   first_global_ = offsets_[rank_of(comm())];
   halo_ = Halo(comm(), offsets_, numbering_.ghosts);
@@ -24,10 +30,10 @@ Space::Space(std::shared_ptr<const Forest> on, int polynomial_degree)
         to_drawn_child_[half].push_back(std::max(1 - std::abs((i + half * degree) / 2.0 - j), 0.0));
     }
   }
-  place_nodes();
 }
 
 void Space::place_nodes() {
+  const Event event("Geometry");
   coordinates_.resize(local() * dim);
   std::vector<char> placed(local());
   for (int c = 0; c < cells(); ++c) {

@@ -15,7 +15,10 @@ using Field = Array<double>;
 class Space {
  public:
   /// Collective.
-  Space(std::shared_ptr<const Forest> on, int polynomial_degree);
+  Space(const std::shared_ptr<const Forest>& on, int polynomial_degree);
+  /// Collective. With nodes that are already numbered and placed.
+  Space(std::shared_ptr<const Forest> on, int polynomial_degree, Numbering numbering,
+        Field coordinates);
 
   const std::shared_ptr<const Forest> forest;
   const int dim, degree, slots;

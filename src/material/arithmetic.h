@@ -32,35 +32,4 @@ Real each_lane(Real x, const Function& function) {
   return x;
 }
 
-/// x^p for x >= 0 and a fixed p > 0. Small multiples of 1/4 need only roots and products.
-class Power {
- public:
-  explicit Power(double exponent)
-      : exponent_(exponent),
-        quarters_(exponent <= 8 && 4 * exponent == std::round(4 * exponent)
-                      ? static_cast<int>(4 * exponent)
-                      : 0) {}
-
-  template <class Real>
-  [[gnu::always_inline]] Real operator()(const Real& x) const {
-    if (quarters_ == 0) return general(x);
-    Real result(1.0);
-    for (int i = 0; i < quarters_ / 4; ++i) result *= x;
-    if (quarters_ % 4 == 0) return result;
-    const Real root = sqrt(x);
-    if (quarters_ & 2) result *= root;
-    if (quarters_ & 1) result *= sqrt(root);
-    return result;
-  }
-
- private:
-  [[nodiscard]] double general(double x) const { return std::pow(x, exponent_); }
-  [[nodiscard, gnu::noinline, gnu::flatten]] Lanes<double> general(Lanes<double> x) const {
-    return xsimd::exp(exponent_ * xsimd::log(x));
-  }
-
-  double exponent_;
-  int quarters_;
-};
-
 }  // namespace thermosl

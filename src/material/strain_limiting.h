@@ -1,6 +1,7 @@
 // The strain-limiting law of arXiv 2106.07069.
 #pragma once
 
+#include "material/power.h"
 #include "material/stiffening.h"
 
 namespace thermosl {

@@ -20,6 +20,37 @@ std::int64_t block_size(std::int64_t total, int dim, int level, std::int64_t ran
   return std::int64_t{1} << (dim * depth);
 }
 
+/// Whether these cells, in the curve's order, are all the children of one.
+bool is_family(const Cell* first, int family) {
+  const Cell &last = first[family - 1], parent{first->tree, first->level - 1, first->at};
+  return first->level > 0 && first->child_number() == 0 && last.level == first->level &&
+         last.child_number() == family - 1 && parent.contains(last);
+}
+
+void append_descendants(const Cell& cell, int level, int family, Array<Cell>& cells) {
+  if (cell.level >= level) return cells.push_back(cell);
+  for (int child = 0; child < family; ++child)
+    append_descendants(cell.child(child), level, family, cells);
+}
+
+/// Collective. The coarsest cells force no neighbour to split, and in a large mesh they are nearly
+/// all. So p4est gets them merged as far as they go, and they are split again afterwards.
+void balance_in_place(MPI_Comm comm, const Trees& trees, int min_level, Array<Cell>& cells) {
+  const int family = 1 << trees.mesh.dim;
+  Array<Cell> merged;
+  for (const Cell& cell : cells) {
+    merged.push_back(cell);
+    while (cell.level == min_level && std::ssize(merged) >= family &&
+           is_family(&merged.end()[-family], family)) {
+      merged.resize(merged.size() - family + 1);
+      --merged.back().level;
+    }
+  }
+  cells.clear();
+  for (const Cell& cell : balance(comm, trees, merged))
+    append_descendants(cell, min_level, family, cells);
+}
+
 }  // namespace
 
 Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> cells,
@@ -27,6 +58,11 @@ Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> ce
     : comm_(comm), trees_(std::move(trees)), cells_(std::move(cells)) {
   const Event event("Forest");
   measure();
+  if (max_level_ > min_level_ + 1) {
+    balance_in_place(comm, *trees_, min_level_, cells_);
+    measure();
+  }
+  if (size_of(comm) == 1) return;
   const bool graded = min_level_ != max_level_;
   const auto ranks = std::clamp<std::int64_t>(
       global_size_ / std::max<std::int64_t>(least_per_rank, 1), 1, size_of(comm));
@@ -104,16 +140,21 @@ Forest Forest::coarsened(int least_level, std::int64_t least_per_rank) const {
   cells.reserve(size() / family + 64);
   for (int c = 0; c < size(); ++c) {
     Cell cell = cells_[c];
-    const Cell parent{cell.tree, cell.level - 1, cell.at};
-    if (cell.level > least_level && cell.child_number() == 0 && c + family <= size() &&
-        cells_[c + family - 1].level == cell.level && parent.contains(cells_[c + family - 1]) &&
-        cells_[c + family - 1].child_number() == family - 1) {
-      cell = parent;
+    if (cell.level > least_level && c + family <= size() && is_family(&cells_[c], family)) {
+      --cell.level;
       c += family - 1;
     }
     cells.push_back(cell);
   }
   return {comm_, trees_, std::move(cells), least_per_rank};
+}
+
+Forest Forest::excerpt(const std::vector<int>& chosen) const {
+  Forest part;
+  part.comm_ = comm_, part.trees_ = trees_;
+  for (const int c : chosen) part.cells_.push_back(cells_[c]);
+  part.measure();
+  return part;
 }
 
 std::vector<CellPoint> Forest::cells_at(const TreePoint& place) const {

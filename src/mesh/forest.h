@@ -27,6 +27,9 @@ class Forest {
   /// Merges each full set of siblings, down to `least_level`.
   [[nodiscard]] Forest coarsened(int least_level, std::int64_t least_per_rank) const;
 
+  /// Only these local cells. It covers a part of the body, so p4est cannot number or change it.
+  [[nodiscard]] Forest excerpt(const std::vector<int>& chosen) const;
+
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
   [[nodiscard]] const Trees& trees() const { return *trees_; }
   [[nodiscard]] const CoarseMesh& mesh() const { return trees_->mesh; }
@@ -53,9 +56,10 @@ class Forest {
   [[nodiscard]] double shortest_edge() const;
 
  private:
+  Forest() = default;
   void measure();
 
-  MPI_Comm comm_;
+  MPI_Comm comm_ = MPI_COMM_NULL;
   std::shared_ptr<const Trees> trees_;
   Array<Cell> cells_;
   std::vector<int> tree_start_;

@@ -1,6 +1,7 @@
 // Numbering a forest's nodes. p4est's time goes by cells, so where it can, it gets a block of
 // cells as one cell of a higher degree, which has the same nodes.
 #include "mesh/forest.h"
+#include "petsc/log.h"
 #include "petsc/parallel.h"
 
 namespace thermosl {
@@ -23,6 +24,7 @@ int mergeable_levels(const Forest& forest, int degree) {
 }  // namespace
 
 Numbering number_nodes(const Forest& forest, int degree) {
+  const Event event("NumberNodes");
   const int levels = mergeable_levels(forest, degree), dim = forest.dim();
   const auto& cells = forest.cells();
   if (levels == 0) return number_nodes(forest.comm(), forest.trees(), cells, degree);

@@ -95,21 +95,7 @@ auto inflate(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
 }
 
 template <class P>
-Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells,
-                         std::int64_t block, int ranks) {
-  const auto forest = inflate<P>(comm, trees, cells);
-  if (block == 0) P::balance(forest.get(), P::full, nullptr);
-  if (const int size = size_of(comm); size > 1) {
-    std::vector<p4est_locidx_t> counts(size);
-    const auto start = [&](int rank) {
-      return share_start(forest->global_num_quadrants, std::max<std::int64_t>(block, 1), rank,
-                         ranks, size);
-    };
-    for (int rank = 0; rank < size; ++rank)
-      counts[rank] = static_cast<int>(start(rank + 1) - start(rank));
-    if (block == 0 && ranks > 1) P::keep_siblings(forest.get(), counts.data());
-    P::partition(forest.get(), counts.data());
-  }
+Array<Cell> cells_of(const auto& forest) {
   Array<Cell> result;
   result.reserve(forest->local_num_quadrants);
   for (int t = std::max(forest->first_local_tree, 0); t <= forest->last_local_tree; ++t) {
@@ -122,6 +108,30 @@ Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& c
     }
   }
   return result;
+}
+
+template <class P>
+Array<Cell> balance(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
+  const auto forest = inflate<P>(comm, trees, cells);
+  P::balance(forest.get(), P::full, nullptr);
+  return cells_of<P>(forest);
+}
+
+template <class P>
+Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells,
+                         std::int64_t block, int ranks) {
+  const auto forest = inflate<P>(comm, trees, cells);
+  const int size = size_of(comm);
+  std::vector<p4est_locidx_t> counts(size);
+  const auto start = [&](int rank) {
+    return share_start(forest->global_num_quadrants, std::max<std::int64_t>(block, 1), rank, ranks,
+                       size);
+  };
+  for (int rank = 0; rank < size; ++rank)
+    counts[rank] = static_cast<int>(start(rank + 1) - start(rank));
+  if (block == 0 && ranks > 1) P::keep_siblings(forest.get(), counts.data());
+  P::partition(forest.get(), counts.data());
+  return cells_of<P>(forest);
 }
 
 template <class P>
@@ -146,6 +156,11 @@ std::int64_t share_start(std::int64_t total, std::int64_t block, int rank, int r
 Trees::Trees(CoarseMesh coarse) : mesh(std::move(coarse)) {
   sc_set_log_defaults(nullptr, nullptr, SC_LP_ERROR);
   connectivity = mesh.dim == 2 ? connect<Plane>(mesh) : connect<Solid>(mesh);
+}
+
+Array<Cell> balance(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
+  return trees.mesh.dim == 2 ? balance<Plane>(comm, trees, cells)
+                             : balance<Solid>(comm, trees, cells);
 }
 
 Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells,

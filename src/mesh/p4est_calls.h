@@ -32,8 +32,11 @@ struct Numbering {
 /// whole blocks.
 std::int64_t share_start(std::int64_t total, std::int64_t block, int rank, int ranks, int size);
 
+/// Collective. Splits cells until neighbours differ by one level at most. None changes its rank.
+Array<Cell> balance(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells);
+
 /// Collective. Spreads the cells evenly over `ranks` of the ranks, and keeps siblings together.
-/// A uniform forest is cut at multiples of `block`. A graded one, with a block of 0, is balanced.
+/// A uniform forest is cut at multiples of `block`. A graded one has a block of 0.
 Array<Cell> redistribute(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells,
                          std::int64_t block, int ranks);
 

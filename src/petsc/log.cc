@@ -26,11 +26,11 @@ Event::Event(const char* name) {
   static const auto events = [] {
     std::map<std::string_view, PetscLogEvent> all;
     for (const char* known :
-         {"CoarseMesh",    "Forest",         "NumberNodes",  "Geometry",        "Properties",
-          "TransferSetUp", "Interpolate",    "ThermalLoad",  "Assemble",        "MultigridSetUp",
-          "VCycle",        "Operator",       "HeatOperator", "CoarserOperator", "Residual",
-          "StressSearch",  "StressStep",     "TipIntegrals", "NodalFields",     "Estimate",
-          "WriteFields",   "WriteCheckpoint"})
+         {"CoarseMesh",     "Forest",       "NumberNodes",    "Geometry",     "Properties",
+          "TransferSetUp",  "Interpolate",  "ThermalLoad",    "RoughSpots",   "Assemble",
+          "MultigridSetUp", "VCycle",       "Operator",       "HeatOperator", "CoarserOperator",
+          "Residual",       "StressSearch", "StressStep",     "TipIntegrals", "NodalFields",
+          "Estimate",       "WriteFields",  "WriteCheckpoint"})
       check(PetscLogEventRegister(known, PETSC_OBJECT_CLASSID, &all[known]));
     return all;
   }();

@@ -22,6 +22,7 @@ class Mechanics : public StressEquation {
   Solid solid;
   /// The law's stress T at each Gauss point (in plane stress, S of solid.h). Set it before use.
   PointField stress;
+  std::optional<Excerpt> spots;  ///< see rough_spots.h
 
   /// The solid on one batch, with its law linearised about the stress.
   template <int Dim>
@@ -32,6 +33,10 @@ class Mechanics : public StressEquation {
   }
   /// Collective. Like `residual`, but the rows of held unknowns have the supports' forces.
   Balance imbalance(const double* u, double* result) const;
+  /// For each cell, about how much the tangent changes across it.
+  [[nodiscard]] Array<float> roughness() const;
+  /// For mechanics on an excerpt: its rim keeps the values that it starts with.
+  void hold_rim(const Excerpt& of) { of.hold_rim(jacobian_); }
   /// The largest limit ratio that the last residual met.
   [[nodiscard]] double last_ratio() const { return last_ratio_; }
   /// Writes AtPoint::count numbers for each Gauss point of a batch, whose displacement is in `u`.
@@ -48,6 +53,7 @@ class Mechanics : public StressEquation {
 
   [[nodiscard]] const Level& level() const override { return level_; }
   [[nodiscard]] const Operator<double>& jacobian() const override { return jacobian_; }
+  [[nodiscard]] const Excerpt* rough_spots() const override { return spots ? &*spots : nullptr; }
   [[nodiscard]] PointTable<float> coefficients() const override;
   [[nodiscard]] Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const override;
   [[nodiscard]] Operator<double> on(const CellLoop<double>&,

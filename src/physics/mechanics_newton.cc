@@ -180,6 +180,26 @@ StressEquation::Balance Mechanics::imbalance(const double* u, double* result) co
   return sizes;
 }
 
+Array<float> Mechanics::roughness() const {
+  Array<float> result(std::size_t{1} * loop_.batches * loop_.lanes);
+  with_dimension(model_.dim, [&](auto dim) {
+    for (int batch = 0; batch < loop_.batches; ++batch) {
+      const Solid::Batch on_batch = linearised<dim>(batch);
+      const auto first = on_batch.response<dim>(0);
+      Real change(0.0);
+      for (int q = 1; q < loop_.points; ++q) {
+        const auto step = on_batch.response<dim>(q).tangent.m - first.tangent.m;
+        change = xsimd::max(change, contract(step, on_batch.compliance<dim>(q).apply(step)));
+      }
+      change = sqrt(squared_change(change, first.law.s, first.law.q));
+      for (int l = 0; l < loop_.lanes; ++l)
+        result[batch * loop_.lanes + l] = static_cast<float>(lane(change, l));
+    }
+  });
+  result.resize(level_.space.cells());
+  return result;
+}
+
 double Mechanics::load_size() const {
   const double* load = solid.load().data();
   return std::sqrt(

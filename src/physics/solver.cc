@@ -1,6 +1,7 @@
 #include "physics/solver.h"
 
 #include "petsc/stop.h"
+#include "physics/rough_spots.h"
 
 namespace thermosl {
 
@@ -139,6 +140,7 @@ Effort Solver::solve(int coarser_levels) {
     solution_.heat_the_solid();
     if (!solution_.started) solution_.start_from_rest();
     mechanics->supports.impose(solution_.displacement);
+    if (solution_.started) newton_->expect_change(settle_rough_spots(solution_));
     try {
       effort.mechanics = newton_->solve(solution_.displacement, solution_.started, talks);
     } catch (const Overloaded&) {

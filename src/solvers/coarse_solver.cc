@@ -7,9 +7,9 @@ namespace thermosl {
 
 CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& prefix)
     : size_(std::size_t{1} * space.owned() * width) {
-  MPI_Comm_split(space.comm(), space.cells() > 0 ? 0 : MPI_UNDEFINED, 0, &comm_);
+  MPI_Comm_split(space.comm(), space.local() > 0 ? 0 : MPI_UNDEFINED, 0, &comm_);
   const int speaker =
-      global_min(space.comm(), space.cells() > 0 ? rank_of(space.comm()) : size_of(space.comm()));
+      global_min(space.comm(), space.local() > 0 ? rank_of(space.comm()) : size_of(space.comm()));
   agree(space.comm(), [&] {
     if (comm_ == MPI_COMM_NULL) return;
     matrix_ = create_matrix(comm_, space, width);

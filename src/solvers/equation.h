@@ -1,8 +1,7 @@
 // What the solvers need to know of the physics.
 #pragma once
 
-#include "fem/hierarchy.h"
-#include "fem/operator.h"
+#include "fem/excerpt.h"
 
 namespace thermosl {
 
@@ -16,6 +15,9 @@ class Equation {
 
   [[nodiscard]] virtual const Level& level() const = 0;
   [[nodiscard]] virtual const Operator<double>& jacobian() const = 0;
+
+  /// The few cells where the coefficients are roughest, or null.
+  [[nodiscard]] virtual const Excerpt* rough_spots() const { return nullptr; }
 
   /// The Jacobian's coefficients at the Gauss points. Means of them must make sense, and the first
   /// must be positive and of the size of the others.

@@ -52,6 +52,8 @@ void Multigrid::update(bool mild) {
     }
     above = &stage;
   }
+  if (const Excerpt* spots = equation_.rough_spots(); spots && !mild)
+    spot_solver_.emplace(equation_, *spots, stages_[0].coefficients);
   // Where the coefficients are mild, a large level looks like the one below it.
   double below = 0;
   for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
@@ -89,10 +91,12 @@ void Multigrid::apply(Vec right_side, Vec solution) {
   // Scaled to a norm of one, so that no choice of units leaves the range of a float.
   const double size = norm(right_side), scale = size > 0 ? 1 / size : 0;
   Array<float>& b = stages_.empty() ? bottom_right_side_ : stages_[0].smoother->r;
-  const Array<float>& x = stages_.empty() ? bottom_solution_ : stages_[0].smoother->x;
+  Array<float>& x = stages_.empty() ? bottom_solution_ : stages_[0].smoother->x;
   const Entries<const double> in(right_side);
   for (std::size_t i = 0; i < b.size(); ++i) b[i] = static_cast<float>(scale * in[i]);
+  if (spot_solver_) spot_solver_->before(b.data());
   cycle(0);
+  if (spot_solver_) spot_solver_->after(x.data());
   const Entries<double> out(solution);
   for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * x[i];
 }
@@ -103,6 +107,10 @@ std::string Multigrid::description() const {
                 global_sum(space.comm(), static_cast<int>(space.cells() > 0)));
   };
   std::string lines;
+  if (spot_solver_) {
+    lines += text("    %d cells at rough spots: solved exactly, before and after the cycle\n",
+                  equation_.rough_spots()->level().space.forest->global_size());
+  }
   for (const Stage& stage : stages_) {
     lines += "    " + size_of_level(stage.level->space);
     if (stage.smoother) {

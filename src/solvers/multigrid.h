@@ -4,6 +4,7 @@
 #include "solvers/coarse_solver.h"
 #include "solvers/equation.h"
 #include "solvers/smoother.h"
+#include "solvers/spot_solver.h"
 
 namespace thermosl {
 
@@ -34,6 +35,7 @@ class Multigrid {
   Operator<double> bottom_operator_;
   Array<float> bottom_right_side_, bottom_solution_;
   std::unique_ptr<CoarseSolver> coarse_solver_;
+  std::optional<SpotSolver> spot_solver_;
 };
 
 }  // namespace thermosl

@@ -146,14 +146,19 @@ double Newton::line_search(const double* u, const double* du) {
   return t;
 }
 
+/// Far from the limit, or close to the solution, a full step is safe.
+bool Newton::needs_care(double limit_ratio) const {
+  return limit_ratio > mild_ratio && last_change_ > (limit_ratio > 0.99 ? 0.01 : 0.1);
+}
+
 /// Turns SNES's direction into the step itself, and moves the stress with it.
 void Newton::move_stress(Vec u, Vec direction, double length) {
   check(VecScale(direction, -length));
   const Entries<double> du(direction);
   const Entries<const double> start(u);
   equation_.jacobian().zero_held(du);
-  // Far from the limit, a full step is as good a start as the linear solution would be.
-  const bool search = balance_.stress_limit_ratio > mild_ratio && last_change_ > 0.01;
+
+  const bool search = needs_care(balance_.stress_limit_ratio);
   share_ = search ? line_search(start, du) : 1;
   last_change_ =
       equation_.take_step(start, du, share_, search || (at_rest_ && !equation_.linear())) / share_;
@@ -217,7 +222,8 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   at_rest_ = !start_ratio;
   talks_ = talks;
   const Handle<Vec> x = wrap(space, u, width);
-  if (start_ratio > mild_ratio) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
+  if (start_ratio && needs_care(*start_ratio))
+    equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
   Iterations iterations;
   for (;;) {
     check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));

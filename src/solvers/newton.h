@@ -30,11 +30,15 @@ class Newton {
   /// start came from; with none, the stress is zero. Throws RunError on failure.
   Iterations solve(Field& u, std::optional<double> start_ratio, bool talks);
 
+  /// About how much the tangent will change in the first step. It is 1 unless this is called.
+  void expect_change(double change) { last_change_ = change; }
+
  private:
   void evaluate(Vec u, Vec residual);
   void linearise();
   void move_stress(Vec u, Vec direction, double length);
   double line_search(const double* u, const double* du);
+  [[nodiscard]] bool needs_care(double limit_ratio) const;
   [[nodiscard]] double linear_error() const;
   SNESConvergedReason judge(int iteration, double residual);
   [[nodiscard]] std::string failure(SNESConvergedReason reason) const;
