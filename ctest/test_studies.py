@@ -74,6 +74,17 @@ def test_tip_refinement_does_not_slow_multigrid(solve, degree, ranks):
     assert all(graded[field] <= 2 * uniform[field] for field in ("heat", "mechanics"))
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_stiff_tip_costs_few_iterations_and_changes_no_answer(solve, ranks):
+    options = "-limit_a 0.7 -limit_beta 0.05 -refine_tips 5" + QUIET
+    run = solve(options, config="case2", ranks=ranks, solver="multigrid")
+    from_rest = solve(options + " -snes_grid_sequence 0", config="case2")
+    assert run["limit_ratio_max"] > 0.9
+    assert run["newton_iterations"] <= 4 and run["linear_iterations.mechanics"] <= 18
+    assert run["points.tip.displacement"] == pytest.approx(from_rest["points.tip.displacement"],
+                                                           rel=1e-7)
+
+
 @pytest.mark.parametrize("solver", ["direct", "multigrid"])
 @pytest.mark.parametrize("a", [0.25, 0.5, 1, 2, 3])
 def test_newton_converges_up_to_the_limit_and_says_when_nothing_can(solve, a, solver):

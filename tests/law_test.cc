@@ -96,6 +96,17 @@ TEST(Law, ABatchGivesWhatEachNumberGives) {
   });
 }
 
+TEST(Power, ABatchIsAsExactAsTheLibrary) {
+  for (const double exponent : {0.01, 0.3, 0.7, 1 / 0.7, 1 / 0.3, 11.9}) {
+    const Power power(exponent);
+    EXPECT_EQ(lane(power(Lanes<double>(0.0)), 0), 0);
+    for (int k = -3000; k < 3000; ++k) {
+      const double x = std::exp(0.0137 * k);
+      EXPECT_NEAR(lane(power(Lanes<double>(x)), 1) / std::pow(x, exponent), 1, 1e-15) << x;
+    }
+  }
+}
+
 TEST(StrainLimiting, HasTheClosedFormsOfExponentsOneAndTwo) {
   const double r = 2, ratio = beta * r;
   EXPECT_NEAR(StrainLimiting(1, beta).energy(r / (1 - ratio)),

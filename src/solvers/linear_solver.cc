@@ -69,6 +69,8 @@ LinearSolver::LinearSolver(KSP ksp, const Equation& equation, Method method, std
   } else {
     check(KSPSetType(ksp, width == 1 ? KSPCG : KSPGMRES));
     check(PCSetType(pc_, asked == PCMG ? PCMG : PCSOR));
+    // Half as many iterations as with 1 on a fine mesh, and no more on a coarse one.
+    if (asked.empty()) check(PCSORSetOmega(pc_, 1.6));
     // The forest gives PCMG its interpolations, but no coarse matrices.
     if (asked == PCMG) check(PCMGSetLevels(pc_, equation.level().depth() + 1, nullptr));
     if (asked == PCMG) check(PCMGSetGalerkin(pc_, PC_MG_GALERKIN_BOTH));
