@@ -65,7 +65,9 @@ class Bench:
             if isinstance(run, Dolfinx):
                 self._solve(replace(run, refinements=0))  # fills the cache of compiled forms
             print(f"{run} ... ", end="", file=sys.stderr, flush=True)
-            best = min((self._solve(run) for _ in range(self._repeats)), key=lambda r: r.seconds)
+            best = self._solve(run)
+            for _ in range(self._repeats - 1 if best.seconds < 100 else 0):
+                best = min(best, self._solve(run), key=lambda result: result.seconds)
             print(f"{best.seconds:.2f} s", file=sys.stderr)
             self._results[run] = best
         return self._results[run]

@@ -56,8 +56,10 @@ class PointTable {
       return;
     }
     // Growing a large array would hold two copies. Pages that are never touched cost nothing.
-    if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64)
+    if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64) {
       values_.reserve(most_);
+      clear_lazily(values_.data() + values_.size(), (most_ - values_.size()) * sizeof(Lanes<T>));
+    }
     rows_.emplace_back(values_.size(), for_each_point ? width_ : 0);
     values_.insert(values_.end(), values, values + count);
   }

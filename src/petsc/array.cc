@@ -3,8 +3,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <new>
 
 namespace thermosl {
@@ -28,6 +30,16 @@ void* allocate_aligned(std::size_t bytes) {
   void* memory = try_allocate_aligned(bytes);
   if (!memory) throw std::bad_alloc();
   return memory;
+}
+
+void clear_lazily(void* memory, std::size_t bytes) noexcept {
+  constexpr std::size_t page = 2 << 20;
+  char* start = static_cast<char*>(memory);
+  const std::size_t head = std::min(-reinterpret_cast<std::uintptr_t>(start) % page, bytes);
+  std::size_t body = (bytes - head) / page * page;
+  if (body > 0 && madvise(start + head, body, MADV_DONTNEED) != 0) body = 0;
+  std::memset(start, 0, head);
+  std::memset(start + head + body, 0, bytes - head - body);
 }
 
 void free_aligned(void* memory) noexcept { std::free(memory); }

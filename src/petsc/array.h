@@ -12,6 +12,8 @@ void* allocate_aligned(std::size_t bytes);
 /// The same, but null if there is no memory.
 void* try_allocate_aligned(std::size_t bytes) noexcept;
 void free_aligned(void* memory) noexcept;
+/// Sets memory to zero. Whole huge pages go back to the system, so they cost nothing until used.
+void clear_lazily(void* memory, std::size_t bytes) noexcept;
 
 template <class T>
 struct ArrayAllocator {

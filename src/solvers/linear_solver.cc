@@ -11,7 +11,7 @@ namespace thermosl {
 namespace {
 
 /// After this many iterations a factorisation is the quicker way, if there is room for it.
-constexpr int patience = 150;
+constexpr int patience = 200;
 
 std::string option_text(const std::string& prefix, const char* name) {
   std::array<char, 256> value{};

@@ -107,7 +107,8 @@ double expected_bytes(const Model& model, const Size& size) {
     if (std::any_of(model.materials.begin(), model.materials.end(), varies)) per_point += bytes;
   }
   double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 900.0 : 2500.0));
-  bytes += size.cells * 60 + size.nodes * 100 + unknowns * 100 + points * per_point;
+  const double per_node = !model.solves_mechanics ? 35 : problem.output_fields ? 170 : 105;
+  bytes += size.cells * 60 + size.nodes * per_node + unknowns * 100 + points * per_point;
   if (assembles(model))
     bytes += (factorises(model) || !model.solves_mechanics ? 12 : 30) * matrix_entries(model, size);
   if (factorises(model)) {
