@@ -41,7 +41,7 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
       rule(gauss(points_per_direction)),
       order(points_per_direction),
       points(power(order, space.dim)),
-      batches((space.cells() + lanes - 1) / lanes),
+      batches((space.seating.count() + lanes - 1) / lanes),
       axisymmetric(is_axisymmetric),
       kinds_(batches),
       weights_(converted<T>(tensor_product(rule.weights, rule.weights,
@@ -51,18 +51,21 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
       derivative_(converted<T>(lagrange(rule.points, rule.points, true))),
       derivative_transposed_(transposed(derivative_, order)),
       work_(2 * points) {
-  for (int c = 0; c < space.cells(); ++c) {
-    if (space.hanging(c)) kinds_[c / lanes] |= has_hanging;
-    if (space.ghosts() > 0 &&
-        *std::max_element(space.nodes(c), space.nodes(c) + space.slots) >= space.owned()) {
-      kinds_[c / lanes] |= has_ghosts;
-    }
+  for (int batch = 0; batch < batches; ++batch) {
+    const int first = cell(batch, 0), count = std::max(filled(batch), 1);
+    int hanging = 0, last_node = 0;
+    for (int c = first; c < first + count; ++c) hanging |= space.hanging(c);
+    for (const int node :
+         std::span(space.nodes(first), space.ghosts() > 0 ? count * space.slots : 0))
+      last_node = std::max(last_node, node);
+    kinds_[batch] = static_cast<char>((hanging ? has_hanging : 0) |
+                                      (last_node >= space.owned() ? has_ghosts : 0) |
+                                      (filled(batch) < lanes ? unfilled : 0));
   }
-  if (space.cells() % lanes != 0) kinds_.back() |= unfilled;
   if (Patch<T>::usable && space.slots == 4) {
     patch_nodes_.resize(std::size_t{Patch<T>::nodes} * batches);
     for (std::size_t b = 0; b < kinds_.size(); ++b) {
-      if (kinds_[b] == 0 && Patch<T>::match(space.nodes(static_cast<int>(b) * lanes),
+      if (kinds_[b] == 0 && Patch<T>::match(space.nodes(cell(static_cast<int>(b), 0)),
                                             &patch_nodes_[b * Patch<T>::nodes]))
         kinds_[b] = is_patch;
     }
@@ -169,7 +172,7 @@ template <class T>
       }
     }
   } else {
-    gather_[width > 1](space.nodes(batch * lanes), slots, from.owned, to);
+    gather_[width > 1](space.nodes(cell(batch, 0)), slots, from.owned, to);
   }
   if (kinds_[batch] & has_hanging) constrain(batch, field, Space::Way::forward);
 }
@@ -195,7 +198,7 @@ template <class T>
       }
     }
   } else {
-    scatter_[width > 1](space.nodes(batch * lanes), slots, from, factor, to.owned);
+    scatter_[width > 1](space.nodes(cell(batch, 0)), slots, from, factor, to.owned);
   }
 }
 

@@ -28,15 +28,15 @@ class CellLoop {
   /// At each point: the gradients of the reference coordinates, the volume, and 1 / radius.
   PointTable<T> geometry;
 
-  /// The last batch repeats its last cell in the lanes left over.
+  /// A lane that is not filled repeats the cell before it.
   [[nodiscard]] int cell(int batch, int lane) const {
-    return std::min(batch * lanes + lane, space.cells() - 1);
+    return space.seating.cell(batch * lanes + lane);
   }
   [[nodiscard]] int tree(int batch, int lane) const {
     return space.forest->cells()[cell(batch, lane)].tree;
   }
   [[nodiscard]] int filled(int batch) const {
-    return std::min(lanes, space.cells() - batch * lanes);
+    return std::min(lanes, space.seating.taken_from(batch * lanes));
   }
   /// One in the filled lanes and zero in the rest, for sums over cells.
   [[nodiscard]] Lanes<T> live(int batch) const;

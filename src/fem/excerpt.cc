@@ -90,20 +90,20 @@ void Excerpt::put_back(const Field& part, int width, Field& whole) const {
 PointField Excerpt::take(const PointField& whole) const {
   const CellLoop<double>& loop = *level_->loop;
   PointField part(loop, whole.width());
-  for (int i = 0; i < loop.batches * loop.lanes; ++i)
-    part.copy_cell(i, whole, cells_[std::min<std::size_t>(i, cells_.size() - 1)]);
+  for (int i = 0; i < loop.batches * loop.lanes; ++i) part.copy_seat(i, whole, seat_in_whole(i));
   return part;
 }
 
 PointTable<double> Excerpt::take(const PointTable<float>& whole) const {
   const CellLoop<double>& loop = *level_->loop;
   const int width = whole.width();
-  PointTable<double> part(loop.space.cells(), loop.points, width);
+  PointTable<double> part(loop.space.seating.count(), loop.points, width);
   Array<Lanes<double>> row(loop.points * width);
   for (int batch = 0; batch < loop.batches; ++batch) {
     for (int l = 0; l < loop.lanes; ++l) {
       for (int k = 0; k < loop.points * width; ++k)
-        lane(row[k], l) = whole.at(cells_[loop.cell(batch, l)], k / width)[k % width * whole.lanes];
+        lane(row[k], l) =
+            whole.at(seat_in_whole(batch * loop.lanes + l), k / width)[k % width * whole.lanes];
     }
     part.append(row.data(), true);
   }
@@ -111,10 +111,12 @@ PointTable<double> Excerpt::take(const PointTable<float>& whole) const {
 }
 
 void Excerpt::put_back(const PointField& part, PointField& whole) const {
-  for (int i = 0; i < std::ssize(cells_); ++i) whole.copy_cell(cells_[i], part, i);
-  const CellLoop<double>& loop = *whole_.loop;
-  for (int spare = whole_.space.cells(); spare < loop.batches * loop.lanes; ++spare)
-    whole.copy_cell(spare, whole, whole_.space.cells() - 1);
+  const Seating& seating = whole_.space.seating;
+  const int end = whole_.loop->batches * whole_.loop->lanes;
+  for (int i = 0; i < std::ssize(cells_); ++i) {
+    for (int seat = seating.seat(cells_[i]); seat < end && seating.cell(seat) == cells_[i]; ++seat)
+      whole.copy_seat(seat, part, level_->space.seating.seat(i));
+  }
 }
 
 }  // namespace thermosl

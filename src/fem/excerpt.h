@@ -25,6 +25,10 @@ class Excerpt {
   void put_back(const PointField& part, PointField& whole) const;
 
  private:
+  [[nodiscard]] int seat_in_whole(int seat) const {
+    return whole_.space.seating.seat(cells_[level_->space.seating.cell(seat)]);
+  }
+
   const Level& whole_;
   std::vector<int> cells_, nodes_;  ///< their local numbers in the whole
   std::vector<int> rim_;

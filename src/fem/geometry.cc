@@ -34,7 +34,7 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
   const Space& space = loop.space;
   const auto& maps = space.forest->mesh().maps;
   const int width = Dim * Dim + 1 + loop.axisymmetric;
-  loop.geometry = PointTable<double>(space.cells(), loop.points, width);
+  loop.geometry = PointTable<double>(space.seating.count(), loop.points, width);
   Array<Real> row(loop.points * width);
   BatchField<double> x = loop.make_field(Dim);
   std::array<Real, Dim * Dim> tangents;
@@ -104,7 +104,7 @@ std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop) 
 
 PointTable<float> narrowed(const CellLoop<double>& loop, int width,
                            const std::function<bool(int, Real*)>& fill, float tolerance) {
-  PointTable<float> table(loop.space.cells(), loop.points, width);
+  PointTable<float> table(loop.space.seating.count(), loop.points, width);
   const int count = loop.points * width;
   Array<Real> halves(2 * count);
   Array<Lanes<float>> row(count);
@@ -132,7 +132,7 @@ PointTable<double> tabulate(const CellLoop<double>& loop, int width,
                             const std::function<void(const Cell&, const Vector3&, double*)>& fill) {
   const Event event("Properties");
   const Space& space = loop.space;
-  PointTable<double> table(space.cells(), loop.points, width);
+  PointTable<double> table(space.seating.count(), loop.points, width);
   Array<Real> row(loop.points * width);
   std::vector<double> numbers(width);
   BatchField<double> x = loop.make_field(space.dim);

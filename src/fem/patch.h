@@ -22,12 +22,21 @@ struct Patch {
     return place(lane, 0) + slot % 2 + row * (place(lane, 1) + slot / 2);
   }
 
+  template <int I>
+  static constexpr int slot_node = node(I % 4, I / 4);
+  template <int Count, class Work>
+  [[gnu::always_inline]] static void each(const Work& work) {
+    [&]<int... I>(std::integer_sequence<int, I...>) { (work.template operator()<I>(), ...); }
+    (std::make_integer_sequence<int, Count>());
+  }
+
   /// Fills `unique` from a batch's slots, and returns whether the batch is such a rectangle.
-  static bool match(const std::int32_t* cell_nodes, std::int32_t* unique) {
-    for (int i = 0; i < 4 * lanes; ++i) unique[node(i % 4, i / 4)] = cell_nodes[i];
-    bool same = usable;
-    for (int i = 0; i < 4 * lanes; ++i) same &= unique[node(i % 4, i / 4)] == cell_nodes[i];
-    return same;
+  [[gnu::flatten]] static bool match(const std::int32_t* __restrict cell_nodes,
+                                     std::int32_t* __restrict unique) {
+    int differ = 0;
+    each<4 * lanes>([&]<int I>() { unique[slot_node<I>] = cell_nodes[I]; });
+    each<4 * lanes>([&]<int I>() { differ |= unique[slot_node<I>] ^ cell_nodes[I]; });
+    return usable && differ == 0;
   }
 
 #if __has_builtin(__builtin_shufflevector)
@@ -38,12 +47,10 @@ struct Patch {
   template <int Width>
   static void gather(const std::int32_t* __restrict unique, const T* __restrict from,
                      T* __restrict to) {
-    Register packed[2 * Width] = {};  // std::array would drop the vector attribute
-#pragma GCC unroll 32
-    for (int n = 0; n < nodes; ++n) {
-      std::memcpy(reinterpret_cast<T*>(packed) + n * Width, from + scalar_index(unique[n]) * Width,
-                  Width * sizeof(T));
-    }
+    Register packed[2 * Width];  // std::array would drop the vector attribute
+    each<2 * Width>([&]<int R>() {
+      packed[R] = joined<Width, R * lanes / Width, lanes / Width>(unique, from);
+    });
     each<Width>([&]<int C>() {
       const auto half = [&](int h) {
         return Width == 1 ? packed[h]
@@ -83,16 +90,42 @@ struct Patch {
   }
 
  private:
+  /// Some nodes side by side. Joining them in registers spares the wait for stores to be read back.
+  template <int Width, int First, int Count>
+  [[gnu::always_inline]] static auto joined(const std::int32_t* unique, const T* from) {
+    using Part
+        [[gnu::vector_size(sizeof(T) * Width * Count), gnu::aligned(sizeof(T)), gnu::may_alias]] =
+            T;
+    if constexpr (First >= nodes) {
+      return Part{};
+    } else if constexpr (Count == 1) {
+      return *reinterpret_cast<const Part*>(from + scalar_index(unique[First]) * Width);
+    } else if constexpr (sizeof(Part) == 16) {
+      using Node = std::conditional_t<Count == 2, double, float>;
+      using Nodes [[gnu::vector_size(16)]] = Node;
+      const auto at = [&](int n) {
+        Node value = 0;
+        if (n < nodes) std::memcpy(&value, from + scalar_index(unique[n]) * Width, sizeof(Node));
+        return value;
+      };
+      return [&]<int... I>(std::integer_sequence<int, I...>) {
+        return (Part)Nodes{at(First + I)...};
+      }
+      (std::make_integer_sequence<int, Count>());
+    } else {
+      const auto low = joined<Width, First, Count / 2>(unique, from),
+                 high = joined<Width, First + Count / 2, Count / 2>(unique, from);
+      return [&]<int... I>(std::integer_sequence<int, I...>) {
+        return __builtin_shufflevector(low, high, I...);
+      }
+      (std::make_integer_sequence<int, Width * Count>());
+    }
+  }
   /// The lane that has this node in this slot, or else one of the second register.
   static constexpr int lane_of(int slot, int wanted) {
     int lane = 0;
     while (lane < lanes && node(slot, lane) != wanted) ++lane;
     return lane;
-  }
-  template <int Count, class Work>
-  [[gnu::always_inline]] static void each(const Work& work) {
-    [&]<int... I>(std::integer_sequence<int, I...>) { (work.template operator()<I>(), ...); }
-    (std::make_integer_sequence<int, Count>());
   }
   /// Lane l of the result is lane Source(l) of a and b together.
   template <auto Source>

@@ -23,8 +23,8 @@ class PointTable {
   };
 
   PointTable() = default;
-  PointTable(int cells, int points, int width) : points_(points), width_(width) {
-    const std::size_t batches = (cells + lanes - 1) / lanes;
+  PointTable(int seats, int points, int width) : points_(points), width_(width) {
+    const std::size_t batches = (seats + lanes - 1) / lanes;
     rows_.reserve(batches);
     most_ = batches * points * width;
   }
@@ -41,10 +41,10 @@ class PointTable {
     for (int i = 0; i < std::min(row.stride ? points_ * width_ : width_, 32); ++i)
       __builtin_prefetch(row.first + i);
   }
-  [[nodiscard]] bool varies(int cell) const { return rows_[cell / lanes].second != 0; }
-  /// One cell's numbers at a point. They are `lanes` apart.
-  [[nodiscard]] const T* at(int cell, int point) const {
-    return reinterpret_cast<const T*>((*this)[cell / lanes][point]) + cell % lanes;
+  [[nodiscard]] bool varies(int seat) const { return rows_[seat / lanes].second != 0; }
+  /// One seat's numbers at a point. They are `lanes` apart.
+  [[nodiscard]] const T* at(int seat, int point) const {
+    return reinterpret_cast<const T*>((*this)[seat / lanes][point]) + seat % lanes;
   }
 
   /// Adds the next batch, from numbers for each point or for the first only.
@@ -53,15 +53,15 @@ class PointTable {
     if (!for_each_point && !rows_.empty() && rows_.back().second == 0 &&
         std::memcmp(values, &values_[rows_.back().first], count * sizeof(Lanes<T>)) == 0) {
       rows_.push_back(rows_.back());
-      return;
+    } else {
+      // Growing a large array would hold two copies. Pages that are not in use cost nothing.
+      if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64)
+        values_.reserve(most_);
+      rows_.emplace_back(values_.size(), for_each_point ? width_ : 0);
+      values_.insert(values_.end(), values, values + count);
     }
-    // Growing a large array would hold two copies. Pages that are never touched cost nothing.
-    if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64) {
-      values_.reserve(most_);
+    if (rows_.size() * points_ * width_ == most_ && values_.capacity() == most_)
       clear_lazily(values_.data() + values_.size(), (most_ - values_.size()) * sizeof(Lanes<T>));
-    }
-    rows_.emplace_back(values_.size(), for_each_point ? width_ : 0);
-    values_.insert(values_.end(), values, values + count);
   }
 
   /// Adds the next batch. If no number differs between its points by more than `tolerance` times

@@ -59,9 +59,10 @@ int child_in(const Overlap& overlap, int cover, const CellLoop<double>& fine, in
 Array<double> PointField::by_cell(const CellLoop<double>& loop) const {
   Array<double> cells(loop.space.cells() * per_cell_);
   for (int c = 0; c < loop.space.cells(); ++c) {
-    const Lanes<double>* batch = (*this)[c / loop.lanes];
+    const int seat = loop.space.seating.seat(c);
+    const Lanes<double>* batch = (*this)[seat / loop.lanes];
     for (std::size_t k = 0; k < per_cell_; ++k)
-      cells[c * per_cell_ + k] = lane(batch[k], c % loop.lanes);
+      cells[c * per_cell_ + k] = lane(batch[k], seat % loop.lanes);
   }
   return cells;
 }
@@ -122,23 +123,23 @@ PointTable<T> average(const PointTable<float>& table, const CellLoop<double>& fi
   Array<float> sums(overlap.cover_size() * per_cell, 0);
   for (int i = 0; i < overlap.cover_size(); ++i) {
     for (int cell = overlap.first_fine(i); cell < overlap.first_fine(i + 1); ++cell) {
-      const int child = child_in(overlap, i, fine, cell);
-      auto& list = shares[2 * (child + 1) + table.varies(cell)];
-      if (list.empty()) list = shares_of(fine, coarse, child, !table.varies(cell));
+      const int child = child_in(overlap, i, fine, cell), seat = fine.space.seating.seat(cell);
+      auto& list = shares[2 * (child + 1) + table.varies(seat)];
+      if (list.empty()) list = shares_of(fine, coarse, child, !table.varies(seat));
       for (const Share& share : list) {
-        const float* from = table.at(cell, share.fine);
+        const float* from = table.at(seat, share.fine);
         float* to = &sums[i * per_cell + share.coarse * width];
         for (int k = 0; k < width; ++k) to[k] += share.weight * from[k * table.lanes];
       }
     }
   }
   sums = overlap.collect(sums, static_cast<int>(per_cell));
-  const int cells = coarse.space.cells();
-  PointTable<T> result(cells, coarse.points, width);
+  const Seating& seating = coarse.space.seating;
+  PointTable<T> result(seating.count(), coarse.points, width);
   Array<Lanes<T>> row(per_cell);
-  for (int first = 0; first < cells; first += result.lanes) {
+  for (int first = 0; first < seating.count(); first += result.lanes) {
     for (int l = 0; l < result.lanes; ++l) {
-      const float* from = &sums[std::min(first + l, cells - 1) * per_cell];
+      const float* from = &sums[seating.cell(first + l) * per_cell];
       for (std::size_t k = 0; k < per_cell; ++k) lane(row[k], l) = from[k];
     }
     result.append_smoothed(row.data(), tolerance);

@@ -20,7 +20,7 @@ class PointField {
   const Lanes<double>* operator[](int batch) const { return values_.data() + batch * per_cell_; }
   void set_zero() { std::fill(values_.begin(), values_.end(), Lanes<double>(0.0)); }
 
-  void copy_cell(int to, const PointField& source, int from) {
+  void copy_seat(int to, const PointField& source, int from) {
     constexpr int lanes = Lanes<double>::size;
     for (std::size_t k = 0; k < per_cell_; ++k)
       lane((*this)[to / lanes][k], to % lanes) = lane(source[from / lanes][k], from % lanes);

@@ -16,6 +16,7 @@ Space::Space(std::shared_ptr<const Forest> on, int polynomial_degree, Numbering 
       degree(polynomial_degree),
       slots(power(degree + 1, dim)),
       node_places(lobatto_points(degree)),
+      seating(*forest, degree),
       numbering_(std::move(numbering)),
       coordinates_(std::move(coordinates)) {
   offsets_ = offsets_of(comm(), owned());

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "fem/basis.h"
-#include "fem/halo.h"
+#include "fem/seating.h"
 #include "mesh/forest.h"
+#include "mesh/halo.h"
 
 namespace thermosl {
 
@@ -23,6 +24,7 @@ class Space {
   const std::shared_ptr<const Forest> forest;
   const int dim, degree, slots;
   const std::vector<double> node_places;  ///< along one direction of the reference cell
+  const Seating seating;
 
   [[nodiscard]] MPI_Comm comm() const { return forest->comm(); }
   [[nodiscard]] int cells() const { return forest->size(); }

@@ -117,8 +117,9 @@ void write_checkpoint(const std::filesystem::path& path, const Solution& solutio
   });
   if (solution.mechanics) {
     table("stress", stresses, 0.0, [&, lanes = solution.level.loop->lanes](int c, double* out) {
+      const int seat = solution.level.space.seating.seat(c);
       for (int k = 0; k < stresses; ++k)
-        out[k] = lane(solution.mechanics->stress[c / lanes][k], c % lanes);
+        out[k] = lane(solution.mechanics->stress[seat / lanes][k], seat % lanes);
     });
   }
   file.commit(true);

@@ -33,24 +33,6 @@ void append_descendants(const Cell& cell, int level, int family, Array<Cell>& ce
     append_descendants(cell.child(child), level, family, cells);
 }
 
-/// Collective. The coarsest cells force no neighbour to split, and in a large mesh they are nearly
-/// all. So p4est gets them merged as far as they go, and they are split again afterwards.
-void balance_in_place(MPI_Comm comm, const Trees& trees, int min_level, Array<Cell>& cells) {
-  const int family = 1 << trees.mesh.dim;
-  Array<Cell> merged;
-  for (const Cell& cell : cells) {
-    merged.push_back(cell);
-    while (cell.level == min_level && std::ssize(merged) >= family &&
-           is_family(&merged.end()[-family], family)) {
-      merged.resize(merged.size() - family + 1);
-      --merged.back().level;
-    }
-  }
-  cells.clear();
-  for (const Cell& cell : balance(comm, trees, merged))
-    append_descendants(cell, min_level, family, cells);
-}
-
 }  // namespace
 
 Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> cells,
@@ -59,7 +41,10 @@ Forest::Forest(MPI_Comm comm, std::shared_ptr<const Trees> trees, Array<Cell> ce
   const Event event("Forest");
   measure();
   if (max_level_ > min_level_ + 1) {
-    balance_in_place(comm, *trees_, min_level_, cells_);
+    // The coarsest cells force no neighbour to split, and in a large mesh they are nearly all.
+    const Array<Cell> blocks = balance(comm, *trees_, merged(0));
+    cells_.clear();
+    for (const Cell& block : blocks) append_descendants(block, min_level_, 1 << dim(), cells_);
     measure();
   }
   if (size_of(comm) == 1) return;
@@ -147,6 +132,20 @@ Forest Forest::coarsened(int least_level, std::int64_t least_per_rank) const {
     cells.push_back(cell);
   }
   return {comm_, trees_, std::move(cells), least_per_rank};
+}
+
+Array<Cell> Forest::merged(int least_level) const {
+  const int family = 1 << dim();
+  Array<Cell> blocks;
+  for (const Cell& cell : cells_) {
+    blocks.push_back(cell);
+    while (cell.level == min_level_ && blocks.back().level > least_level &&
+           std::ssize(blocks) >= family && is_family(&blocks.end()[-family], family)) {
+      blocks.resize(blocks.size() - family + 1);
+      --blocks.back().level;
+    }
+  }
+  return blocks;
 }
 
 Forest Forest::excerpt(const std::vector<int>& chosen) const {

@@ -27,6 +27,8 @@ class Forest {
   /// Merges each full set of siblings, down to `least_level`.
   [[nodiscard]] Forest coarsened(int least_level, std::int64_t least_per_rank) const;
 
+  /// The local cells, with the coarsest ones merged as far as `least_level`. Not collective.
+  [[nodiscard]] Array<Cell> merged(int least_level) const;
   /// Only these local cells. It covers a part of the body, so p4est cannot number or change it.
   [[nodiscard]] Forest excerpt(const std::vector<int>& chosen) const;
 

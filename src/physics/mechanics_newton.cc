@@ -181,7 +181,7 @@ StressEquation::Balance Mechanics::imbalance(const double* u, double* result) co
 }
 
 Array<float> Mechanics::roughness() const {
-  Array<float> result(std::size_t{1} * loop_.batches * loop_.lanes);
+  Array<float> result(level_.space.cells());
   with_dimension(model_.dim, [&](auto dim) {
     for (int batch = 0; batch < loop_.batches; ++batch) {
       const Solid::Batch on_batch = linearised<dim>(batch);
@@ -192,11 +192,11 @@ Array<float> Mechanics::roughness() const {
         change = xsimd::max(change, contract(step, on_batch.compliance<dim>(q).apply(step)));
       }
       change = sqrt(squared_change(change, first.law.s, first.law.q));
-      for (int l = 0; l < loop_.lanes; ++l)
-        result[batch * loop_.lanes + l] = static_cast<float>(lane(change, l));
+      for (int l = 0; l < loop_.filled(batch); ++l)
+        result[loop_.cell(batch, l)] = static_cast<float>(lane(change, l));
     }
   });
-  result.resize(level_.space.cells());
+
   return result;
 }
 

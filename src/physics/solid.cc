@@ -103,7 +103,8 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
   const Event event("ThermalLoad");
   Array<Real> temperatures(loop_.points * (1 + Dim)), eigenstrains(loop_.points),
       pressures(loop_.points);
-  PointTable<double> eigenstrain(loop_.space.cells(), loop_.points, 1), pressure = eigenstrain;
+  PointTable<double> eigenstrain(loop_.space.seating.count(), loop_.points, 1),
+      pressure = eigenstrain;
   BatchField<double> field = loop_.make_field(Dim);
   std::fill(load_.begin() + std::ptrdiff_t{Dim} * loop_.space.owned(), load_.end(), 0);
   for (int batch = 0; batch < loop_.batches; ++batch) {
@@ -159,6 +160,7 @@ template <int Dim>
   using Tensor = Symmetric<Dim, Real>;
   const int points = solid_.loop_.points;
   stresses_ = stresses;
+  if (moduli_vary()) solid_.moduli_.prefetch(batch_ + 2);
   Elasticity<Dim, Real> compliance = material<Dim>(0).elasticity.inverse();
   for (int q = 0; q < points; ++q) {
     // The processor does not look ahead far enough to fetch the next batch by itself.

@@ -38,9 +38,10 @@ const Lanes<double>* PointValues::of_batch(int batch) {
 }
 
 MechanicalValues PointValues::at(int cell, int point) {
-  const Lanes<double>* values = of_batch(cell / loop_.lanes) + point * AtPoint::count;
+  const int seat = loop_.space.seating.seat(cell);
+  const Lanes<double>* values = of_batch(seat / loop_.lanes) + point * AtPoint::count;
   MechanicalValues result;
-  for (int k = 0; k < AtPoint::count; ++k) result[k] = lane(values[k], cell % loop_.lanes);
+  for (int k = 0; k < AtPoint::count; ++k) result[k] = lane(values[k], seat % loop_.lanes);
   return result;
 }
 

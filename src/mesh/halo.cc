@@ -1,4 +1,4 @@
-#include "fem/halo.h"
+#include "mesh/halo.h"
 
 #include "petsc/error.h"
 
