@@ -98,7 +98,7 @@ def all_rows(small: bool) -> list[Row]:
         growth("growth_2048", level + 1),
         growth("growth_4096", level + 2),
         Row("ranks", "case 2: speed of two ranks against one",
-            (case2, replace(case2, ranks=2)), SPEED_UP, 1.6, 1.9),
+            (replace(case2, ranks=1), replace(case2, ranks=2)), SPEED_UP, 1.6, 1.9),
         Row("general", "another a and β, varying moduli, tip refinement: time against case 2",
             (replace(case2, options=GENERAL_OPTIONS), case2), SLOW_DOWN, 2, 1.3, same_answer=False),
         Row("block", "cracked 3D block, degree 2: speed against DOLFINx with GAMG",

@@ -29,7 +29,7 @@ class Thermosl:
     options: tuple[str, ...] = ()
     solver: str = "multigrid"
     fields: bool = False
-    ranks: int = 1
+    ranks: int | None = None  # without mpirun
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,10 @@ class Bench:
             if isinstance(run, Dolfinx):
                 self._solve(replace(run, refinements=0))  # fills the cache of compiled forms
             print(f"{run} ... ", end="", file=sys.stderr, flush=True)
-            best = self._solve(run)
-            for _ in range(self._repeats - 1 if best.seconds < 100 else 0):
-                best = min(best, self._solve(run), key=lambda result: result.seconds)
+            tries = [self._solve(run)]
+            while len(tries) < self._repeats and sum(one.seconds for one in tries) < 60:
+                tries.append(self._solve(run))
+            best = min(tries, key=lambda result: result.seconds)
             print(f"{best.seconds:.2f} s", file=sys.stderr)
             self._results[run] = best
         return self._results[run]
@@ -95,7 +96,7 @@ class Bench:
                        self._summary]
             mesh_option = "--mesh"
         else:
-            command = ["mpirun", "-n", run.ranks] if run.ranks > 1 else []
+            command = ["mpirun", "-n", run.ranks] if run.ranks else []
             command += [self._program, "-options_file", OPTIONS_FILES[run.problem],
                         "-dm_refine", run.refinements, "-solver", run.solver,
                         "-output", self._summary.parent, "-output_fields", str(run.fields).lower(),

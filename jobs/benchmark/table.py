@@ -67,7 +67,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--small", action="store_true",
                         help="use tiny meshes, and check only that the answers agree")
     parser.add_argument("--repeat", type=int, default=1, metavar="N",
-                        help="take the fastest of N runs, on both sides, unless one takes 100 s")
+                        help="take the fastest of N runs on both sides, or of a minute's worth")
     arguments = parser.parse_args()
     for name in arguments.rows:
         if name not in titles:

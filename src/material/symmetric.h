@@ -14,9 +14,9 @@ struct Symmetric : std::array<Real, tensor_size(Dim)> {
 
   static constexpr int index(int i, int j) { return i == j ? i : i + j + 2; }
   static Symmetric load(const Real* from) {
-    Symmetric result;
-    for (int i = 0; i < size; ++i) result[i] = from[i];
-    return result;
+    // Not a loop, which the compiler would make into a copy through memory.
+    if constexpr (Dim == 2) return {{from[0], from[1], from[2], from[3]}};
+    if constexpr (Dim == 3) return {{from[0], from[1], from[2], from[3], from[4], from[5]}};
   }
   void store(Real* to) const {
     for (int i = 0; i < size; ++i) to[i] = (*this)[i];
