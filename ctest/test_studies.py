@@ -49,6 +49,8 @@ def test_the_stress_at_the_tip_is_reported_as_diverging(solve, ranks, solver):
     estimate = run["study.estimates"]["points.tip.stress.yy"]
     assert estimate["diverges"] is True and estimate["rate"] < 0 and "value" not in estimate
     assert "points.tip.stress.yy diverges" in run.stdout
+    for bounded in ("points.tip.strain.yy", "limit_ratio_max"):
+        assert "diverges" not in run["study.estimates"][bounded]
     with open(run.folder / "study.csv") as table:
         assert [int(row["cells"]) for row in csv.DictReader(table)] == [256, 1024, 4096, 16384]
 

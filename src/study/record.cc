@@ -16,6 +16,14 @@ std::string kind_of(const std::string& key) {
   return field.substr(field.rfind('.') + 1);
 }
 
+/// At a tip these near their bound so slowly that a few levels make them look unbounded.
+bool is_bounded(const Model& model, const std::string& key) {
+  const auto limited = [](const Material& m) { return m.number(Material::limit_beta) > 0; };
+  return key == "limit_ratio_max" ||
+         (kind_of(key) == "strain" &&
+          std::all_of(model.materials.begin(), model.materials.end(), limited));
+}
+
 std::string estimate_text(const Estimate& estimate) {
   const std::string rate = estimate.rate ? text(" (rate %.2f)", *estimate.rate) : "";
   if (estimate.kind == Estimate::undetermined) return "is undetermined: " + estimate.why;
@@ -73,7 +81,10 @@ std::vector<std::pair<std::string, Estimate>> Record::estimates() const {
     Sequence& sequence = sequences[entry.first];
     sequence.noise = 2e-9 * scales[kind_of(entry.first)];
     sequence.adaptive = options_.adaptive.value;
-    all.emplace_back(entry.first, extrapolate(sequence));
+    Estimate estimate = extrapolate(sequence);
+    if (estimate.kind == Estimate::diverges && is_bounded(model_, entry.first))
+      estimate = {.why = "it is still growing, though the strain limit bounds it"};
+    all.emplace_back(entry.first, estimate);
   }
   return all;
 }
