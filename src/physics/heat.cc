@@ -12,7 +12,7 @@ void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int bat
              BatchField<T>& field) {
   const auto row = conductivity[batch];
   const bool isotropic = conductivity.width() == 1;
-  loop.template apply<Dim, 1>(batch, field, [&](const auto& point, auto& temperature) {
+  const auto at_point = [&](const auto& point, auto& temperature) __attribute__((always_inline)) {
     const auto gradient = point.gradient(temperature, 0);
     const Lanes<T>* k = row[point.index];
     auto flux = gradient;
@@ -23,7 +23,8 @@ void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int bat
       }
     }
     point.set_flux(temperature, 0, flux);
-  });
+  };
+  loop.template apply<Dim, 1>(batch, field, at_point);
 }
 
 double film_at(const Conditions& conditions, const Vector3& x) {
@@ -80,7 +81,6 @@ Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
           .width = 1,
           .kernel = [&, kernel](int batch,
                                 BatchField<T>& field) { kernel(loop, conductivity, batch, field); },
-
           .flops_per_point = 4.0 * model.dim * model.dim + 1,
           .held = held_unknowns(model, loop.space, 1),
           .entries = film_entries(model, loop.space, loop.rule)};

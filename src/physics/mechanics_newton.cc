@@ -29,7 +29,6 @@ struct Linearised {
         compliance(solid.compliance<Dim>(point.index)),
         stress(response.tangent.m),
         strain(material.elasticity.shift(strain_at(point, u), -material.eigenstrain)),
-
         rounding(noise * point.fineness() +
                  64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain),
         mismatch(strain - response.strain) {
