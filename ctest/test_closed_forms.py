@@ -164,3 +164,23 @@ def test_units_do_not_change_the_digits(solve, run_with, length, modulus, strain
                 run["tips.0.J"] / (mu * e * e * size), run["limit_ratio_max"]]
 
     assert scaled(run_with, length, modulus, strain) == approx(scaled(solve, 1, 1, 1), rel=1e-8)
+
+
+TINY_UNITS = ("-dm_refine 4 -limit_beta 0 -lambda 1e-20 -mu 1e-20 -conductivity 20e-20 "
+              "-heat_source -10e-20")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_multigrid_does_not_take_small_moduli_for_zero(solve, ranks):
+    tiny = solve(f"{TINY_UNITS} -snes_atol 0", config="case2", ranks=ranks, solver="multigrid")
+    plain = solve("-dm_refine 4 -limit_beta 0", config="case2")
+    assert tiny["points.tip.displacement"] == approx(plain["points.tip.displacement"], rel=1e-8)
+    assert "takes over" not in tiny.stdout
+    assert "-snes_atol" not in tiny.stderr + plain.stderr
+
+
+@each_setup
+def test_an_absolute_tolerance_that_is_large_for_the_units_is_warned_of(solve, ranks, solver):
+    run = solve(TINY_UNITS, config="case2", ranks=ranks, solver=solver)
+    assert run.stderr.count("-snes_atol") == 1
+    assert any("-snes_atol" in warning for warning in run["warnings"])

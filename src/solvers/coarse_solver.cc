@@ -26,8 +26,9 @@ CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& pre
       use_factorisation(pc, PCCHOLESKY);
     } else {
       check(PCSetType(pc, PCCHOLESKY));
-      check(PCFactorSetMatOrderingType(pc, MATORDERINGND));
+      check(PCFactorSetMatOrderingType(pc, MATORDERINGQMD));
     }
+    check(PCFactorSetZeroPivot(pc, 0));  // the default is absolute, and so depends on the units
     reading_petsc_options([&] { check(KSPSetFromOptions(ksp_)); });
     attach_rigid_motions(matrix_, space, width);
     KSPType method = nullptr;

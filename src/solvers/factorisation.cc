@@ -21,6 +21,7 @@ void use_factorisation(PC pc, PCType type) {
     return;
   }
   check(PCSetType(pc, package == MATSOLVERSUPERLU_DIST ? PCLU : type));
+  check(PCFactorSetZeroPivot(pc, 0));  // the default is absolute, and so depends on the units
   if (!package.empty()) check(PCFactorSetMatSolverType(pc, package.c_str()));
 }
 

@@ -242,6 +242,11 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   }
   space.halo().fill(u.data(), width);
   iterations.newton = steps_;
+  PetscReal atol = 0;
+  check(SNESGetTolerances(snes_, &atol, nullptr, nullptr, nullptr, nullptr));
+  const double error = std::max(residual_, balance_.mismatch);
+  iterations.cut_short =
+      error <= atol && error > std::max(1e-6 * balance_.forces, balance_.rounding);
   return iterations;
 }
 

@@ -17,6 +17,7 @@ struct Overloaded : RunError {
 
 struct Iterations {
   int newton = 0, linear = 0;
+  bool cut_short = false;  ///< by an absolute tolerance that is too large for these units
 };
 
 /// All of it is collective.

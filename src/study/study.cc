@@ -155,6 +155,12 @@ class Study {
 
   void solve(Solver& solver) {
     const Effort effort = solver.solve(problem_.grid_sequence);
+    if (effort.mechanics.cut_short) {
+      warnings_.add(
+          "-snes_atol stopped Newton's method with more than 1e-6 of the forces unbalanced, so the "
+          "results may be far off. It is an absolute tolerance: leave it out, or scale it to your "
+          "units.");
+    }
     step_->level->drop_coarser();
     {
       const Stage stage("Results", seconds_.results);
