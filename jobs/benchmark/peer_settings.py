@@ -1,7 +1,8 @@
 """PETSc options for the DOLFINx peer.
 
-GAMG is the fastest setting on all three problems. The others are kept so that this can be checked
-on another machine, and because MUMPS LU is what thermosl's direct solver is compared with.
+"gamg" is the fastest setting on all three problems, and hypre and Cholesky are kept so that this
+can be checked on another machine. Case 2's targets are set against "usual_gamg", and that of
+thermosl's direct solver against MUMPS LU.
 """
 from typing import NamedTuple
 
@@ -25,6 +26,9 @@ INEXACT_NEWTON: Options = {
     "ksp_reuse_preconditioner": 1,
 }
 
+# Tighter solves, with the coarse matrices brought up to date at every step.
+USUAL_NEWTON: Options = {"ksp_type": "cg", "ksp_rtol": 1e-4, "pc_gamg_reuse_interpolation": 1}
+
 BOOMERAMG: Options = {
     "pc_type": "hypre",
     "pc_hypre_boomeramg_coarsen_type": "HMIS",
@@ -45,6 +49,7 @@ LU: Options = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_typ
 
 SETTINGS = {
     "gamg": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | GAMG),
+    "usual_gamg": Setting(HEAT | {"pc_type": "hypre"}, USUAL_NEWTON | GAMG),
     "hypre": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | BOOMERAMG),
     "cholesky": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | CHOLESKY),
     "lu": Setting(HEAT | {"pc_type": "sor"}, LU),  # the methods of thermosl's -solver direct

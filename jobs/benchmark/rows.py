@@ -88,22 +88,26 @@ def all_rows(small: bool) -> list[Row]:
                    (Thermosl("square", fine), Thermosl("square", fine - 1)), SLOW_DOWN, 4.8, 4,
                    same_answer=False)
 
-    peer, case2 = Dolfinx("square", level), Thermosl("square", level)
+    peer, case2 = Dolfinx("square", level, "usual_gamg"), Thermosl("square", level)
+    tuned = Dolfinx("square", level)
     return [
         Row("case2_512", f"case 2, {cells(level - 1)}: speed against DOLFINx with GAMG",
-            against_dolfinx("square", level - 1), SPEED_UP, 5),
+            (replace(peer, refinements=level - 1), Thermosl("square", level - 1)), SPEED_UP, 5),
         Row("case2", f"case 2, {cells(level)}: speed against DOLFINx with GAMG",
             (peer, case2), SPEED_UP, 15, 40),
         Row("memory", "case 2: peak memory against DOLFINx's", (case2, peer), MEMORY, 1 / 3, 1 / 5),
+        Row("tuned", "case 2: speed against the tuned DOLFINx", (tuned, case2), SPEED_UP),
+        Row("tuned_memory", "case 2: peak memory against the tuned DOLFINx's", (case2, tuned),
+            MEMORY),
         growth("growth_2048", level + 1),
         growth("growth_4096", level + 2),
         Row("ranks", "case 2: speed of two ranks against one",
             (replace(case2, ranks=1), replace(case2, ranks=2)), SPEED_UP, 1.6, 1.9),
         Row("general", "another a and β, varying moduli, tip refinement: time against case 2",
             (replace(case2, options=GENERAL_OPTIONS), case2), SLOW_DOWN, 2, 1.3, same_answer=False),
-        Row("block", "cracked 3D block, degree 2: speed against DOLFINx with GAMG",
+        Row("block", "cracked 3D block, degree 2: speed against the tuned DOLFINx",
             against_dolfinx("block", block_level), SPEED_UP, 8, 25),
-        Row("part", "cracked Gmsh part: speed against DOLFINx with GAMG",
+        Row("part", "cracked Gmsh part: speed against the tuned DOLFINx",
             against_dolfinx("part", part_level), SPEED_UP, 8, 20),
         Row("direct", f"`-solver direct`, {cells(level - 1)}: speed against DOLFINx with MUMPS LU",
             (Dolfinx("square", level - 1, "lu"), Thermosl("square", level - 1, solver="direct")),
