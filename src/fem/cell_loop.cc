@@ -1,7 +1,6 @@
 #include "fem/cell_loop.h"
 
 #include "fem/cell_sampler.h"
-#include "fem/patch.h"
 #include "fem/sum_factorisation.h"
 
 namespace thermosl {
@@ -61,14 +60,8 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
     kinds_[batch] = static_cast<char>((hanging ? has_hanging : 0) |
                                       (last_node >= space.owned() ? has_ghosts : 0) |
                                       (filled(batch) < lanes ? unfilled : 0));
-  }
-  if (Patch<T>::usable && space.slots == 4) {
-    patch_nodes_.resize(std::size_t{Patch<T>::nodes} * batches);
-    for (std::size_t b = 0; b < kinds_.size(); ++b) {
-      if (kinds_[b] == 0 && Patch<T>::match(space.nodes(cell(static_cast<int>(b), 0)),
-                                            &patch_nodes_[b * Patch<T>::nodes]))
-        kinds_[b] = is_patch;
-    }
+    if (kinds_[batch] == 0 && space.slots == 4 && Patch<T>::match(space.nodes(first)))
+      kinds_[batch] = patch;
   }
   space.dim == 2 ? choose_kernels<2, 5>() : choose_kernels<3, 5>();
 }
@@ -158,10 +151,10 @@ template <class T>
   const int slots = space.slots, width = field.width;
   T* to = &lane(field.nodal[0], 0);
   if constexpr (Patch<T>::usable) {
-    if (kinds_[batch] == is_patch) {
-      const std::int32_t* unique = &patch_nodes_[std::size_t{Patch<T>::nodes} * batch];
-      return width == 1 ? Patch<T>::template gather<1>(unique, from.owned, to)
-                        : Patch<T>::template gather<2>(unique, from.owned, to);
+    if (is_patch(batch)) {
+      const std::int32_t* nodes = space.nodes(cell(batch, 0));
+      return width == 1 ? Patch<T>::template gather<1>(nodes, from.owned, to)
+                        : Patch<T>::template gather<2>(nodes, from.owned, to);
     }
   }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
@@ -184,10 +177,10 @@ template <class T>
   const int slots = space.slots, width = field.width;
   const T* from = &lane(field.nodal[0], 0);
   if constexpr (Patch<T>::usable) {
-    if (kinds_[batch] == is_patch) {
-      const std::int32_t* unique = &patch_nodes_[std::size_t{Patch<T>::nodes} * batch];
-      return width == 1 ? Patch<T>::template scatter<1>(unique, from, factor, to.owned)
-                        : Patch<T>::template scatter<2>(unique, from, factor, to.owned);
+    if (is_patch(batch)) {
+      const std::int32_t* nodes = space.nodes(cell(batch, 0));
+      return width == 1 ? Patch<T>::template scatter<1>(nodes, from, factor, to.owned)
+                        : Patch<T>::template scatter<2>(nodes, from, factor, to.owned);
     }
   }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
@@ -203,14 +196,37 @@ template <class T>
 }
 
 template <class T>
-void CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor, T* y,
-                        const std::function<void(Split<const T>, Split<T>)>& on_boundary) const {
+void CellLoop<T>::unwarp(int batch, BatchField<T>& field, bool transposed) const {
+  const Lanes<T>* warp = geometry[batch][0] + warp_at;
+  for (int c = 0; c < field.width; ++c) {
+    Lanes<T>* u = &field.nodal[4 * c];
+    using Modes = CellModes<Lanes<T>>;
+    const Modes modes = Modes::of(u);
+    const Lanes<T> zero(T(0)),
+        twist = T(0.25) * (transposed ? modes.twist : modes.linear_twist(warp));
+    std::array<Lanes<T>, 4> excess;
+    (transposed ? Modes{{warp[0] * twist, warp[1] * twist}, zero} : Modes{{zero, zero}, twist})
+        .spread(excess.data());
+    for (int slot = 0; slot < 4; ++slot) u[slot] -= excess[slot];
+  }
+}
+
+template <class T>
+int CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor, T* y,
+                       const std::function<void(Split<const T>, Split<T>)>& on_boundary,
+                       const Stretch& stretch) const {
   Array<T> x_ghosts(std::size_t{1} * space.ghosts() * width), y_ghosts(x_ghosts.size(), 0);
   const Split<const T> from{x, x_ghosts.data()};
   const Split<T> to{y, y_ghosts.data()};
   BatchField<T> field = make_field(width);
+  int stretched = 0;
   const auto run = [&](int first, int end, bool with_ghosts) {
     for (int batch = first; batch < end; ++batch) {
+      if (stretch && !with_ghosts && is_patch(batch)) {
+        const int next = stretch(batch, end, x, factor, y);
+        stretched += (next - std::exchange(batch, next)) * lanes;
+        if (batch == end) break;
+      }
       if (((kinds_[batch] & has_ghosts) != 0) != with_ghosts) continue;
       if (geometry[batch].stride) geometry.prefetch(batch + 2);
       gather(batch, from, field);
@@ -226,6 +242,7 @@ void CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor, T
   space.halo().start_collect(y_ghosts.data(), width);
   run(batches / 2, batches, false);
   space.halo().finish_collect(y, width);
+  return stretched;
 }
 
 template class CellLoop<float>;

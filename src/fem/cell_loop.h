@@ -3,7 +3,9 @@
 
 #include <functional>
 
+#include "fem/cell_modes.h"
 #include "fem/gauss_point.h"
+#include "fem/patch.h"
 #include "fem/space.h"
 
 namespace thermosl {
@@ -25,7 +27,8 @@ class CellLoop {
   const Quadrature rule;
   const int order, points, batches;  ///< Gauss points along one direction, and in a cell
   const bool axisymmetric;
-  /// At each point: the gradients of the reference coordinates, the volume, and 1 / radius.
+  /// At each point: the gradients of the reference coordinates, the volume, and 1 / radius or
+  /// what cell_modes.h says.
   PointTable<T> geometry;
 
   /// A lane that is not filled repeats the cell before it.
@@ -38,6 +41,9 @@ class CellLoop {
   [[nodiscard]] int filled(int batch) const {
     return std::min(lanes, space.seating.taken_from(batch * lanes));
   }
+  [[nodiscard]] bool bilinear() const { return linear_ && space.dim == 2; }
+  /// Whether fem/patch.h can move the batch's nodes.
+  [[nodiscard]] bool is_patch(int batch) const { return kinds_[batch] == patch; }
   /// One in the filled lanes and zero in the rest, for sums over cells.
   [[nodiscard]] Lanes<T> live(int batch) const;
   [[nodiscard]] const std::vector<T>& weights() const { return weights_; }
@@ -63,6 +69,11 @@ class CellLoop {
                Space::Way way = Space::Way::transposed) const;
   void constrain(int batch, BatchField<T>& field, Space::Way way) const;
 
+  template <int Dim>
+  [[nodiscard]] GaussPoint<Dim, T> point(int batch, int q) const {
+    const Lanes<T>* at = geometry[batch][q];
+    return {q, points, at, weights_[q] * at[Dim * Dim], axisymmetric};
+  }
   /// Calls work(point) for each Gauss point of a batch.
   template <int Dim, class Work>
   [[gnu::flatten]] void for_points(int batch, const Work& work) const {
@@ -87,23 +98,55 @@ class CellLoop {
   }
 
   /// The same for one field, whose nodal values become the integral of what `work` sets.
-  template <int Dim, int Width, class Work>
+  /// Without `Evaluates`, `work` must not read the field.
+  template <int Dim, int Width, bool Evaluates = true, class Work>
   [[gnu::flatten]] void apply(int batch, BatchField<T>& field, const Work& work) const {
     if (linear_ && !field.at_points) {
+      constexpr bool may_be_warped = Dim == 2 && std::is_same_v<T, float>;
+      if (may_be_warped) unwarp(batch, field, false);
       LinearField<Dim, Width, T> local(field.nodal.data());
       for_corners<Dim>(batch, work, local);
-      return local.integrate(field.nodal.data());
+      local.integrate(field.nodal.data());
+      if (may_be_warped) unwarp(batch, field, true);
+      return;
     }
-    if (!field.at_points) evaluate(field);
+    if (Evaluates && !field.at_points) evaluate(field);
     for_points<Dim>(batch, [&](const auto& point) { work(point, field); });
     if (!field.at_points) integrate(field, Width > 1 && axisymmetric);
   }
 
+  using Kernel = std::function<void(int batch, BatchField<T>&)>;
+  /// Does the kernel's work on batches from `first` on, for as long as it can. Returns the next.
+  using Stretch = std::function<int(int first, int end, const T* x, T factor, T* y)>;
+  /// A Stretch that is gather, `apply` and scatter in one loop, for a kernel so short that the
+  /// calls between them would cost more. work_on(batch) returns the work. It is empty where it
+  /// cannot serve.
+  template <int Width, class WorkOn>
+  [[nodiscard]] Stretch fused(const WorkOn& work_on) const {
+    if constexpr (Patch<T>::usable && std::is_same_v<T, double>) {
+      if (!bilinear()) return {};
+      return [ this, work_on ](int batch, int end, const T* x, T factor, T* y)
+          __attribute__((flatten)) {
+        std::array<Lanes<T>, 4 * Width> nodal;
+        for (const auto* nodes = space.nodes(cell(batch, 0)); batch < end && is_patch(batch);
+             ++batch, nodes += 4 * lanes) {
+          Patch<T>::template gather<Width>(nodes, x, &lane(nodal[0], 0));
+          LinearField<2, Width, T> local(nodal.data());
+          for_corners<2>(batch, work_on(batch), local);
+          local.integrate(nodal.data());
+          Patch<T>::template scatter<Width>(nodes, &lane(nodal[0], 0), factor, y);
+        }
+        return batch;
+      };
+    }
+    return {};
+  }
   /// Collective. Adds to y, times the factor, what `kernel` makes of x on each batch. Both vectors
   /// hold owned nodes only. Cells without ghosts are worked on while messages travel.
-  using Kernel = std::function<void(int batch, BatchField<T>&)>;
-  void sweep(int width, const T* x, const Kernel& kernel, T factor, T* y,
-             const std::function<void(Split<const T>, Split<T>)>& on_boundary = {}) const;
+  /// Returns how many cells the stretches took.
+  int sweep(int width, const T* x, const Kernel& kernel, T factor, T* y,
+            const std::function<void(Split<const T>, Split<T>)>& on_boundary = {},
+            const Stretch& stretch = {}) const;
 
  private:
   template <int Dim, class Work, class... Fields>
@@ -122,6 +165,9 @@ class CellLoop {
     }
   }
 
+  /// Takes from `nodal` the twist that the cells' warp gives a linear field, or does the transpose.
+  void unwarp(int batch, BatchField<T>& field, bool transposed) const;
+
   template <int Dim, int Size>
   static void evaluate_as(const CellLoop& loop, BatchField<T>& field);
   template <int Dim, int Size>
@@ -129,10 +175,9 @@ class CellLoop {
   template <int Dim, int Size>
   void choose_kernels();
 
-  enum Kind : char { has_ghosts = 1, has_hanging = 2, unfilled = 4, is_patch = 8 };
+  enum Kind : char { has_ghosts = 1, has_hanging = 2, unfilled = 4, patch = 8 };
   const bool linear_ = order == 2 && !axisymmetric;  ///< LinearField serves
   std::vector<char> kinds_;
-  Array<std::int32_t> patch_nodes_;  ///< for each batch, if its cells are bilinear
   std::vector<T> weights_, to_points_, to_nodes_, derivative_, derivative_transposed_;
   void (*evaluate_)(const CellLoop&, BatchField<T>&) = nullptr;
   void (*integrate_)(const CellLoop&, BatchField<T>&, bool) = nullptr;

@@ -76,6 +76,24 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
   }
 }
 
+/// The geometry at the centres of bilinear cells, as single_precision stores it, from that at their
+/// Gauss points. Returns false if one of them is too far from a parallelogram.
+bool at_centres(PointTable<double>::Row row, Real* out) {
+  // The volume, and the gradients times it, are linear in the reference coordinates.
+  const std::array volumes{row[0][4], row[1][4], row[2][4], row[3][4]};
+  const Real sum = volumes[0] + volumes[1] + volumes[2] + volumes[3], scale = 0.5 / sqrt(sum);
+  const auto rise = CellModes<Real>::of(volumes.data());
+  for (int d = 0; d < 2; ++d)
+    out[warp_at + 1 - d] = 4 * std::numbers::sqrt3 * scale * scale * rise.slopes[d];
+  for (int k = 0; k < 4; ++k) {
+    out[k] = volumes[0] * row[0][k];
+    for (int q = 1; q < 4; ++q) out[k] += volumes[q] * row[q][k];
+    out[k] *= scale;
+  }
+  out[4] = 1.0;
+  return xsimd::all(xsimd::abs(out[warp_at]) + xsimd::abs(out[warp_at + 1]) < 0.15);
+}
+
 }  // namespace
 
 std::unique_ptr<CellLoop<double>> make_loop(const Space& space, int order, bool axisymmetric,
@@ -89,13 +107,15 @@ std::unique_ptr<CellLoop<double>> make_loop(const Space& space, int order, bool 
 std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop) {
   const Event event("Geometry");
   auto single = std::make_unique<CellLoop<float>>(loop.space, loop.order, loop.axisymmetric);
-  const int width = loop.geometry.width(), volume = loop.space.dim * loop.space.dim;
+  const int given = loop.geometry.width(), volume = loop.space.dim * loop.space.dim;
+  const int width = loop.bilinear() ? warp_at + 2 : given;
   single->geometry = narrowed(loop, width, [&](int batch, Real* out) {
     const auto row = loop.geometry[batch];
+    if (loop.bilinear() && row.stride && at_centres(row, out)) return false;
     for (int q = 0; q < (row.stride ? loop.points : 1); ++q) {
       const Real root = sqrt(row[q][volume]);
       for (int k = 0; k < width; ++k)
-        out[q * width + k] = k == volume ? Real(1.0) : root * row[q][k];
+        out[q * width + k] = k == volume ? Real(1.0) : k < given ? root * row[q][k] : Real(0.0);
     }
     return row.stride != 0;
   });

@@ -13,7 +13,8 @@ std::unique_ptr<CellLoop<double>> make_loop(const Space& space, int order, bool 
                                             std::optional<Vector3>* folded = nullptr);
 
 /// The same loop in single precision, for linear operators only. Each gradient is scaled by the
-/// root of the volume and the volume is one, so that no cell is too small for a float.
+/// root of the volume and the volume is one, so that no cell is too small for a float. See also
+/// cell_modes.h.
 std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop);
 
 /// A table in single precision. fill(batch, out) writes `width` numbers for each point and returns

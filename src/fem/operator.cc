@@ -6,19 +6,27 @@
 namespace thermosl {
 
 template <class T>
-void Operator<T>::add(T factor, const T* x, T* y) const {
+void Operator<T>::add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch stretch) const {
   const Space& space = loop->space;
   const int owned = space.owned();
-  loop->sweep(width, x, kernel, factor, y, [&](Split<const T> from, Split<T> to) {
+  if constexpr (std::is_same_v<T, float>) {
+    if (shortcut) stretch = [this](auto... arguments) { return shortcut->add(arguments...); };
+  }
+  const auto on_boundary = [&](Split<const T> from, Split<T> to) {
     for (const auto& [row, column, value] : entries) {
       (row < owned ? to.owned[row] : to.ghosts[row - owned]) +=
           factor * static_cast<T>(value) *
           (column < owned ? from.owned[column] : from.ghosts[column - owned]);
     }
-  });
+  };
+  const int stretched =
+      loop->sweep(width, x, kernel, factor, y, on_boundary, stretch ? stretch : fused);
+  const double quick = stretch ? stretched : 0;
   // To the points and back: two passes along each direction, of 2 order - 1 operations each.
   const double passes = 4.0 * space.dim * width * (2 * loop->order - 1);
-  check(PetscLogFlops((passes + flops_per_point) * loop->points * space.cells()));
+  check(PetscLogFlops((passes + flops_per_point + flops_for_coefficients) * loop->points *
+                          (space.cells() - quick) +
+                      (flops_per_point + width * (22 + 2 * width)) * quick));
 }
 
 template <class T>
@@ -49,7 +57,10 @@ Array<T> Operator<T>::diagonal() const {
   const Lanes<T> zero(T(0));
   for (int batch = 0; batch < loop->batches; ++batch) {
     std::fill(field.nodal.begin(), field.nodal.end(), zero);
-    for (int c = 0; c < width; ++c) {
+    bool known = false;
+    if constexpr (std::is_same_v<T, float>)
+      known = shortcut && shortcut->prepare(batch, field.nodal.data());
+    for (int c = 0; c < width && !known; ++c) {
       const T* product = products.data();
       for (int i = 0; i < terms; ++i) {
         std::fill(field.gradients.begin(), field.gradients.end(), zero);

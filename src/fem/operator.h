@@ -15,18 +15,38 @@ struct BoundaryEntry {
   double value;
 };
 
+/// A quicker way than its kernel to apply an operator of single precision to most batches.
+/// Each `add` is a CellLoop::Stretch.
+class Shortcut {
+ public:
+  using Single = Lanes<float>;
+  virtual ~Shortcut() = default;
+
+  /// Takes a batch's present coefficients; call it for each in turn. If it serves there, it writes
+  /// the diagonal of each cell, and returns true.
+  virtual bool prepare(int batch, Single* diagonal) = 0;
+  virtual int add(int first, int end, const float* x, float factor, float* y) const = 0;
+  /// In double precision, on batches where its relative error and their `drift` are within
+  /// `leeway`.
+  virtual int add(int first, int end, const double* x, double factor, double* y, const float* drift,
+                  float leeway) const = 0;
+};
+
 template <class T>
 struct Operator {
   const CellLoop<T>* loop = nullptr;
   int width = 1;
-  typename CellLoop<T>::Kernel kernel;  ///< made with CellLoop::apply
-  double flops_per_point = 0;
-  std::vector<int> held;               ///< local unknowns, ascending
-  std::vector<BoundaryEntry> entries;  ///< for a width of one
+  typename CellLoop<T>::Kernel kernel;                     ///< made with CellLoop::apply
+  double flops_per_point = 0, flops_for_coefficients = 0;  ///< the second is at each point too
+  std::vector<int> held;                                   ///< local unknowns, ascending
+  std::vector<BoundaryEntry> entries;                      ///< for a width of one
+  typename CellLoop<T>::Stretch fused;                     ///< may be empty
+  std::shared_ptr<Shortcut> shortcut;                      ///< may be null; `diagonal` prepares it
 
   [[nodiscard]] std::size_t size() const { return std::size_t{1} * loop->space.owned() * width; }
-  /// Collective. y += factor A x, with no regard to held unknowns.
-  void add(T factor, const T* x, T* y) const;
+  /// Collective. y += factor A x, with no regard to held unknowns. A `stretch` may stand in for the
+  /// kernel.
+  void add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch stretch = {}) const;
   void zero_held(T* vector) const {
     for (const std::size_t unknown : held) {
       if (unknown < size()) vector[unknown] = 0;

@@ -32,7 +32,7 @@ class PointTable {
   [[nodiscard]] bool empty() const { return width_ == 0; }
   [[nodiscard]] int width() const { return width_; }
   [[nodiscard]] Row operator[](int batch) const {
-    return {values_.data() + rows_[batch].first, rows_[batch].second};
+    return {values_.data() + rows_[batch].first, rows_[batch].stride};
   }
   /// Asks the processor for a batch that will soon be needed.
   void prefetch(int batch) const {
@@ -41,7 +41,9 @@ class PointTable {
     for (int i = 0; i < std::min(row.stride ? points_ * width_ : width_, 32); ++i)
       __builtin_prefetch(row.first + i);
   }
-  [[nodiscard]] bool varies(int seat) const { return rows_[seat / lanes].second != 0; }
+  [[nodiscard]] bool varies(int seat) const { return rows_[seat / lanes].stride != 0; }
+  /// By what share of the first number the points of a batch differed, before append_smoothed.
+  [[nodiscard]] float spread(int batch) const { return rows_[batch].spread; }
   /// One seat's numbers at a point. They are `lanes` apart.
   [[nodiscard]] const T* at(int seat, int point) const {
     return reinterpret_cast<const T*>((*this)[seat / lanes][point]) + seat % lanes;
@@ -50,14 +52,14 @@ class PointTable {
   /// Adds the next batch, from numbers for each point or for the first only.
   void append(const Lanes<T>* values, bool for_each_point) {
     const std::size_t count = for_each_point ? points_ * width_ : width_;
-    if (!for_each_point && !rows_.empty() && rows_.back().second == 0 &&
+    if (!for_each_point && !rows_.empty() && rows_.back().stride == 0 &&
         std::memcmp(values, &values_[rows_.back().first], count * sizeof(Lanes<T>)) == 0) {
-      rows_.push_back(rows_.back());
+      rows_.push_back({rows_.back().first, 0, 0});
     } else {
       // Growing a large array would hold two copies. Pages that are not in use cost nothing.
       if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64)
         values_.reserve(most_);
-      rows_.emplace_back(values_.size(), for_each_point ? width_ : 0);
+      rows_.push_back({values_.size(), for_each_point ? width_ : 0, 0});
       values_.insert(values_.end(), values, values + count);
     }
     if (rows_.size() * points_ * width_ == most_ && values_.capacity() == most_)
@@ -79,12 +81,19 @@ class PointTable {
       values[c] += offset / T(points_);
     }
     append(values, varies);
+    if (tolerance > 0)
+      rows_.back().spread = static_cast<float>(largest(spread / xsimd::abs(values[0])));
   }
 
  private:
   int points_ = 0, width_ = 0;
   std::size_t most_ = 0;
-  std::vector<std::pair<std::size_t, int>> rows_;
+  struct Place {
+    std::size_t first;
+    int stride;
+    float spread;
+  };
+  std::vector<Place> rows_;
   Array<Lanes<T>> values_;
 };
 
@@ -96,6 +105,18 @@ T& lane(Lanes<T>& values, int index) {
 template <class T>
 T lane(const Lanes<T>& values, int index) {
   return reinterpret_cast<const T*>(&values)[index];
+}
+
+/// The low (0) or high (1) half of the lanes, in double precision.
+[[gnu::always_inline]] inline Lanes<double> widened(const Lanes<float>& values, int half) {
+  const float* from = reinterpret_cast<const float*>(&values) + half * Lanes<double>::size;
+#if defined(__AVX__) && !defined(__AVX512F__)  // GCC would go through memory, two at a time
+  return _mm256_cvtps_pd(_mm_load_ps(from));
+#else
+  Lanes<double> result;
+  std::copy_n(from, Lanes<double>::size, &lane(result, 0));
+  return result;
+#endif
 }
 
 }  // namespace thermosl

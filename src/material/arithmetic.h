@@ -20,7 +20,9 @@ inline double largest(double x) { return x; }
 template <class T>
 T largest(const Lanes<T>& x) {
   const T* lanes = reinterpret_cast<const T*>(&x);
-  return *std::max_element(lanes, lanes + Lanes<T>::size);
+  T most = lanes[0];
+  for (std::size_t l = 1; l < Lanes<T>::size; ++l) most = std::max(most, lanes[l]);
+  return most;
 }
 
 /// Applies a function of doubles to each lane, for formulas that branch.

@@ -15,28 +15,31 @@ class Law {
   Law(std::size_t index, double a, double beta) : beta_(beta), law_(make(index, a, beta)) {}
 
   [[nodiscard]] double beta() const { return beta_; }
-  [[nodiscard]] double at_strain(double r) const {
-    return std::visit([&](const auto& law) { return law.at_strain(r); }, law_);
+  template <class Real>
+  [[nodiscard, gnu::always_inline]] Real at_strain(const Real& r) const {
+    if (beta_ == 0) return Real(1.0);
+    return visit([&](const auto& law) __attribute__((always_inline)) { return law.at_strain(r); });
   }
   template <class Real>
   [[nodiscard, gnu::always_inline]] Stiffening<Real> at_stress(const Real& s) const {
     if (beta_ == 0) return {Real(1.0), Real(0.0)};
-    return stiffening<0>(s);
+    return visit([&](const auto& law) __attribute__((always_inline)) { return law.at_stress(s); });
   }
   template <class Real>
   [[nodiscard]] Real energy(const Real& s) const {
     if (beta_ == 0) return 0.5 * s * s;
-    return std::visit([&](const auto& law) { return law.energy(s); }, law_);
+    return visit([&](const auto& law) { return law.energy(s); });
   }
 
  private:
   /// Unlike std::visit, this is sure to be inlined into the kernels.
-  template <std::size_t I, class Real>
-  [[nodiscard, gnu::always_inline]] Stiffening<Real> stiffening(const Real& s) const {
+  template <std::size_t I = 0, class Work>
+  [[nodiscard, gnu::always_inline]] auto visit(const Work& work) const
+      -> std::invoke_result_t<Work, const std::variant_alternative_t<0, AnyLaw>&> {
     if constexpr (I + 1 < std::variant_size_v<AnyLaw>) {
-      if (law_.index() != I) return stiffening<I + 1>(s);
+      if (law_.index() != I) return visit<I + 1>(work);
     }
-    return std::get_if<I>(&law_)->at_stress(s);
+    return work(*std::get_if<I>(&law_));
   }
 
   template <std::size_t I = 0>

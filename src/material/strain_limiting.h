@@ -10,11 +10,18 @@ class StrainLimiting {
  public:
   static constexpr const char* name = "strain_limiting";
 
-  StrainLimiting(double a, double beta) : a_(a), beta_(beta), to_a_(a), root_a_(1 / a) {}
+  StrainLimiting(double a, double beta) : a_(a), beta_(beta), to_a_(a), root_a_(1 / a) {
+    double rising = 1, bound = 1;  // (1/a)_k / k!, and that times the largest z^k
+    for (int k = 0; (bound > 1e-16 && rising < 1e300) || k % 4 != 0; ++k) {
+      series_.push_back(rising * 2 / (2 + k * a));
+      const double factor = (1 / a + k) / (k + 1);
+      rising *= factor, bound *= factor * (1 - series_gap());
+    }
+  }
 
   /// psi = (1 - (beta r)^a)^(-1/a). Defined only where beta r < 1.
   template <class Real>
-  [[nodiscard]] Real at_strain(const Real& r) const {
+  [[nodiscard, gnu::always_inline]] Real at_strain(const Real& r) const {
     return 1.0 / root_a_(1.0 - to_a_(beta_ * r));
   }
 
@@ -40,15 +47,14 @@ class StrainLimiting {
 
   template <class Real>
   [[nodiscard]] Real hypergeometric(const Real& z) const {
-    const double p = 2 / a_, z_max = largest(z);
-    Real sum(1.0), power(1.0);
-    double rising = 1, bound = 1;  // (1/a)_k / k!, and that times the largest z^k
-    for (int k = 1; bound > 1e-15; ++k) {
-      const double factor = (p / 2 + k - 1) / k;
-      rising *= factor;
-      bound *= factor * z_max;
-      power *= z;
-      sum += rising * p / (p + k) * power;
+    const Real z2 = z * z, z4 = z2 * z2;
+    const double shrink = largest(z4);
+    Real sum(0.0), power(1.0);
+    double bound = 1;
+    for (const double* c = series_.data();
+         c < series_.data() + series_.size() && *c * bound > 1e-16; c += 4) {
+      sum += power * ((c[0] + c[1] * z) + z2 * (c[2] + c[3] * z));
+      power *= z4, bound *= shrink;
     }
     return sum;
   }
@@ -68,6 +74,7 @@ class StrainLimiting {
 
   double a_, beta_;
   Power to_a_, root_a_;
+  std::vector<double> series_;  ///< the coefficients of 2F1, in fours
 };
 
 }  // namespace thermosl

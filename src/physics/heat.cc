@@ -1,30 +1,43 @@
 #include "physics/heat.h"
 
 #include "fem/cell_sampler.h"
+#include "fem/centre_rule.h"
 #include "material/symmetric.h"
 #include "physics/properties.h"
 
 namespace thermosl {
 namespace {
 
-template <int Dim, class T>
-void conduct(const CellLoop<T>& loop, const PointTable<T>& conductivity, int batch,
-             BatchField<T>& field) {
-  const auto row = conductivity[batch];
-  const bool isotropic = conductivity.width() == 1;
-  const auto at_point = [&](const auto& point, auto& temperature) __attribute__((always_inline)) {
-    const auto gradient = point.gradient(temperature, 0);
-    const Lanes<T>* k = row[point.index];
-    auto flux = gradient;
-    for (int i = 0; i < Dim; ++i) {
-      flux[i] *= k[isotropic ? 0 : i];
-      for (int j = 0; j < Dim && !isotropic; ++j) {
-        if (j != i) flux[i] += k[Symmetric<Dim, T>::index(i, j)] * gradient[j];
-      }
+/// Fourier's law at one point, where `k` is the conductivity.
+template <int Dim, bool Isotropic>
+constexpr auto fourier = [](const auto* k, const auto& point, auto& temperature)
+    __attribute__((always_inline)) {
+  const auto gradient = point.gradient(temperature, 0);
+  auto flux = gradient;
+  for (int i = 0; i < Dim; ++i) {
+    flux[i] *= k[Isotropic ? 0 : i];
+    for (int j = 0; j < Dim && !Isotropic; ++j) {
+      if (j != i) flux[i] += k[Symmetric<Dim, double>::index(i, j)] * gradient[j];
     }
-    point.set_flux(temperature, 0, flux);
+  }
+  point.set_flux(temperature, 0, flux);
+};
+
+template <int Dim, bool Isotropic, class T>
+void conduct(Operator<T>& op, const PointTable<T>& conductivity) {
+  const auto work_on = [&conductivity](int batch) {
+    return [row = conductivity[batch]](const auto& point, auto& temperature) {
+      fourier<Dim, Isotropic>(row[point.index], point, temperature);
+    };
   };
-  loop.template apply<Dim, 1>(batch, field, at_point);
+  op.kernel = [work_on, &loop = *op.loop](int batch, BatchField<T>& field) {
+    loop.template apply<Dim, 1>(batch, field, work_on(batch));
+  };
+  if constexpr (Dim == 2) {
+    op.fused = op.loop->template fused<1>(work_on);
+    op.shortcut = centre_rule < 1,
+    Isotropic ? 1 : tensor_size(2) > (*op.loop, conductivity, fourier<2, Isotropic>);
+  }
 }
 
 double film_at(const Conditions& conditions, const Vector3& x) {
@@ -76,14 +89,15 @@ std::vector<BoundaryEntry> film_entries(const Model& model, const Space& space,
 template <class T>
 Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
                        const PointTable<T>& conductivity) {
-  const auto kernel = model.dim == 2 ? conduct<2, T> : conduct<3, T>;
-  return {.loop = &loop,
-          .width = 1,
-          .kernel = [&, kernel](int batch,
-                                BatchField<T>& field) { kernel(loop, conductivity, batch, field); },
-          .flops_per_point = 4.0 * model.dim * model.dim + 1,
-          .held = held_unknowns(model, loop.space, 1),
-          .entries = film_entries(model, loop.space, loop.rule)};
+  Operator<T> op{.loop = &loop,
+                 .flops_per_point = 4.0 * model.dim * model.dim + 1,
+                 .held = held_unknowns(model, loop.space, 1),
+                 .entries = film_entries(model, loop.space, loop.rule)};
+  with_dimension(model.dim, [&](auto dim) {
+    conductivity.width() == 1 ? conduct<dim, true>(op, conductivity)
+                              : conduct<dim, false>(op, conductivity);
+  });
+  return op;
 }
 
 /// What flows in per area, where the body has this temperature.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fem/point_transfer.h"
+#include "physics/calm.h"
 #include "physics/solid.h"
 #include "physics/supports.h"
 #include "solvers/equation.h"
@@ -31,10 +32,12 @@ class Mechanics : public StressEquation {
     on_batch.linearise<Dim>(stress[batch], slack_.width() ? slack_[batch] : nullptr);
     return on_batch;
   }
-  /// Collective. Like `residual`, but the rows of held unknowns have the supports' forces.
-  Balance imbalance(const double* u, double* result) const;
-  /// For each cell, about how much the tangent changes across it.
-  [[nodiscard]] Array<float> roughness() const;
+  /// Collective. The forces of the supports. If there has been a residual, the last one must be
+  /// that of this displacement, as it is after a solve.
+  const std::map<std::string, Vector3>& reactions(const Field& displacement);
+  /// For each cell, about how much the tangent changes across it. Where that is little, the stress
+  /// of a start from a coarser mesh will change little too, and so this marks the cell as calm.
+  Array<float> survey_roughness();
   /// For mechanics on an excerpt: its rim keeps the values that it starts with.
   void hold_rim(const Excerpt& of) { of.hold_rim(jacobian_); }
   /// The largest limit ratio that the last residual met.
@@ -47,7 +50,8 @@ class Mechanics : public StressEquation {
 
   [[nodiscard]] bool linear() const override { return !model_.nonlinear; }
   [[nodiscard]] double load_size() const override;
-  Balance residual(const double* u, double* result) const override;
+  void allow_plain_steps(bool allowed) override { calm_.allowed = allowed; }
+  Balance residual(const double* u, double* result) override;
   Trial try_step(const double* u, const double* du, double t) const override;
   double take_step(const double* u, const double* du, double t, bool stiff) override;
 
@@ -55,11 +59,15 @@ class Mechanics : public StressEquation {
   [[nodiscard]] const Operator<double>& jacobian() const override { return jacobian_; }
   [[nodiscard]] const Excerpt* rough_spots() const override { return spots ? &*spots : nullptr; }
   [[nodiscard]] PointTable<float> coefficients() const override;
+  [[nodiscard]] const float* drift() const override { return calm_.drift(); }
   [[nodiscard]] Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const override;
   [[nodiscard]] Operator<double> on(const CellLoop<double>&,
                                     const PointTable<double>&) const override;
 
  private:
+  template <int Dim>
+  Balance balance(const double* u, double* result);
+
   const Model& model_;
   const Level& level_;
   const CellLoop<double>& loop_;
@@ -68,7 +76,9 @@ class Mechanics : public StressEquation {
   /// to match, or the next step would carry such a stress through zero. This is the primal-dual
   /// Newton method of Chan, Golub and Mulet, kept to one rank. At the solution the slack is zero.
   PointField slack_;
-  mutable double last_ratio_ = 0;
+  mutable Calm calm_;
+  std::optional<std::map<std::string, Vector3>> reactions_;
+  double last_ratio_ = 0;
 };
 
 }  // namespace thermosl

@@ -1,53 +1,11 @@
-// The residual of mechanics, and the steps of its stress.
-#include <limits>
-#include <numeric>
-
+// The steps of the stress in Newton's method.
+#include "physics/linearised.h"
 #include "physics/mechanics.h"
-#include "physics/strain.h"
 
 namespace thermosl {
 namespace {
 
 using Real = Lanes<double>;
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
-/// The law at one Gauss point, and how far the strain is from obeying it.
-template <int Dim>
-struct Linearised {
-  using Tensor = Symmetric<Dim, Real>;
-  PointMaterial<Dim> material;
-  Response<Dim, Real> response;
-  Elasticity<Dim, Real> compliance;
-  Tensor stress, strain;  ///< the strain is without the thermal one
-  Real rounding;    ///< the square of the error that rounding the displacement leaves in a strain
-  Tensor mismatch;  ///< strain - F(stress), or zero where that is only rounding
-
-  [[gnu::always_inline]] Linearised(const Solid::Batch& solid, const GaussPoint<Dim, double>& point,
-                                    const auto& u, const Real& noise)
-      : material(solid.material<Dim>(point.index)),
-        response(solid.response<Dim>(point.index)),
-        compliance(solid.compliance<Dim>(point.index)),
-        stress(response.tangent.m),
-        strain(material.elasticity.shift(strain_at(point, u), -material.eigenstrain)),
-        rounding(noise * point.fineness() +
-                 64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain),
-        mismatch(strain - response.strain) {
-    // Near the limit the tangent is so stiff that it would turn rounding into large stresses.
-    const Real floor = rounding + 4096 * epsilon * epsilon * contract(strain, strain);
-    mismatch =
-        xsimd::select(contract(mismatch, mismatch) <= floor, Real(0.0), Real(1.0)) * mismatch;
-  }
-
-  [[nodiscard]] Real size_squared(const Tensor& step) const {
-    return contract(step, compliance.apply(step));
-  }
-};
-
-/// The tangent changes with the stress in proportion to q. Where q is large, a turn of the stress
-/// by an angle changes it by q times the angle squared.
-Real squared_change(const Real& step_squared, const Real& s, const Real& q) {
-  return step_squared * q * q / (xsimd::max(s * s, step_squared) * (1.0 + q));
-}
 
 template <int Dim>
 [[gnu::noinline]] Real slack_after(const Solid::Batch& solid, const Linearised<Dim>& before,
@@ -59,53 +17,12 @@ template <int Dim>
   return xsimd::min(xsimd::max(1.0 - along, Real(0.0)), Real(1.0));
 }
 
-/// The square of the error that rounding leaves in a derivative along a cell.
-Real noise_in(const CellLoop<double>& loop, const BatchField<double>& u) {
-  Real size(0.0);
-  for (const Real& value : u.nodal) size = xsimd::max(size, xsimd::abs(value));
-  size *= 4 * epsilon * loop.space.degree * loop.space.degree;
-  return size * size;
-}
-
-template <int Dim>
-StressEquation::Balance balance(const Mechanics& mechanics, const double* u, double* result) {
-  const CellLoop<double>& loop = *mechanics.level().loop;
-  Real forces(0.0), mismatches(0.0), roundings(0.0), ratio(0.0), stress_ratio(0.0);
-  const auto kernel = [&](int batch, BatchField<double>& gathered) {
-    const Solid::Batch solid = mechanics.linearised<Dim>(batch);
-    const Real noise = noise_in(loop, gathered), live = loop.live(batch);
-    loop.apply<Dim, Dim>(batch, gathered, [&](const auto& point, auto& field) {
-      const Linearised<Dim> at(solid, point, field, noise);
-      const auto correction = at.response.tangent.apply(at.mismatch);
-      set_stress(point, field, at.stress + correction);
-
-      const auto& elasticity = at.material.elasticity;
-      const Real area = live * point.volume * point.volume * point.fineness();
-      const Real modulus = elasticity.mu * elasticity.mu, expansion = at.material.eigenstrain;
-      forces += area * (contract(at.stress, at.stress) + modulus * expansion * expansion);
-      mismatches += area * contract(correction, correction);
-      roundings += area * modulus * at.rounding;
-      const Real softened = at.response.law.softening;
-      const Real r2 = contract(at.strain, elasticity.apply(at.strain)) +
-                      at.material.thickness() * softened * softened;
-      ratio = xsimd::max(ratio, solid.beta * solid.beta * r2);
-      stress_ratio = xsimd::max(stress_ratio, solid.beta * at.response.law.s * softened);
-    });
-  };
-  const Field& load = mechanics.solid.load();
-  std::transform(load.data(), load.data() + mechanics.jacobian().size(), result, std::negate());
-  loop.sweep(Dim, u, kernel, 1, result);
-  std::array sums{xsimd::hadd(forces), xsimd::hadd(mismatches), xsimd::hadd(roundings)};
-  std::array ratios{std::sqrt(largest(ratio)), largest(stress_ratio)};
-  sum_each(loop.space.comm(), sums);
-  MPI_Allreduce(MPI_IN_PLACE, ratios.data(), 2, MPI_DOUBLE, MPI_MAX, loop.space.comm());
-  return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2]), ratios[0], ratios[1]};
-}
-
-/// Calls work(batch, solid, point, at, target) at every point. The stress step is C target.
+/// Calls work(batch, solid, point, at, target) at every point of the batches that are not
+/// `skipped`. The stress step is C target.
 /// The step's strain is taken from du itself, since u + du may not hold all of its digits.
 template <int Dim, class Work>
-void for_step(const Mechanics& mechanics, const double* u, const double* du, const Work& work) {
+void for_step(const Mechanics& mechanics, const double* u, const double* du,
+              const std::function<bool(int)>& skipped, const Work& work) {
   const CellLoop<double>& loop = *mechanics.level().loop;
   const std::array vectors{u, du};
   std::array<Field, 2> ghosts;
@@ -116,6 +33,7 @@ void for_step(const Mechanics& mechanics, const double* u, const double* du, con
     loop.space.halo().finish();
   }
   for (int batch = 0; batch < loop.batches; ++batch) {
+    if (skipped(batch)) continue;
     for (int i = 0; i < 2; ++i) {
       loop.gather(batch, {vectors[i], ghosts[i].data()}, fields[i]);
     }
@@ -136,7 +54,7 @@ StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const d
   Real start_slope(0.0), slope(0.0), work(0.0), capacity(0.0), size(0.0), change(0.0);
   Real stress_work(0.0), stress_capacity(0.0);
   for_step<Dim>(
-      mechanics, u, du,
+      mechanics, u, du, [](int) { return false; },
       [&](int batch, const auto& solid, const auto& point, const auto& at, const auto& target) {
         const auto step = at.response.tangent.apply(target);
         const auto next = respond(solid, at.material.elasticity, at.stress + Real(t) * step,
@@ -171,15 +89,7 @@ StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const d
 
 }  // namespace
 
-StressEquation::Balance Mechanics::imbalance(const double* u, double* result) const {
-  const Event event("Residual");
-  const Balance sizes =
-      model_.dim == 2 ? balance<2>(*this, u, result) : balance<3>(*this, u, result);
-  last_ratio_ = sizes.stress_limit_ratio;
-  return sizes;
-}
-
-Array<float> Mechanics::roughness() const {
+Array<float> Mechanics::survey_roughness() {
   Array<float> result(level_.space.cells());
   with_dimension(model_.dim, [&](auto dim) {
     for (int batch = 0; batch < loop_.batches; ++batch) {
@@ -191,24 +101,13 @@ Array<float> Mechanics::roughness() const {
         change = xsimd::max(change, contract(step, on_batch.compliance<dim>(q).apply(step)));
       }
       change = sqrt(squared_change(change, first.law.s, first.law.q));
+      calm_.record(batch, largest(change), on_batch.mild() && on_batch.explicit_law());
       for (int l = 0; l < loop_.filled(batch); ++l)
         result[loop_.cell(batch, l)] = static_cast<float>(lane(change, l));
     }
   });
 
   return result;
-}
-
-double Mechanics::load_size() const {
-  const double* load = solid.load().data();
-  return std::sqrt(
-      global_sum(model_.comm, std::inner_product(load, load + jacobian_.size(), load, 0.0)));
-}
-
-StressEquation::Balance Mechanics::residual(const double* u, double* result) const {
-  const Balance sizes = imbalance(u, result);
-  jacobian_.zero_held(result);
-  return sizes;
 }
 
 StressEquation::Trial Mechanics::try_step(const double* u, const double* du, double t) const {
@@ -222,10 +121,11 @@ double Mechanics::take_step(const double* u, const double* du, double t, bool st
     slack_ = PointField(loop_, 1);
     slack_.set_zero();
   }
+  double most = 0;
   Real change(0.0);
   with_dimension(model_.dim, [&](auto dim) {
     for_step<dim>(
-        *this, u, du,
+        *this, u, du, [&](int batch) { return calm_.takes_plain_steps(batch); },
         [&](int batch, const auto& on_batch, const auto& point, const auto& at,
             const auto& target) {
           const auto step = Real(t) * at.response.tangent.apply(target);
@@ -235,9 +135,13 @@ double Mechanics::take_step(const double* u, const double* du, double t, bool st
                 slack_after(on_batch, at, at.stress + step, at.response.strain + target);
           change = xsimd::max(
               change, squared_change(at.size_squared(step), at.response.law.s, at.response.law.q));
+          if (point.index < point.count - 1) return;
+          const double of_batch = std::sqrt(largest(std::exchange(change, Real(0.0))));
+          calm_.record(batch, of_batch, t == 1 && on_batch.mild() && on_batch.explicit_law());
+          most = std::max(most, of_batch);
         });
   });
-  return std::sqrt(global_max(model_.comm, largest(change)));
+  return global_max(model_.comm, most);
 }
 
 }  // namespace thermosl

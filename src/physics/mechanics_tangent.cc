@@ -1,4 +1,5 @@
 // The linear operators of mechanics: the Jacobian, and its stand-ins for multigrid.
+#include "fem/centre_rule.h"
 #include "physics/mechanics.h"
 #include "physics/strain.h"
 
@@ -29,23 +30,33 @@ void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u
 
 /// A table holds mu, lambda, and for a nonlinear law the tensor m of the term m (x) m / mu, so
 /// that all of its numbers are moduli.
-template <int Dim, class T>
-void apply_table(const CellLoop<T>& loop, const PointTable<T>& table, bool plane_stress, int batch,
-                 BatchField<T>& u) {
-  table.prefetch(batch + 2);
-  const auto row = table[batch];
-  const auto isotropic = [&](int q) {
-    return Elasticity<Dim, Lanes<T>>{row[q][1], row[q][0], plane_stress};
+template <int Dim, bool Linear, class T>
+void use_table(Operator<T>& op, const PointTable<T>& table) {
+  // The zz of a plane-stress tensor meets no strain, so plane strain's formula serves it too.
+  const auto physics = []<class Number>(const Number* numbers, const auto& point, auto& u)
+      __attribute__((always_inline)) {
+    const Elasticity<Dim, Number> isotropic{numbers[1], numbers[0]};
+    const auto strain = strain_at(point, u);
+    if constexpr (Linear) {
+      set_stress(point, u, isotropic.apply(strain));
+    } else {
+      const Tangent<Dim, Number> tangent{isotropic, Number(1) / numbers[0],
+                                         Symmetric<Dim, Number>::load(numbers + 2)};
+      set_stress(point, u, tangent.apply(strain));
+    }
   };
-  if (table.width() == 2) return stiffen<Dim>(loop, batch, u, isotropic);
-  stiffen<Dim>(loop, batch, u, [&](int q) {
-    return Tangent<Dim, Lanes<T>>{isotropic(q), T(1) / row[q][0],
-                                  Symmetric<Dim, Lanes<T>>::load(row[q] + 2)};
-  });
+  op.kernel = [physics, &table, &loop = *op.loop](int batch, BatchField<T>& u) {
+    table.prefetch(batch + 2);
+    const auto row = table[batch];
+    loop.template apply<Dim, Dim>(
+        batch, u, [&](const auto& point, auto& field) { physics(row[point.index], point, field); });
+  };
+  if constexpr (Dim == 2)
+    op.shortcut = centre_rule < 2, Linear ? 2 : 2 + tensor_size(2) > (*op.loop, table, physics);
 }
 
 template <int Dim>
-PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
+PointTable<float> tabulate_tangent(const Mechanics& mechanics, Calm& calm) {
   using Tensor = Symmetric<Dim, Real>;
   const CellLoop<double>& loop = *mechanics.level().loop;
   const bool linear = mechanics.linear();
@@ -54,6 +65,7 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
     const Solid::Batch solid =
         linear ? Solid::Batch(mechanics.solid, batch) : mechanics.linearised<Dim>(batch);
     const bool varies = !linear || solid.moduli_vary();
+    calm.restart_drift(batch, linear || solid.mild());
     for (int q = 0; q < (varies ? loop.points : 1); ++q, out += width) {
       auto elasticity = solid.material<Dim>(q).elasticity;
       if (!linear) {
@@ -69,28 +81,22 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics) {
 }
 
 template <class T>
-Operator<T> stiffness(const Model& model, const CellLoop<T>& loop,
-                      typename CellLoop<T>::Kernel kernel, const std::vector<int>& held,
-                      int flops_for_tangent) {
+Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, const std::vector<int>& held) {
   const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
   const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
   return {.loop = &loop,
           .width = dim,
-          .kernel = std::move(kernel),
-          .flops_per_point = 1.0 * to_strain_and_back + apply_tangent + flops_for_tangent,
-          .held = held,
-          .entries = {}};
+          .flops_per_point = 1.0 * to_strain_and_back + apply_tangent,
+          .held = held};
 }
 
 template <class T>
 Operator<T> from_table(const Model& model, const CellLoop<T>& loop, const PointTable<T>& table) {
-  const auto kernel = model.dim == 2 ? apply_table<2, T> : apply_table<3, T>;
-  return stiffness<T>(
-      model, loop,
-      [&, kernel](int batch, BatchField<T>& u) {
-        kernel(loop, table, model.plane_stress, batch, u);
-      },
-      held_unknowns(model, loop.space, model.dim), 0);
+  Operator<T> op = stiffness(model, loop, held_unknowns(model, loop.space, model.dim));
+  with_dimension(model.dim, [&](auto dim) {
+    model.nonlinear ? use_table<dim, false>(op, table) : use_table<dim, true>(op, table);
+  });
+  return op;
 }
 
 }  // namespace
@@ -100,16 +106,17 @@ Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
       solid(model, level),
       model_(model),
       level_(level),
-      loop_(*level.loop) {
+      loop_(*level.loop),
+      jacobian_(stiffness(model, loop_, supports.unknowns())),
+      calm_(loop_.batches) {
   const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
+  jacobian_.kernel = [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); };
   // Each root, quotient and power of the law counts as one operation.
-  jacobian_ = stiffness<double>(
-      model, loop_, [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); },
-      supports.unknowns(), model.nonlinear ? 3 * tensor_size(model.dim) + 27 : 0);
+  jacobian_.flops_for_coefficients = model.nonlinear ? 3 * tensor_size(model.dim) + 27 : 0;
 }
 
 PointTable<float> Mechanics::coefficients() const {
-  return model_.dim == 2 ? tabulate_tangent<2>(*this) : tabulate_tangent<3>(*this);
+  return model_.dim == 2 ? tabulate_tangent<2>(*this, calm_) : tabulate_tangent<3>(*this, calm_);
 }
 
 Operator<float> Mechanics::on(const CellLoop<float>& loop, const PointTable<float>& table) const {

@@ -33,7 +33,7 @@ double settle_rough_spots(Solution& solution) {
   // The spots are factorised, which pays only while they are a small part. Along a front it is not.
   if (model.dim == 3 || !model.nonlinear || nodes < 10000) return 1;
   const Event event("RoughSpots");
-  const Array<float> roughness = solution.mechanics->roughness();
+  const Array<float> roughness = solution.mechanics->survey_roughness();
   const double most_cells = std::min(std::sqrt(nodes), 5000.0) / (space.degree * space.degree);
   const float threshold = threshold_for(model.comm, roughness, most_cells);
   std::vector<char> marked(space.cells());

@@ -2,6 +2,7 @@
 
 #include "fem/cell_sampler.h"
 #include "petsc/error.h"
+#include "physics/calm.h"
 #include "physics/properties.h"
 #include "physics/strain.h"
 
@@ -191,6 +192,20 @@ Stiffening<Real> Solid::Batch::mixed_at_stress(Real s) const {
     lane(all.q, l) = one.q;
   }
   return all;
+}
+
+const Law* Solid::Batch::explicit_law() const {
+  for (int q = 0; q < solid_.loop_.points && plane_stress_; ++q) {
+    if (xsimd::any(pressure_[q][0] != 0.0)) return nullptr;
+  }
+  return law_;
+}
+
+bool Solid::Batch::mild() const {
+  Real r(0.0), psi(0.0);
+  for (const Prepared& at : solid_.prepared_)
+    r = xsimd::max(r, at.law.s * at.law.softening), psi = xsimd::max(psi, at.law.psi);
+  return is_mild(beta * r, psi);
 }
 
 Real Solid::Batch::energy(const Real& s) const {

@@ -78,6 +78,10 @@ class Solid {
     [[nodiscard, gnu::always_inline]] Stiffening<Real> at_stress(const Real& s) const {
       return law_ ? law_->at_stress(s) : mixed_at_stress(s);
     }
+    /// The batch's one law, if its stress follows from its strain without iterating. Else null.
+    [[nodiscard]] const Law* explicit_law() const;
+    /// Whether the linearised law is far from its limit at every point.
+    [[nodiscard]] bool mild() const;
     [[nodiscard]] Real energy(const Real& s) const;
     [[nodiscard]] bool moduli_vary() const { return moduli_.stride != 0; }
     Real beta;

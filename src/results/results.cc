@@ -56,10 +56,8 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
   for (const auto& [name, probes] : model.lines) results.lines[name] = sample(solution, probes);
   results.errors = errors_of(solution);
   if (solution.heat) results.heat_flows = solution.heat->flows(solution.temperature);
-  if (const Mechanics* mechanics = solution.mechanics.get()) {
-    Field forces(mechanics->jacobian().size());
-    mechanics->imbalance(solution.displacement.data(), forces.data());
-    results.reactions = mechanics->supports.reactions(forces.data());
+  if (Mechanics* mechanics = solution.mechanics.get()) {
+    results.reactions = mechanics->reactions(solution.displacement);
     std::tie(results.potential_energy, results.limit_ratio_max) =
         mechanics->totals(solution.displacement);
     for (const CrackTip& tip : tips) results.tips.push_back(integrate_around(tip, solution));

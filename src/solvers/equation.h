@@ -22,6 +22,8 @@ class Equation {
   /// The Jacobian's coefficients at the Gauss points. Means of them must make sense, and the first
   /// must be positive and of the size of the others.
   [[nodiscard]] virtual PointTable<float> coefficients() const = 0;
+  /// For each batch, by what share the Jacobian has changed since then. Null if that is not known.
+  [[nodiscard]] virtual const float* drift() const { return nullptr; }
   /// Collective. The same operator on any level, which reads the table whenever it is applied.
   [[nodiscard]] virtual Operator<float> on(const CellLoop<float>&,
                                            const PointTable<float>&) const = 0;
@@ -38,6 +40,7 @@ class StressEquation : public Equation {
     double mismatch;  ///< the size of those that would make the stress fit the displacement
     double rounding;  ///< the size of those that rounding the displacement causes
     double limit_ratio, stress_limit_ratio;  ///< the largest, of the displacement and of the stress
+    double change;  ///< as take_step returns it, in the cells that took a plain step
   };
   /// What a step du, with the share t of its stress step dT, would do.
   struct Trial {
@@ -52,8 +55,11 @@ class StressEquation : public Equation {
   [[nodiscard]] virtual bool linear() const = 0;
   /// The norm of the forces that do not depend on the displacement.
   [[nodiscard]] virtual double load_size() const = 0;
+  /// While this is on, cells whose tangent hardly changes take plain Newton steps: take_step passes
+  /// them by, and `residual` gives them the stress of their strain.
+  virtual void allow_plain_steps(bool allowed) = 0;
   /// With the rows of held unknowns zero.
-  virtual Balance residual(const double* u, double* result) const = 0;
+  virtual Balance residual(const double* u, double* result) = 0;
   virtual Trial try_step(const double* u, const double* du, double t) const = 0;
   /// Returns about the largest relative change of the tangent. `stiff` asks for the care that
   /// a stress near the limit needs, from then on.

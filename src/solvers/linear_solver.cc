@@ -106,7 +106,7 @@ void LinearSolver::multiply(Vec in, Vec out) const {
   const Entries<const double> x(in);
   const Entries<double> y(out);
   std::fill_n(static_cast<double*>(y), op.size(), 0);
-  op.add(1, x, y);
+  op.add(1, x, y, multigrid_->stand_in(leeway_));
   // The columns of held unknowns need no clearing: every Krylov vector is zero there.
   op.zero_held(y);
 }

@@ -25,6 +25,8 @@ class LinearSolver {
   /// Matrix-free for multigrid. It is made when first asked for, and anew after `recover`.
   Mat matrix();
 
+  /// A solve that need not be exact lets `multiply` err by this share in each cell.
+  void allow_error(double share) { leeway_ = share; }
   void multiply(Vec in, Vec out) const;
 
   /// After a failed solve, changes what may help. Returns what it did, or nothing if it gives up.
@@ -46,6 +48,7 @@ class LinearSolver {
   std::unique_ptr<Multigrid> multigrid_;
   bool may_fall_back_ = false, fresh_ = true, careful_ = false;
   int retries_ = 0;
+  double leeway_ = 0;
 };
 
 }  // namespace thermosl

@@ -101,6 +101,15 @@ void Multigrid::apply(Vec right_side, Vec solution) {
   for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * x[i];
 }
 
+CellLoop<double>::Stretch Multigrid::stand_in(double leeway) const {
+  const Shortcut* shortcut = stages_.empty() ? nullptr : stages_[0].smoother->op.shortcut.get();
+  // The coefficients are floats, and a slender body magnifies their rounding.
+  if (!shortcut || !equation_.drift() || leeway < 1e-4) return {};
+  return [=, this](auto... arguments) {
+    return shortcut->add(arguments..., equation_.drift(), static_cast<float>(leeway));
+  };
+}
+
 std::string Multigrid::description() const {
   const auto size_of_level = [](const Space& space) {
     return text("degree %d, %d cells on %d ranks", space.degree, space.forest->global_size(),

@@ -17,6 +17,9 @@ class Multigrid {
   /// Takes the equation's present coefficients. `mild` says that no point is near the strain limit.
   void update(bool mild);
   void apply(Vec right_side, Vec solution);
+  /// Applies the finest level's coefficients in place of the Jacobian, on the batches where they
+  /// differ from it by less than the share `leeway`. It may be empty.
+  [[nodiscard]] CellLoop<double>::Stretch stand_in(double leeway) const;
   [[nodiscard]] std::string description() const;
 
  private:

@@ -107,6 +107,7 @@ void Newton::linearise() {
   if (overload_suspected_) useful = std::min(useful, 1e-8);
   const double rtol = std::clamp(std::max(needed, useful), 1e-12, 0.3);
   check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  linear_->allow_error(std::min(3 * rtol, 0.01));
 }
 
 /// A bound on the forces that the last linear solve left unbalanced.
@@ -159,6 +160,7 @@ void Newton::move_stress(Vec u, Vec direction, double length) {
   equation_.jacobian().zero_held(du);
 
   const bool search = needs_care(balance_.stress_limit_ratio);
+  equation_.allow_plain_steps(plain_steps_pay_ && !search);
   share_ = search ? line_search(start, du) : 1;
   last_change_ =
       equation_.take_step(start, du, share_, search || (at_rest_ && !equation_.linear())) / share_;
@@ -173,7 +175,15 @@ SNESConvergedReason Newton::judge(int iteration, double residual) {
   PetscReal atol = 0, rtol = 0;
   check(SNESGetTolerances(snes_, &atol, &rtol, nullptr, nullptr, nullptr));
   const double error = std::max(residual, balance_.mismatch);
-  if (steps_ == 0) first_error_ = error, unbalanced_ = residual + balance_.mismatch;
+  if (steps_ == 0) first_error_ = error;
+  if (steps_ == 0 || balance_.change > 0) unbalanced_ = residual + balance_.mismatch;
+  if (iteration > 0 && balance_.change > 0) {
+    change_since_update_ += std::max(balance_.change - last_change_, 0.0);
+    last_change_ = std::max(last_change_, balance_.change);
+    // They stall sooner than the stress's steps do, as rounding the strain disturbs them.
+    plain_steps_pay_ = error < 0.5 * error_;
+  }
+  error_ = error;
   residual_ = residual;
   // At rest, the mismatch is all the force there is.
   const double relative = std::max(rtol * (at_rest_ ? error : balance_.forces), balance_.rounding);
@@ -222,13 +232,15 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   at_rest_ = !start_ratio;
   talks_ = talks;
   const Handle<Vec> x = wrap(space, u, width);
-  if (start_ratio && needs_care(*start_ratio))
-    equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
+  const bool careful = start_ratio && needs_care(*start_ratio);
+  if (careful) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
+  plain_steps_pay_ = !equation_.linear();
+  equation_.allow_plain_steps(plain_steps_pay_ && !careful);
   Iterations iterations;
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
   for (;;) {
     check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
     check(SNESSolve(snes_, nullptr, x));
-    SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
     PetscInt linear = 0;
     check(SNESGetConvergedReason(snes_, &reason));
     check(SNESGetLinearSolveIterations(snes_, &linear));
@@ -242,11 +254,8 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   }
   space.halo().fill(u.data(), width);
   iterations.newton = steps_;
-  PetscReal atol = 0;
-  check(SNESGetTolerances(snes_, &atol, nullptr, nullptr, nullptr, nullptr));
-  const double error = std::max(residual_, balance_.mismatch);
-  iterations.cut_short =
-      error <= atol && error > std::max(1e-6 * balance_.forces, balance_.rounding);
+  iterations.cut_short = reason == SNES_CONVERGED_FNORM_ABS &&
+                         error_ > std::max(1e-6 * balance_.forces, balance_.rounding);
   return iterations;
 }
 

@@ -51,9 +51,10 @@ class Newton {
   KSP ksp_ = nullptr;
   std::unique_ptr<LinearSolver> linear_;
   bool own_forcing_ = true, at_rest_ = false, linearised_ = false, talks_ = false;
+  bool plain_steps_pay_ = false;
 
   StressEquation::Balance balance_{};
-  double first_error_ = 0, residual_ = 0, tolerance_ = 0, share_ = 1;
+  double first_error_ = 0, error_ = 0, residual_ = 0, tolerance_ = 0, share_ = 1;
   double last_change_ = 1, change_since_update_ = 0;
   double unbalanced_ = 0;  ///< a bound on the forces that the stress itself leaves unbalanced
   int steps_ = 0, saturated_steps_ = 0;

@@ -43,10 +43,10 @@ std::vector<double> estimate_errors(const Solution& solution) {
     heat->supports.impose(richer.temperature);
     add_errors(heat->jacobian(), richer.temperature, heat->imbalance(richer.temperature), errors);
   }
-  if (const Mechanics* mechanics = richer.mechanics.get()) {
+  if (Mechanics* mechanics = richer.mechanics.get()) {
     mechanics->supports.impose(richer.displacement);
     Field residual(mechanics->jacobian().size());
-    mechanics->imbalance(richer.displacement.data(), residual.data());
+    mechanics->residual(richer.displacement.data(), residual.data());
     add_errors(mechanics->jacobian(), richer.displacement, std::move(residual), errors);
   }
   rich.halo().fill(errors.data(), 1);
