@@ -41,7 +41,6 @@ class PointTable {
     for (int i = 0; i < std::min(row.stride ? points_ * width_ : width_, 32); ++i)
       __builtin_prefetch(row.first + i);
   }
-  [[nodiscard]] bool varies(int seat) const { return rows_[seat / lanes].stride != 0; }
   /// By what share of the first number the points of a batch differed, before append_smoothed.
   [[nodiscard]] float spread(int batch) const { return rows_[batch].spread; }
   /// One seat's numbers at a point. They are `lanes` apart.

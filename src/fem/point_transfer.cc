@@ -5,6 +5,13 @@
 #include "fem/sum_factorisation.h"
 
 namespace thermosl {
+
+/// What a fine Gauss point adds to a coarse one's average.
+struct PointShare {
+  int fine, coarse;
+  float weight;
+};
+
 namespace {
 
 constexpr int whole = 2;  // beside the halves 0 and 1 of a cell
@@ -13,11 +20,6 @@ constexpr int whole = 2;  // beside the halves 0 and 1 of a cell
 int half_of(int child, int d) { return child < 0 ? whole : child >> d & 1; }
 
 double in_cover(double place, int half) { return half == whole ? place : (place + half) / 2; }
-
-struct Share {
-  int fine, coarse;
-  float weight;
-};
 
 /// A Gauss point stands for an interval as long as its weight. This is the part of the coarse
 /// point's interval that the fine point's covers.
@@ -31,9 +33,9 @@ double covered(const Quadrature& fine, int f, int half, const Quadrature& coarse
 }
 
 /// With `merged`, all fine points count as the first.
-std::vector<Share> shares_of(const CellLoop<double>& fine, const CellLoop<double>& coarse,
-                             int child, bool merged) {
-  std::vector<Share> shares;
+std::vector<PointShare> shares_of(const CellLoop<double>& fine, const CellLoop<double>& coarse,
+                                  int child, bool merged) {
+  std::vector<PointShare> shares;
   for (int c = 0; c < coarse.points; ++c) {
     for (int f = 0; f < fine.points; ++f) {
       double weight = 1;
@@ -81,7 +83,15 @@ PointField interpolate(const PointField& field, const CellLoop<double>& coarse,
   using Real = Lanes<double>;
   const int width = field.width(), dim = fine.space.dim, size = fine.order * coarse.order;
   const int per_cell = coarse.points * width;
-  const Array<double> cover = overlap.fetch(field.by_cell(coarse).data(), per_cell);
+  const bool in_place = overlap.in_place();
+  const Array<double> cover =
+      in_place ? Array<double>() : overlap.fetch(field.by_cell(coarse).data(), per_cell);
+  const auto numbers_of = [&](int i) {
+    if (!in_place) return &cover[std::size_t{1} * i * per_cell];
+    const int seat = coarse.space.seating.seat(i);
+    return reinterpret_cast<const double*>(field[seat / coarse.lanes]) + seat % coarse.lanes;
+  };
+  const int stride = in_place ? coarse.lanes : 1;
   std::array<std::vector<double>, 3> to_half;
   for (int half = 0; half <= whole; ++half) {
     auto places = fine.rule.points;
@@ -89,27 +99,38 @@ PointField interpolate(const PointField& field, const CellLoop<double>& coarse,
     to_half[half] = lagrange(coarse.rule.points, places);
   }
   PointField result(fine, width);
-  Array<Real> matrices(3 * size), parent(per_cell), child(fine.points);
+  Array<Real> matrices(3 * size), parent(coarse.points), child(fine.points);
   Array<Real> work(2 * std::max(fine.points, coarse.points));
+  std::array<int, Real::size> numbers;  // of the children that `matrices` is for
+  numbers.fill(-2);
   for (int batch = 0, i = 0; batch < fine.batches; ++batch) {
+    std::array<const double*, Real::size> from;
     for (int l = 0; l < fine.lanes; ++l) {
       const int cell = fine.cell(batch, l);
       while (overlap.first_fine(i + 1) <= cell) ++i;
+      from[l] = numbers_of(i);
       const int number = child_in(overlap, i, fine, cell);
+      if (std::exchange(numbers[l], number) == number) continue;
       for (int d = 0; d < dim; ++d) {
         const double* matrix = to_half[half_of(number, d)].data();
         for (int k = 0; k < size; ++k) lane(matrices[d * size + k], l) = matrix[k];
       }
-      const double* from = &cover[std::size_t{1} * i * per_cell];
-      for (int q = 0; q < coarse.points; ++q) {
-        for (int c = 0; c < width; ++c) lane(parent[c * coarse.points + q], l) = *from++;
+    }
+    const auto carry = [&](auto directions, auto fine_order, auto coarse_order) {
+      for (int c = 0; c < width; ++c) {
+        for (int q = 0; q < power(coarse_order, directions); ++q) {
+          Real values;
+          for (int l = 0; l < fine.lanes; ++l) lane(values, l) = from[l][(q * width + c) * stride];
+          parent[q] = values;
+        }
+        along_all<Real>(directions, {&matrices[0], &matrices[size], &matrices[2 * size]},
+                        fine_order, coarse_order, parent.data(), child.data(), work.data());
+        for (int q = 0; q < power(fine_order, directions); ++q)
+          result[batch][q * width + c] = child[q];
       }
-    }
-    for (int c = 0; c < width; ++c) {
-      along_all<Real>(dim, {&matrices[0], &matrices[size], &matrices[2 * size]}, fine.order,
-                      coarse.order, &parent[c * coarse.points], child.data(), work.data());
-      for (int q = 0; q < fine.points; ++q) result[batch][q * width + c] = child[q];
-    }
+    };
+    constexpr std::integral_constant<int, 2> two;
+    dim == 2 && size == 4 ? carry(two, two, two) : carry(dim, fine.order, coarse.order);
   }
   return result;
 }
@@ -119,28 +140,36 @@ PointTable<T> average(const PointTable<float>& table, const CellLoop<double>& fi
                       const Overlap& overlap, const CellLoop<double>& coarse, T tolerance) {
   const int width = table.width();
   const std::size_t per_cell = std::size_t{1} * coarse.points * width;
-  std::array<std::vector<Share>, 18> shares;  // by child, and whether the cell's points agree
-  Array<float> sums(overlap.cover_size() * per_cell, 0);
-  for (int i = 0; i < overlap.cover_size(); ++i) {
+  std::array<std::vector<PointShare>, 18> shares;  // by child, and whether the cell's points agree
+  // Adds up the numbers of cover cell i, which lie `stride` apart.
+  const auto sum_over = [&](int i, auto* sums, auto stride) {
     for (int cell = overlap.first_fine(i); cell < overlap.first_fine(i + 1); ++cell) {
       const int child = child_in(overlap, i, fine, cell), seat = fine.space.seating.seat(cell);
-      auto& list = shares[2 * (child + 1) + table.varies(seat)];
-      if (list.empty()) list = shares_of(fine, coarse, child, !table.varies(seat));
-      for (const Share& share : list) {
-        const float* from = table.at(seat, share.fine);
-        float* to = &sums[i * per_cell + share.coarse * width];
-        for (int k = 0; k < width; ++k) to[k] += share.weight * from[k * table.lanes];
+      const auto row = table[seat / table.lanes];
+      auto& list = shares[2 * (child + 1) + (row.stride != 0)];
+      if (list.empty()) list = shares_of(fine, coarse, child, row.stride == 0);
+      for (const PointShare& share : list) {
+        const Lanes<float>* from = row[share.fine];
+        auto* to = sums + share.coarse * width * stride;
+        for (int k = 0; k < width; ++k)
+          to[k * stride] += share.weight * lane(from[k], seat % table.lanes);
       }
     }
-  }
-  sums = overlap.collect(sums, static_cast<int>(per_cell));
+  };
+  const bool in_place = overlap.in_place();
+  Array<float> sums(in_place ? 0 : overlap.cover_size() * per_cell, 0);
+  for (int i = 0; i < overlap.cover_size() && !in_place; ++i) sum_over(i, &sums[i * per_cell], 1);
+  if (!in_place) sums = overlap.collect(sums, static_cast<int>(per_cell));
   const Seating& seating = coarse.space.seating;
   PointTable<T> result(seating.count(), coarse.points, width);
   Array<Lanes<T>> row(per_cell);
   for (int first = 0; first < seating.count(); first += result.lanes) {
+    std::fill(row.begin(), row.end(), Lanes<T>(T(0)));
     for (int l = 0; l < result.lanes; ++l) {
-      const float* from = &sums[seating.cell(first + l) * per_cell];
-      for (std::size_t k = 0; k < per_cell; ++k) lane(row[k], l) = from[k];
+      const int cell = seating.cell(first + l);
+      if (in_place) sum_over(cell, &lane(row[0], l), result.lanes);
+      for (std::size_t k = 0; k < per_cell && !in_place; ++k)
+        lane(row[k], l) = sums[cell * per_cell + k];
     }
     result.append_smoothed(row.data(), tolerance);
   }

@@ -1,5 +1,5 @@
 // Where the cells sit in the lanes of the batches: in their order, but with some seats left spare,
-// so that after a graded stretch the batches are again rectangles, as fem/patch.h wants them.
+// so that after a graded stretch the batches again hold whole families, as fem/patch.h wants.
 #pragma once
 
 #include "material/arithmetic.h"

@@ -8,23 +8,45 @@
 namespace thermosl {
 namespace {
 
-using Row = std::vector<std::pair<int, double>>;
-
 struct Pattern {
-  Row row;
-  std::uint32_t start = 0;
+  std::vector<int> slots;
+  int kind = 0;  ///< of its weights
 };
 
+/// This many rows stay in the first cache while their runs are worked through.
+constexpr int rows_sorted_together = 512;
+
 /// The weight of each coarse slot at a place in a fine cell. `child` is -1 for an unsplit cell.
-Row row_at(const Space& coarse, int hanging, int child, Vector3 place) {
+std::vector<double> weights_at(const Space& coarse, int hanging, int child, Vector3 place) {
   for (int d = 0; d < coarse.dim && child >= 0; ++d) place[d] = (place[d] + (child >> d & 1)) / 2;
   auto weights = shape_values(coarse.dim, coarse.node_places, place);
   if (hanging) coarse.constrain(hanging, weights.data(), 1, Space::Way::transposed);
-  Row row;
-  for (int slot = 0; slot < coarse.slots; ++slot) {
-    if (std::abs(weights[slot]) > 1e-14) row.emplace_back(slot, weights[slot]);
+  return weights;
+}
+
+template <class T>
+struct Triple {
+  T x, y, z;
+  friend Triple operator*(T s, Triple a) { return {s * a.x, s * a.y, s * a.z}; }
+  friend Triple operator+(Triple a, Triple b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+};
+
+/// A node's components, as a value that has arithmetic.
+template <std::size_t Width, class T>
+[[gnu::always_inline]] inline auto node_of(const T* vector,
+                                           std::integral_constant<std::size_t, Width> /*width*/,
+                                           std::size_t node) {
+  const T* at = vector + node * Width;
+  if constexpr (Width == 1) {
+    return *at;
+  } else if constexpr (Width == 2) {
+    using Pair [[gnu::vector_size(2 * sizeof(T))]] = T;
+    Pair pair;
+    std::memcpy(&pair, at, sizeof(Pair));
+    return pair;
+  } else {
+    return Triple<T>{at[0], at[1], at[2]};
   }
-  return row;
 }
 
 template <class Work>
@@ -74,53 +96,75 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
   // By the coarse cell's hanging code, the child, the fine cell's code and the slot.
   std::map<std::array<int, 4>, Pattern> unusual;
   std::vector<Pattern> usual(9 * fine.slots);
-  pattern_of_row_.reserve(fine.owned());
-  columns_.reserve(
-      static_cast<std::size_t>(fine.owned() * std::pow(1.05 + coarse.degree / 2.0, fine.dim)));
-  for (const auto& [i, c, slot] : sources) {
+  std::map<std::vector<double>, int> kinds;
+  std::vector<std::vector<std::int32_t>> waiting;  // entries, for each kind
+  entries_.reserve(static_cast<std::size_t>(fine.owned() *
+                                            (1 + std::pow(1.05 + coarse.degree / 2.0, fine.dim))));
+  for (int row = 0; row < fine.owned(); ++row) {
+    const auto [i, c, slot] = sources[row];
     const int child = overlap_.split(i) ? fine.forest->cells()[c].child_number() : -1;
     const int hanging = static_cast<int>(cover[i * width + coarse.slots]);
     Pattern& pattern = hanging || fine.hanging(c) ? unusual[{hanging, child, fine.hanging(c), slot}]
                                                   : usual[(child + 1) * fine.slots + slot];
-    if (pattern.row.empty()) {
-      pattern = {row_at(coarse, hanging, child, fine.slot_place(c, slot)),
-                 static_cast<std::uint32_t>(patterns_.size())};
-      for (const auto& entry : pattern.row) {
-        patterns_.push_back(
-            {entry.second, static_cast<float>(entry.second), static_cast<int>(pattern.row.size())});
+    if (pattern.slots.empty()) {
+      auto weights = weights_at(coarse, hanging, child, fine.slot_place(c, slot));
+      for (int s = 0; s < coarse.slots; ++s) {
+        if (std::abs(weights[s]) < 1e-14) continue;
+        weights[pattern.slots.size()] = weights[s];
+        pattern.slots.push_back(s);
       }
+      weights.resize(pattern.slots.size());
+      const auto [at, is_new] = kinds.emplace(weights, static_cast<int>(kinds.size()));
+      if (is_new) weights_.push_back(weights), waiting.emplace_back();
+      pattern.kind = at->second;
     }
-    pattern_of_row_.push_back(pattern.start);
-    for (const auto& entry : pattern.row) {
-      const std::int64_t node = cover[i * width + entry.first];
-      columns_.push_back(static_cast<int>(
+    auto& entries = waiting[pattern.kind];
+    entries.push_back(row);
+    for (const int s : pattern.slots) {
+      const std::int64_t node = cover[i * width + s];
+      entries.push_back(static_cast<int>(
           is_owned(node)
               ? node - first
               : coarse.owned() +
                     (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
     }
+    if ((row + 1) % rows_sorted_together != 0 && row + 1 < fine.owned()) continue;
+    for (int kind = 0; kind < std::ssize(waiting); ++kind) {
+      if (waiting[kind].empty()) continue;
+      runs_.push_back({kind, static_cast<int>(waiting[kind].size() / (weights_[kind].size() + 1))});
+      entries_.insert(entries_.end(), waiting[kind].begin(), waiting[kind].end());
+      waiting[kind].clear();
+    }
   }
 }
 
-template <class Visit>
+template <class T, class Visit>
 [[gnu::always_inline]] inline void Transfer::for_rows(const Visit& visit) const {
-  const std::int32_t* columns = columns_.data();
-  const Weight* patterns = patterns_.data();
-  std::size_t row = 0;
-  for (const std::uint32_t start : pattern_of_row_) {
-    const Weight* weights = patterns + start;
-    const int length = weights->length;
+  const std::int32_t* entry = entries_.data();
+  std::vector<T> any_weights;
+  for (const Run& run : runs_) {
+    const std::vector<double>& exact = weights_[run.kind];
+    const auto visit_all = [&](const auto& weights, auto length) __attribute__((always_inline)) {
+      for (int r = run.rows; r > 0; --r, entry += length + 1)
+        visit(static_cast<std::size_t>(*entry), entry + 1, weights.data(), length);
+    };
     // The rows between two meshes of degree one are short, and worth unrolling.
-    if (length == 2) {
-      visit(row, columns, weights, std::integral_constant<int, 2>());
-    } else if (length == 1) {
-      visit(row, columns, weights, std::integral_constant<int, 1>());
-    } else if (length == 4) {
-      visit(row, columns, weights, std::integral_constant<int, 4>());
+    const auto unrolled = [&]<int Length>(std::integral_constant<int, Length> length)
+        __attribute__((always_inline)) {
+      std::array<T, Length> weights;
+      std::copy_n(exact.data(), Length, weights.data());
+      visit_all(weights, length);
+    };
+    if (exact.size() == 1) {
+      unrolled(std::integral_constant<int, 1>());
+    } else if (exact.size() == 2) {
+      unrolled(std::integral_constant<int, 2>());
+    } else if (exact.size() == 4) {
+      unrolled(std::integral_constant<int, 4>());
     } else {
-      visit(row, columns, weights, length);
+      any_weights.assign(exact.begin(), exact.end());
+      visit_all(any_weights, static_cast<int>(exact.size()));
     }
-    columns += length, ++row;
   }
 }
 
@@ -132,14 +176,10 @@ void Transfer::prolong(const T* coarse, T* fine, int components) const {
   if (!ghosts_.empty()) coarse = std::copy_n(coarse, owned, with_ghosts.data()) - owned;
   halo_.finish();
   with_width(components, [=, this](auto width) {
-    for_rows([=](std::size_t row, const std::int32_t* columns, const Weight* weights, auto length) {
-      std::array<T, 3> sum{};
-      for (int k = 0; k < length; ++k) {
-        const auto weight =
-            static_cast<T>(std::is_same_v<T, float> ? weights[k].single : weights[k].exact);
-        for (std::size_t c = 0; c < width; ++c) sum[c] += weight * coarse[columns[k] * width + c];
-      }
-      for (std::size_t c = 0; c < width; ++c) fine[row * width + c] = sum[c];
+    for_rows<T>([=](std::size_t row, const std::int32_t* columns, const T* weights, auto length) {
+      auto sum = weights[0] * node_of(coarse, width, columns[0]);
+      for (int k = 1; k < length; ++k) sum = sum + weights[k] * node_of(coarse, width, columns[k]);
+      std::memcpy(fine + row * width, &sum, width * sizeof(T));
     });
   });
 }
@@ -159,15 +199,14 @@ void Transfer::restrict_to(const float* fine, float* coarse, int components) con
   float* sums = ghosts_.empty() ? coarse : with_ghosts.data();
   std::fill_n(sums, owned + ghosts_.size() * components, 0);
   with_width(components, [=, this](auto width) {
-    for_rows([=](std::size_t row, const std::int32_t* columns, const Weight* weights, auto length) {
-      std::array<float, 3> value{};
-      for (std::size_t c = 0; c < width; ++c) value[c] = fine[row * width + c];
-      for (int k = 0; k < length; ++k) {
-        const float weight = weights[k].single;
-        float* to = sums + columns[k] * width;
-        for (std::size_t c = 0; c < width; ++c) to[c] += weight * value[c];
-      }
-    });
+    for_rows<float>(
+        [=](std::size_t row, const std::int32_t* columns, const float* weights, auto length) {
+          const auto value = node_of(fine, width, row);
+          for (int k = 0; k < length; ++k) {
+            const auto sum = node_of(sums, width, columns[k]) + weights[k] * value;
+            std::memcpy(sums + columns[k] * width, &sum, width * sizeof(float));
+          }
+        });
   });
   halo_.start_collect(sums + owned, components);
   if (!ghosts_.empty()) std::copy_n(sums, owned, coarse);
@@ -176,7 +215,7 @@ void Transfer::restrict_to(const float* fine, float* coarse, int components) con
 
 Handle<Mat> Transfer::matrix(int width) const {
   std::vector<PetscInt> lengths(std::size_t{1} * fine_.owned() * width), far = lengths;
-  for_rows([&](std::size_t row, const std::int32_t* columns, const Weight*, int length) {
+  for_rows<double>([&](std::size_t row, const std::int32_t* columns, const double*, int length) {
     for (int k = 0; k < length * width; ++k)
       ++(columns[k / width] < coarse_.owned() ? lengths : far)[row * width + k % width];
   });
@@ -184,14 +223,15 @@ Handle<Mat> Transfer::matrix(int width) const {
   check(MatCreateAIJ(fine_.comm(), PetscInt{width} * fine_.owned(),
                      PetscInt{width} * coarse_.owned(), PETSC_DETERMINE, PETSC_DETERMINE, 0,
                      lengths.data(), 0, far.data(), result.out()));
-  for_rows([&](std::size_t row, const std::int32_t* columns, const Weight* weights, int length) {
+  for_rows<double>([&](std::size_t row, const std::int32_t* columns, const double* weights,
+                       int length) {
     for (int k = 0; k < length; ++k) {
       const int ghost = columns[k] - coarse_.owned();
       const std::int64_t column = ghost < 0 ? coarse_.global(columns[k]) : ghosts_[ghost];
       for (int c = 0; c < width; ++c) {
-        check(MatSetValue(
-            result, static_cast<PetscInt>(fine_.global(static_cast<int>(row)) * width + c),
-            static_cast<PetscInt>(column * width + c), weights[k].exact, INSERT_VALUES));
+        check(MatSetValue(result,
+                          static_cast<PetscInt>(fine_.global(static_cast<int>(row)) * width + c),
+                          static_cast<PetscInt>(column * width + c), weights[k], INSERT_VALUES));
       }
     }
   });

@@ -24,23 +24,23 @@ class Transfer {
   [[nodiscard]] Handle<Mat> matrix(int width) const;
 
  private:
-  struct Weight {
-    double exact;
-    float single;
-    int length;  ///< of the pattern, in its first weight
+  /// Rows with the same weights. A few kinds make up most rows.
+  struct Run {
+    int kind, rows;
   };
-  /// Calls visit(row, columns, weights, length) for each owned fine node.
-  template <class Visit>
+  /// Calls visit(row, columns, weights, length) for each owned fine node, with weights of type T.
+  template <class T, class Visit>
   void for_rows(const Visit& visit) const;
 
   const Space &coarse_, &fine_;
   Overlap overlap_;
   std::vector<std::int64_t> ghosts_;  ///< the coarse nodes of other ranks that rows refer to
   Halo halo_;
-  /// The rows are stored one after another. Most share one of a few patterns of weights.
-  Array<std::uint32_t> pattern_of_row_;
-  Array<std::int32_t> columns_;
-  std::vector<Weight> patterns_;
+  /// Each row's number and then its columns. Nearby rows are sorted into runs, so that the loop
+  /// over them has nothing to decide.
+  Array<std::int32_t> entries_;
+  std::vector<Run> runs_;
+  std::vector<std::vector<double>> weights_;  ///< for each kind
 };
 
 }  // namespace thermosl

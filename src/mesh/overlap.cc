@@ -73,6 +73,13 @@ Overlap::Overlap(const Forest& coarse, const Forest& fine)
   if (next != fine.size()) throw std::logic_error("Two forests are not one refinement apart.");
 }
 
+bool Overlap::in_place() const {
+  const auto is_whole = [&](const std::vector<Run>& runs) {
+    return runs.size() == 1 && runs[0].rank == rank_of(comm_) && runs[0].count == coarse_size_;
+  };
+  return is_whole(sends_) && is_whole(receives_);
+}
+
 void Overlap::move(const std::vector<Run>& sends, const void* from,
                    const std::vector<Run>& receives, void* to, std::size_t item_bytes) const {
   MPI_Datatype item = MPI_DATATYPE_NULL;

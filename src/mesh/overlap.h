@@ -18,6 +18,9 @@ class Overlap {
   /// Whether a cover cell is split in the fine forest.
   [[nodiscard]] bool split(int cover) const { return split_[cover]; }
 
+  /// Whether the cover is this rank's coarse cells, and no other rank's cover has any of them.
+  /// The rank may then do without `fetch` and `collect`.
+  [[nodiscard]] bool in_place() const;
   /// Collective. From `width` numbers for each local coarse cell to those for each cover cell.
   template <class T>
   [[nodiscard]] Array<T> fetch(const T* coarse, int width) const {

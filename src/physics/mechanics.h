@@ -29,7 +29,7 @@ class Mechanics : public StressEquation {
   template <int Dim>
   [[nodiscard]] Solid::Batch linearised(int batch) const {
     Solid::Batch on_batch(solid, batch);
-    on_batch.linearise<Dim>(stress[batch], slack_.width() ? slack_[batch] : nullptr);
+    on_batch.linearise<Dim>(stress[batch], slack_.width() ? slack_[batch] : nullptr, loop_.points);
     return on_batch;
   }
   /// Collective. The forces of the supports. If there has been a residual, the last one must be

@@ -93,12 +93,14 @@ Array<float> Mechanics::survey_roughness() {
   Array<float> result(level_.space.cells());
   with_dimension(model_.dim, [&](auto dim) {
     for (int batch = 0; batch < loop_.batches; ++batch) {
-      const Solid::Batch on_batch = linearised<dim>(batch);
+      Solid::Batch on_batch(solid, batch);
+      on_batch.linearise<dim>(stress[batch], nullptr, 1);
       const auto first = on_batch.response<dim>(0);
       Real change(0.0);
       for (int q = 1; q < loop_.points; ++q) {
-        const auto step = on_batch.response<dim>(q).tangent.m - first.tangent.m;
-        change = xsimd::max(change, contract(step, on_batch.compliance<dim>(q).apply(step)));
+        const auto step =
+            Symmetric<dim, Real>::load(stress[batch] + q * tensor_size(dim)) - first.tangent.m;
+        change = xsimd::max(change, contract(step, on_batch.compliance<dim>(0).apply(step)));
       }
       change = sqrt(squared_change(change, first.law.s, first.law.q));
       calm_.record(batch, largest(change), on_batch.mild() && on_batch.explicit_law());

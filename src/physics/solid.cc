@@ -157,16 +157,15 @@ Solid::Batch::Batch(const Solid& solid, int batch)
 }
 
 template <int Dim>
-[[gnu::flatten]] void Solid::Batch::linearise(const Real* stresses, const Real* slack) {
+[[gnu::flatten]] void Solid::Batch::linearise(const Real* stresses, const Real* slack, int points) {
   using Tensor = Symmetric<Dim, Real>;
-  const int points = solid_.loop_.points;
-  stresses_ = stresses;
+  stresses_ = stresses, points_ = points;
   if (moduli_vary()) solid_.moduli_.prefetch(batch_ + 2);
   Elasticity<Dim, Real> compliance = material<Dim>(0).elasticity.inverse();
   for (int q = 0; q < points; ++q) {
     // The processor does not look ahead far enough to fetch the next batch by itself.
     for (int i = 0; i < Tensor::size; ++i)
-      __builtin_prefetch(stresses + (2 * points + q) * Tensor::size + i);
+      __builtin_prefetch(stresses + (2 * solid_.loop_.points + q) * Tensor::size + i);
     const auto here = material<Dim>(q);
     if (q > 0 && moduli_vary()) compliance = here.elasticity.inverse();
     prepared_[q].lambda = compliance.lambda, prepared_[q].mu = compliance.mu;
@@ -181,8 +180,8 @@ template <int Dim>
   }
 }
 
-template void Solid::Batch::linearise<2>(const Real*, const Real*);
-template void Solid::Batch::linearise<3>(const Real*, const Real*);
+template void Solid::Batch::linearise<2>(const Real*, const Real*, int);
+template void Solid::Batch::linearise<3>(const Real*, const Real*, int);
 
 Stiffening<Real> Solid::Batch::mixed_at_stress(Real s) const {
   Stiffening<Real> all{s, s};
@@ -203,7 +202,7 @@ const Law* Solid::Batch::explicit_law() const {
 
 bool Solid::Batch::mild() const {
   Real r(0.0), psi(0.0);
-  for (const Prepared& at : solid_.prepared_)
+  for (const Prepared& at : std::span(prepared_, points_))
     r = xsimd::max(r, at.law.s * at.law.softening), psi = xsimd::max(psi, at.law.psi);
   return is_mild(beta * r, psi);
 }

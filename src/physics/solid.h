@@ -63,9 +63,9 @@ class Solid {
           {moduli[0], moduli[1], Dim == 2 && plane_stress_}, eigenstrain_[q][0], pressure_[q][0]};
     }
     /// Linearises the law about the batch's stresses, for `response`. One batch at a time may.
-    /// `slack` is null, or as Mechanics::slack_ has it.
+    /// `slack` is null, or as Mechanics::slack_ has it. Only the first `points` are linearised.
     template <int Dim>
-    void linearise(const Real* stresses, const Real* slack);
+    void linearise(const Real* stresses, const Real* slack, int points);
     template <int Dim>
     [[nodiscard, gnu::always_inline]] Elasticity<Dim, Real> compliance(int q) const {
       return {prepared_[q].lambda, prepared_[q].mu, Dim == 2 && plane_stress_};
@@ -95,6 +95,7 @@ class Solid {
     PointTable<double>::Row moduli_, eigenstrain_, pressure_;
     const Real* stresses_ = nullptr;
     Prepared* prepared_;
+    int points_ = 0;  ///< that are linearised
     const Law* law_;  ///< null if its cells have different materials
   };
 
