@@ -8,7 +8,7 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(unit_tests ${sources})
 target_link_libraries(unit_tests PRIVATE thermosl_objects GTest::gtest)
-target_compile_options(unit_tests PRIVATE -O1)
+target_compile_options(unit_tests PRIVATE -O1 -Wno-psabi) # they try registers of every width
 target_compile_definitions(unit_tests PRIVATE CONFIG="${PROJECT_SOURCE_DIR}/config")
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
