@@ -27,8 +27,8 @@ CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& pre
     } else {
       check(PCSetType(pc, PCCHOLESKY));
       check(PCFactorSetMatOrderingType(pc, MATORDERINGQMD));
+      check(PCFactorSetZeroPivot(pc, 0));  // the default is absolute, and so depends on the units
     }
-    check(PCFactorSetZeroPivot(pc, 0));  // the default is absolute, and so depends on the units
     reading_petsc_options([&] { check(KSPSetFromOptions(ksp_)); });
     attach_rigid_motions(matrix_, space, width);
     KSPType method = nullptr;
