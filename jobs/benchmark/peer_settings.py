@@ -1,8 +1,8 @@
 """PETSc options for the DOLFINx peer.
 
-"gamg" is the fastest setting on all three problems, and hypre and Cholesky are kept so that this
-can be checked on another machine. Case 2's targets are set against "usual_gamg", and that of
-thermosl's direct solver against MUMPS LU.
+"gamg" is the fastest setting on all three problems, so multigrid's targets are set against it.
+hypre and Cholesky are kept so that this can be checked on another machine. The target of thermosl's
+direct solver is set against MUMPS LU.
 """
 from typing import NamedTuple
 

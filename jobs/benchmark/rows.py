@@ -88,17 +88,15 @@ def all_rows(small: bool) -> list[Row]:
                    (Thermosl("square", fine), Thermosl("square", fine - 1)), SLOW_DOWN, 4.8, 4,
                    same_answer=False)
 
-    peer, case2 = Dolfinx("square", level, "usual_gamg"), Thermosl("square", level)
-    tuned = Dolfinx("square", level)
+    peer, case2 = against_dolfinx("square", level)
     return [
-        Row("case2_512", f"case 2, {cells(level - 1)}: speed against DOLFINx with GAMG",
-            (replace(peer, refinements=level - 1), Thermosl("square", level - 1)), SPEED_UP, 5),
-        Row("case2", f"case 2, {cells(level)}: speed against DOLFINx with GAMG",
+        Row("case2_512", f"case 2, {cells(level - 1)}: speed against the tuned DOLFINx",
+            against_dolfinx("square", level - 1), SPEED_UP, 5),
+        Row("case2", f"case 2, {cells(level)}: speed against the tuned DOLFINx",
             (peer, case2), SPEED_UP, 15, 40),
         Row("memory", "case 2: peak memory against DOLFINx's", (case2, peer), MEMORY, 1 / 3, 1 / 5),
-        Row("tuned", "case 2: speed against the tuned DOLFINx", (tuned, case2), SPEED_UP),
-        Row("tuned_memory", "case 2: peak memory against the tuned DOLFINx's", (case2, tuned),
-            MEMORY),
+        Row("usual", "case 2: speed against DOLFINx with GAMG as it is usually set",
+            (Dolfinx("square", level, "usual_gamg"), case2), SPEED_UP),
         growth("growth_2048", level + 1),
         growth("growth_4096", level + 2),
         Row("ranks", "case 2: speed of two ranks against one",
