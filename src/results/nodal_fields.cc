@@ -3,13 +3,35 @@
 #include <numeric>
 
 #include "fem/sum_factorisation.h"
-#include "results/point_values.h"
 
 namespace thermosl {
 namespace {
 
-/// The numbers of AtPoint that are written, and then how many cells gave them.
-constexpr int averaged = AtPoint::limit_ratio + 1, stride = averaged + 1;
+/// The numbers of AtPoint that are written, without those that are zero in 2D: the stress, the
+/// strain, the energy and the limit ratio.
+constexpr int averaged(int dim) { return 2 * tensor_size(dim) + 2; }
+
+/// Those of a batch at one point, as a value that `along` can weigh and add.
+template <int Dim>
+struct Averaged : std::array<Lanes<double>, averaged(Dim)> {
+  static Averaged of(const Lanes<double>* at_point) {
+    constexpr int n = tensor_size(Dim);
+    Averaged some;
+    for (int k = 0; k < n; ++k)
+      some[k] = at_point[AtPoint::stress + k], some[n + k] = at_point[AtPoint::strain + k];
+    some[2 * n] = at_point[AtPoint::energy], some[2 * n + 1] = at_point[AtPoint::limit_ratio];
+    return some;
+  }
+  Averaged& operator+=(const Averaged& other) {
+    for (int k = 0; k < averaged(Dim); ++k) (*this)[k] += other[k];
+    return *this;
+  }
+  friend Averaged operator+(Averaged a, const Averaged& b) { return a += b; }
+  friend Averaged operator*(double weight, Averaged a) {
+    for (int k = 0; k < averaged(Dim); ++k) a[k] *= weight;
+    return a;
+  }
+};
 
 std::vector<double> even_places(int degree) {
   std::vector<double> places;
@@ -53,7 +75,7 @@ NodalFields::NodalFields(const Solution& solution)
   std::iota(numbers_.begin() + static_cast<std::ptrdiff_t>(space_.local()), numbers_.end(),
             first + space_.owned());
   space_.halo().fill(numbers_.data(), 1);
-  if (solution.mechanics) average_mechanics();
+  if (solution.mechanics) with_dimension(space_.dim, [&](auto dim) { sum_mechanics<dim>(); });
 }
 
 /// Cells share a hanging point if it has the same weights of the same nodes. Comparing positions
@@ -88,7 +110,9 @@ std::size_t NodalFields::point_of(int cell, int slot) const {
   return space_.hanging(cell) ? points_of_cell_.at(cell)[slot] : space_.nodes(cell)[slot];
 }
 
-void NodalFields::average_mechanics() {
+template <int Dim>
+void NodalFields::sum_mechanics() {
+  constexpr int count = averaged(Dim);
   const CellLoop<double>& loop = *solution_.level.loop;
   const auto region_of = [&](int cell) {
     return solution_.model.region_of[space_.forest->cells()[cell].tree];
@@ -102,37 +126,44 @@ void NodalFields::average_mechanics() {
   }
   space_.halo().share(lowest.data(), 1, [](int a, int b) { return std::min(a, b); });
 
-  averages_.assign(numbers_.size() * stride, 0);
+  sums_.assign(numbers_.size() * (count + 1), 0);
   const auto matrix = lagrange(loop.rule.points, even_places(space_.degree));
   PointValues values(solution_);
-  // The numbers of a point lie together, so they count as the fastest direction.
-  std::array<Array<Lanes<double>>, 2> work;
-  for (auto& array : work) array.resize(loop.points * AtPoint::count);
+  Array<Averaged<Dim>> nodal(loop.points), work(loop.points);
   for (int batch = 0; batch < loop.batches; ++batch) {
-    const Lanes<double>* nodal = values.of_batch(batch);
-    for (int d = 0, n = space_.degree + 1; d < space_.dim; ++d) {
-      along<false>(matrix.data(), n, loop.order, AtPoint::count * power(n, d),
-                   power(loop.order, space_.dim - 1 - d), nodal, work[d % 2].data());
-      nodal = work[d % 2].data();
+    const Lanes<double>* at_points = values.of_batch(batch);
+    for (int q = 0; q < loop.points; ++q)
+      nodal[q] = Averaged<Dim>::of(at_points + q * AtPoint::count);
+    for (int d = 0, n = space_.degree + 1; d < Dim; ++d) {
+      along<false>(matrix.data(), n, loop.order, power(n, d), power(loop.order, Dim - 1 - d),
+                   nodal.data(), work.data());
+      nodal.swap(work);
     }
     for (int l = 0; l < loop.filled(batch); ++l) {
       const int cell = loop.cell(batch, l), region = region_of(cell);
       for (int slot = 0; slot < space_.slots; ++slot) {
         const std::size_t point = point_of(cell, slot);
         if (lowest[point] != region) continue;
-        double* __restrict sum = &averages_[point * stride];
-        for (int k = 0; k < averaged; ++k) sum[k] += lane(nodal[slot * AtPoint::count + k], l);
-        sum[averaged] += 1;
+        double* __restrict sum = &sums_[point * (count + 1)];
+        for (int k = 0; k < count; ++k) sum[k] += lane(nodal[slot][k], l);
+        sum[count] += 1;
       }
     }
   }
-  space_.halo().collect(averages_.data(), stride);
-  for (std::size_t point = 0; point < numbers_.size(); ++point) {
-    double* sum = &averages_[point * stride];
-    const double share = 1 / std::max(sum[averaged], 1.0);
-    for (int k = 0; k < averaged; ++k) sum[k] *= share;
-    keep_in_range(sum);
-  }
+  space_.halo().collect(sums_.data(), count + 1);
+}
+
+template <int Dim>
+[[gnu::always_inline]] inline MechanicalValues NodalFields::mean_at(std::size_t point) const {
+  constexpr int n = tensor_size(Dim), count = averaged(Dim);
+  if (std::cmp_greater_equal(point, space_.owned())) point += space_.ghosts();
+  const double *sum = &sums_[point * (count + 1)], share = 1 / std::max(sum[count], 1.0);
+  MechanicalValues mean{};
+  for (int k = 0; k < n; ++k)
+    mean[AtPoint::stress + k] = share * sum[k], mean[AtPoint::strain + k] = share * sum[n + k];
+  mean[AtPoint::energy] = share * sum[2 * n], mean[AtPoint::limit_ratio] = share * sum[2 * n + 1];
+  keep_in_range(mean.data());
+  return mean;
 }
 
 NodalFields::Column NodalFields::nodal(const char* name, const Field& at_nodes, int width,
@@ -165,19 +196,19 @@ std::vector<NodalFields::Column> NodalFields::columns() const {
   all.push_back(nodal("displacement", solution_.displacement, space_.dim, 3));
   const auto add = [&](const char* name, int width, auto write) {
     all.push_back({name, width, [=, this](std::size_t first, std::size_t count, double* out) {
-                     const std::size_t owned = space_.owned();
-                     for (std::size_t point = first; point < first + count; ++point, out += width) {
-                       write(&averages_[(point < owned ? point : point + space_.ghosts()) * stride],
-                             out);
-                     }
+                     with_dimension(space_.dim, [&](auto dim) {
+                       for (std::size_t i = 0; i < count; ++i)
+                         write(mean_at<dim>(first + i).data(), out + i * width);
+                     });
                    }});
   };
-  for (const auto& [name, first] :
-       {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
-    add(name, 6, [first = first](const double* values, double* out) {
-      for (const auto& component : tensor_components) *out++ = values[first + component.index];
-    });
-  }
+  const auto tensor = [](const double* values, double* out) {
+    for (const auto& component : tensor_components) *out++ = values[component.index];
+  };
+  add("stress", 6,
+      [=](const double* values, double* out) { tensor(values + AtPoint::stress, out); });
+  add("strain", 6,
+      [=](const double* values, double* out) { tensor(values + AtPoint::strain, out); });
   add("von_mises", 1,
       [](const double* values, double* out) { *out = von_mises(values + AtPoint::stress); });
   add("energy_density", 1,

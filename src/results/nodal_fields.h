@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "physics/solution.h"
+#include "results/point_values.h"
 
 namespace thermosl {
 
@@ -32,7 +32,10 @@ class NodalFields {
 
  private:
   void find_hanging_points();
-  void average_mechanics();
+  template <int Dim>
+  void sum_mechanics();
+  template <int Dim>
+  [[nodiscard]] MechanicalValues mean_at(std::size_t point) const;
   /// An index into arrays of the local nodes followed by the hanging points.
   [[nodiscard]] std::size_t point_of(int cell, int slot) const;
   [[nodiscard]] Column nodal(const char* name, const Field& at_nodes, int width, int padded) const;
@@ -42,7 +45,7 @@ class NodalFields {
   std::vector<std::vector<std::pair<int, double>>> hanging_;  ///< the nodes and weights of each
   std::unordered_map<int, std::vector<std::size_t>> points_of_cell_;  ///< for cells that hang
   std::vector<std::int64_t> numbers_;
-  Field averages_;
+  Field sums_;  ///< for each point: the sums over its cells, and then how many those are
 };
 
 }  // namespace thermosl

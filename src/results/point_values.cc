@@ -18,11 +18,6 @@ double von_mises(const double* stress) {
   return std::sqrt(1.5 * contract(deviator, deviator));
 }
 
-void keep_in_range(double* values) {
-  values[AtPoint::energy] = std::max(values[AtPoint::energy], 0.0);
-  values[AtPoint::limit_ratio] = std::clamp(values[AtPoint::limit_ratio], 0.0, 1 - 1e-16);
-}
-
 PointValues::PointValues(const Solution& solution)
     : solution_(solution),
       loop_(*solution.level.loop),

@@ -23,7 +23,10 @@ Matrix3 tensor_in(const MechanicalValues& values, int first);
 double von_mises(const double* stress);
 
 /// A polynomial through Gauss points can leave the range of an energy or a limit ratio.
-void keep_in_range(double* values);
+inline void keep_in_range(double* values) {
+  values[AtPoint::energy] = std::max(values[AtPoint::energy], 0.0);
+  values[AtPoint::limit_ratio] = std::clamp(values[AtPoint::limit_ratio], 0.0, 1 - 1e-16);
+}
 
 /// Keeps the last batch, so cells are best visited in order.
 class PointValues {
