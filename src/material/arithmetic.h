@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <type_traits>
 #include <xsimd/xsimd.hpp>
 
@@ -23,6 +24,12 @@ T largest(const Lanes<T>& x) {
   T most = lanes[0];
   for (std::size_t l = 1; l < Lanes<T>::size; ++l) most = std::max(most, lanes[l]);
   return most;
+}
+
+/// xsimd's own has one name in version 8 and another in later ones.
+inline double sum_of(const Lanes<double>& x) {
+  const auto* lanes = reinterpret_cast<const double*>(&x);
+  return std::accumulate(lanes, lanes + Lanes<double>::size, 0.0);
 }
 
 /// Applies a function of doubles to each lane, for formulas that branch.

@@ -196,9 +196,8 @@ class Reader {
       const GmshType type = type_of(head[binary_ ? 0 : 1]);
       for (int run = binary_ ? head[1] : 1; run > 0; --run, --count) {
         if (binary_) get<int>();
-        auto physical = tags(head[2]);
-        physical.resize(!physical.empty() && physical[0] != 0);
-        read_element(type, physical);
+        const auto all = tags(head[2]);  // the first is the physical group, or zero
+        read_element(type, all.empty() || all[0] == 0 ? std::vector<int>() : std::vector{all[0]});
       }
     }
   }

@@ -66,8 +66,7 @@ std::pair<double, double> Mechanics::totals(const Field& displacement) const {
   }
   const double work = std::inner_product(
       displacement.data(), displacement.data() + jacobian_.size(), solid.load().data(), 0.0);
-  return {global_sum(model_.comm, xsimd::hadd(energy) - work),
-          global_max(model_.comm, largest(ratio))};
+  return {global_sum(model_.comm, sum_of(energy) - work), global_max(model_.comm, largest(ratio))};
 }
 
 }  // namespace thermosl

@@ -75,9 +75,9 @@ StressEquation::Trial trial(const Mechanics& mechanics, const double* u, const d
                    s = xsimd::max(next.law.s, at.response.law.s);
         change = xsimd::max(change, squared_change(size2, s, q));
       });
-  std::array sums{xsimd::hadd(start_slope),    xsimd::hadd(slope), xsimd::hadd(work),
-                  xsimd::hadd(capacity),       xsimd::hadd(size),  xsimd::hadd(stress_work),
-                  xsimd::hadd(stress_capacity)};
+  std::array sums{sum_of(start_slope),    sum_of(slope), sum_of(work),
+                  sum_of(capacity),       sum_of(size),  sum_of(stress_work),
+                  sum_of(stress_capacity)};
   sum_each(loop.space.comm(), sums);
   return {sums[0],
           sums[1],

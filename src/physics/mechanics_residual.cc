@@ -142,8 +142,7 @@ StressEquation::Balance Mechanics::balance(const double* u, double* result) {
   const Field& load = solid.load();
   std::transform(load.data(), load.data() + jacobian_.size(), result, std::negate());
   loop_.sweep(Dim, u, kernel, 1, result);
-  std::array sums{xsimd::hadd(sizes.forces), xsimd::hadd(sizes.mismatch),
-                  xsimd::hadd(sizes.rounding)};
+  std::array sums{sum_of(sizes.forces), sum_of(sizes.mismatch), sum_of(sizes.rounding)};
   std::array most{std::sqrt(largest(sizes.ratio)), std::sqrt(largest(sizes.stress_ratio)),
                   plain.change};
   sum_each(model_.comm, sums);
