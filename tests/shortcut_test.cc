@@ -124,8 +124,7 @@ TEST(PlainSteps, ReachTheStressAndForcesOfTheCarefulOnes) {
       Field forces(mechanics.jacobian().size());
       mechanics.allow_plain_steps(plain);
       for (int k = 0; k < 4; ++k) mechanics.take_step(u.data(), none.data(), 1, false);
-      const double plain_change = mechanics.residual(u.data(), forces.data()).change;
-      EXPECT_EQ(plain_change > 0, plain);
+      EXPECT_EQ(mechanics.residual(u.data(), forces.data()).plain_change.has_value(), plain);
       return std::pair{forces, mechanics.stress.by_cell(*solved.solution.level.loop)};
     };
     const auto plain = after_steps(true), careful = after_steps(false);

@@ -125,6 +125,7 @@ Heat::Heat(const Model& model, const Level& level, Warnings* warnings)
                  conductivity_at(material, x, isotropic ? 1 : model.dim, tensor.data());
                  std::copy_n(tensor.data(), width, out);
                });
+  if (warnings) warn_of_contrast(contrast(), "conductivities", *warnings);
   operator_ = conduction(model, *level.loop, conductivity_);
   add_volume_load(model, *level.loop, Material::heat_source, 1, load_);
   for_exchange_points(
@@ -144,7 +145,7 @@ Field Heat::imbalance(const Field& temperature) const {
   return result;
 }
 
-std::map<std::string, double> Heat::flows(const Field& temperature) const {
+std::map<std::string, double> Heat::flows(const Field& temperature, const Field& remainder) const {
   std::map<std::string, double> result;
   for (const Boundary& boundary : model_.boundaries) {
     if (boundary.conditions.heat_flux || boundary.conditions.film_coefficient)
@@ -158,9 +159,15 @@ std::map<std::string, double> Heat::flows(const Field& temperature) const {
         result[boundary.name] += area * inflow(boundary.conditions, point.x, here);
       });
   for (auto& entry : result) entry.second = global_sum(model_.comm, entry.second);
-  for (const auto& [name, flow] : supports.reactions(imbalance(temperature).data()))
-    result[name] += flow[0];
+  Field outflow = imbalance(temperature);
+  if (global_max(model_.comm, remainder.empty() ? 0 : 1))
+    operator_.add(1, remainder.data(), outflow.data());
+  for (const auto& [name, flow] : supports.reactions(outflow.data())) result[name] += flow[0];
   return result;
+}
+
+double Heat::contrast() const {
+  return contrast_in(conductivity_, *level_.loop, 0, std::min(conductivity_.width(), model_.dim));
 }
 
 PointTable<float> Heat::coefficients() const {

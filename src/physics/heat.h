@@ -16,8 +16,11 @@ class Heat : public Equation {
 
   /// What flows out of each owned node, less what is put in. At a held node, the support gives it.
   [[nodiscard]] Field imbalance(const Field& temperature) const;
-  /// Into the body, through each boundary that has a thermal condition.
-  [[nodiscard]] std::map<std::string, double> flows(const Field& temperature) const;
+  /// Into the body, through each boundary that has a thermal condition. See Solution for the rest.
+  [[nodiscard]] std::map<std::string, double> flows(const Field& temperature,
+                                                    const Field& remainder) const;
+  /// The largest conductivity over the smallest.
+  [[nodiscard]] double contrast() const;
 
   [[nodiscard]] const Level& level() const override { return level_; }
   [[nodiscard]] const Operator<double>& jacobian() const override { return operator_; }

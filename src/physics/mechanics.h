@@ -50,6 +50,7 @@ class Mechanics : public StressEquation {
 
   [[nodiscard]] bool linear() const override { return !model_.nonlinear; }
   [[nodiscard]] double load_size() const override;
+  [[nodiscard]] double contrast() const override { return solid.contrast(); }
   void allow_plain_steps(bool allowed) override { calm_.allowed = allowed; }
   Balance residual(const double* u, double* result) override;
   Trial try_step(const double* u, const double* du, double t) const override;

@@ -113,7 +113,7 @@ class PlainStep {
     return true;
   }
 
-  double change = 0;  ///< the largest so far
+  double change = -1;  ///< the largest so far; negative until a step is taken
 
  private:
   using Tensor = Symmetric<Dim, Real>;
@@ -147,7 +147,12 @@ StressEquation::Balance Mechanics::balance(const double* u, double* result) {
                   plain.change};
   sum_each(model_.comm, sums);
   MPI_Allreduce(MPI_IN_PLACE, most.data(), 3, MPI_DOUBLE, MPI_MAX, model_.comm);
-  return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2]), most[0], most[1], most[2]};
+  return {std::sqrt(sums[0]),
+          std::sqrt(sums[1]),
+          std::sqrt(sums[2]),
+          most[0],
+          most[1],
+          most[2] < 0 ? std::nullopt : std::optional(most[2])};
 }
 
 StressEquation::Balance Mechanics::residual(const double* u, double* result) {

@@ -1,6 +1,7 @@
 // The linear operators of mechanics: the Jacobian, and its stand-ins for multigrid.
 #include "fem/centre_rule.h"
 #include "physics/mechanics.h"
+#include "physics/properties.h"
 #include "physics/strain.h"
 
 namespace thermosl {
@@ -109,6 +110,7 @@ Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
       loop_(*level.loop),
       jacobian_(stiffness(model, loop_, supports.unknowns())),
       calm_(loop_.batches) {
+  if (warnings) warn_of_contrast(solid.contrast(), "moduli", *warnings);
   const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
   jacobian_.kernel = [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); };
   // Each root, quotient and power of the law counts as one operation.

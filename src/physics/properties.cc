@@ -84,6 +84,28 @@ PointTable<double> tabulate(
   return table;
 }
 
+double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop, int first,
+                   int end) {
+  Lanes<double> most(0.0), least(std::numeric_limits<double>::infinity());
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    const auto row = table[batch];
+    for (int q = 0; q < (row.stride ? loop.points : 1); ++q) {
+      for (int k = first; k < end; ++k)
+        most = xsimd::max(most, row[q][k]), least = xsimd::min(least, row[q][k]);
+    }
+  }
+  const MPI_Comm comm = loop.space.comm();
+  return global_max(comm, largest(most)) / global_min(comm, -largest<double>(-least));
+}
+
+void warn_of_contrast(double contrast, const char* properties, Warnings& warnings) {
+  if (contrast <= 1e13) return;
+  warnings.add(
+      text("The %s differ by a factor of more than 1e13, which double precision may not resolve, "
+           "so the results may be far off. A factor of 1e6 has nearly the same effect.",
+           properties));
+}
+
 void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width,
                      Field& load) {
   if (!any_nonzero(model, first, first + width - 1)) return;

@@ -26,6 +26,13 @@ PointTable<double> tabulate(
     const Model& model, const CellLoop<double>& loop, int first, int last, int width,
     const std::function<void(const Material&, const Cell&, const Vector3&, double*)>& fill);
 
+/// Collective. The largest of a table's numbers from `first` to before `end`, over the smallest.
+double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop, int first,
+                   int end);
+
+/// Rounding can pin a stiff part so firmly that even Settling takes it to be at rest.
+void warn_of_contrast(double contrast, const char* properties, Warnings& warnings);
+
 /// Collective. Adds the integral of the `width` properties from `first` on, tested with each
 /// function.
 void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width,

@@ -84,6 +84,8 @@ Solid::Solid(const Model& model, const Level& level)
   });
 }
 
+double Solid::contrast() const { return contrast_in(moduli_, loop_, 1, 2); }
+
 void Solid::heat_by(const Field& temperature) {
   if (expansion_.empty()) return;
   BatchField<double> field = loop_.make_field(1);

@@ -46,6 +46,9 @@ class Solid {
   /// At the owned nodes: all forces that do not depend on the displacement.
   [[nodiscard]] const Field& load() const { return load_; }
 
+  /// Collective. The largest shear modulus over the smallest.
+  [[nodiscard]] double contrast() const;
+
   struct Prepared {
     LawNumbers<Real> law;
     Real lambda, mu;  ///< of the compliance

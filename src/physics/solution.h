@@ -23,6 +23,8 @@ struct Solution {
   std::unique_ptr<Heat> heat;
   std::unique_ptr<Mechanics> mechanics;
   Field temperature, displacement;
+  /// Empty, or a correction too small to add. In a very good conductor it still carries heat.
+  Field temperature_remainder;
   /// Set once it has a start: the largest limit ratio of the solution that gave it.
   std::optional<double> started;
 };

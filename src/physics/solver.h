@@ -1,7 +1,7 @@
 // Solves for the temperature, and then for the displacement.
 #pragma once
 
-#include "physics/solution.h"
+#include "physics/heat_solver.h"
 #include "solvers/newton.h"
 
 namespace thermosl {
@@ -32,13 +32,11 @@ class Solver {
 
  private:
   void start_from_coarser(int coarser_levels);
-  int solve_heat();
 
   Solution& solution_;
   Seconds& seconds_;
   bool rough_;
-  Handle<KSP> heat_ksp_;
-  std::unique_ptr<LinearSolver> heat_solver_;
+  std::unique_ptr<HeatSolver> heat_solver_;
   std::unique_ptr<Newton> newton_;
 };
 

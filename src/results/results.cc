@@ -55,7 +55,8 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
     results.points[name] = sample(solution, {&probe, 1})[0];
   for (const auto& [name, probes] : model.lines) results.lines[name] = sample(solution, probes);
   results.errors = errors_of(solution);
-  if (solution.heat) results.heat_flows = solution.heat->flows(solution.temperature);
+  if (solution.heat)
+    results.heat_flows = solution.heat->flows(solution.temperature, solution.temperature_remainder);
   if (Mechanics* mechanics = solution.mechanics.get()) {
     results.reactions = mechanics->reactions(solution.displacement);
     std::tie(results.potential_energy, results.limit_ratio_max) =

@@ -1,6 +1,8 @@
 // What the solvers need to know of the physics.
 #pragma once
 
+#include <optional>
+
 #include "fem/excerpt.h"
 
 namespace thermosl {
@@ -40,7 +42,8 @@ class StressEquation : public Equation {
     double mismatch;  ///< the size of those that would make the stress fit the displacement
     double rounding;  ///< the size of those that rounding the displacement causes
     double limit_ratio, stress_limit_ratio;  ///< the largest, of the displacement and of the stress
-    double change;  ///< as take_step returns it, in the cells that took a plain step
+    /// As take_step returns it, in the cells that took a plain step. None if none did.
+    std::optional<double> plain_change;
   };
   /// What a step du, with the share t of its stress step dT, would do.
   struct Trial {
@@ -55,6 +58,8 @@ class StressEquation : public Equation {
   [[nodiscard]] virtual bool linear() const = 0;
   /// The norm of the forces that do not depend on the displacement.
   [[nodiscard]] virtual double load_size() const = 0;
+  /// The largest modulus over the smallest.
+  [[nodiscard]] virtual double contrast() const = 0;
   /// While this is on, cells whose tangent hardly changes take plain Newton steps: take_step passes
   /// them by, and `residual` gives them the stress of their strain.
   virtual void allow_plain_steps(bool allowed) = 0;

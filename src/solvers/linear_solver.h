@@ -29,6 +29,8 @@ class LinearSolver {
   void allow_error(double share) { leeway_ = share; }
   void multiply(Vec in, Vec out) const;
 
+  [[nodiscard]] bool factorises() const { return is(PCLU) || is(PCCHOLESKY) || is(PCREDUNDANT); }
+
   /// After a failed solve, changes what may help. Returns what it did, or nothing if it gives up.
   std::string recover();
   /// Why the last solve failed, and what to try.

@@ -18,6 +18,15 @@ constexpr SNESConvergedReason not_finite = SNES_DIVERGED_FUNCTION_NANORINF;
 constexpr SNESConvergedReason not_finite = SNES_DIVERGED_FNORM_NAN;
 #endif
 
+/// Our own choices keep the linear solves as exact as a stiff law needs. A user's may not.
+std::string advice_on_flags() {
+  for (const char* name : {"-ksp_rtol", "-snes_ksp_ew", "-ksp_type"}) {
+    if (option_given("", name))
+      return text(" But first leave out %s: inexact linear solves can cause this too.", name);
+  }
+  return "";
+}
+
 Newton& self(void* context) { return *static_cast<Newton*>(context); }
 
 }  // namespace
@@ -48,13 +57,14 @@ Newton::Newton(StressEquation& equation, Method method, const std::string& prefi
       [](SNES, Vec, Mat, Mat, void* me) { return callback([&] { self(me).linearise(); }); }, this));
   check(SNESSetConvergenceTest(
       snes_,
-      [](SNES, PetscInt step, PetscReal, PetscReal, PetscReal residual, SNESConvergedReason* reason,
-         void* me) {
-        return callback([&] { *reason = self(me).judge(static_cast<int>(step), residual); });
+      [](SNES, PetscInt iteration, PetscReal u, PetscReal step, PetscReal residual,
+         SNESConvergedReason* reason, void* me) {
+        return callback(
+            [&] { *reason = self(me).judge(static_cast<int>(iteration), residual, step, u); });
       },
       this, nullptr));
-  for (const char* name :
-       {"-snes_convergence_test", "-snes_mf", "-snes_mf_operator", "-snes_fd", "-snes_fd_color"}) {
+  for (const char* name : {"-snes_convergence_test", "-snes_mf", "-snes_mf_operator", "-snes_fd",
+                           "-snes_fd_color", "-snes_linesearch_norms"}) {
     if (!option_given(prefix, name)) continue;
     throw InputError(text(
         "%s cannot be used: Newton's method here has its own Jacobian and test of convergence.",
@@ -100,14 +110,15 @@ void Newton::linearise() {
   if (!own_forcing_) return;
   // A step need be no more exact than its linearisation, whose error is about the last change of
   // the tangent. But the stress of a stiff law must stay in equilibrium, or the line search errs.
-  const double needed = 0.5 * tolerance_ / std::max(residual_, 1e-300);
+  double needed = 0.5 * tolerance_ / std::max(residual_, 1e-300);
+  if (settling_) needed = std::min(1e-4, 1e-10 * balance_.forces / std::max(residual_, 1e-300));
   double useful = equation_.linear() ? 0 : 0.1 * std::min(1.0, last_change_);
   if (balance_.stress_limit_ratio > 0.8) useful = std::min(useful, 1e-2);
   if (balance_.stress_limit_ratio > 0.999) useful = std::min(useful, 1e-4);
   if (overload_suspected_) useful = std::min(useful, 1e-8);
   const double rtol = std::clamp(std::max(needed, useful), 1e-12, 0.3);
   check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
-  linear_->allow_error(std::min(3 * rtol, 0.01));
+  linear_->allow_error(settling_ ? 0 : std::min(3 * rtol, 0.01));
 }
 
 /// A bound on the forces that the last linear solve left unbalanced.
@@ -160,7 +171,7 @@ void Newton::move_stress(Vec u, Vec direction, double length) {
   equation_.jacobian().zero_held(du);
 
   const bool search = needs_care(balance_.stress_limit_ratio);
-  equation_.allow_plain_steps(plain_steps_pay_ && !search);
+  equation_.allow_plain_steps(plain_steps_pay_ && !search && !settling_);
   share_ = search ? line_search(start, du) : 1;
   last_change_ =
       equation_.take_step(start, du, share_, search || (at_rest_ && !equation_.linear())) / share_;
@@ -170,16 +181,17 @@ void Newton::move_stress(Vec u, Vec direction, double length) {
   ++steps_;
 }
 
-SNESConvergedReason Newton::judge(int iteration, double residual) {
+SNESConvergedReason Newton::judge(int iteration, double residual, double step,
+                                  double displacement) {
   stop_if_asked(comm_);
   PetscReal atol = 0, rtol = 0;
   check(SNESGetTolerances(snes_, &atol, &rtol, nullptr, nullptr, nullptr));
   const double error = std::max(residual, balance_.mismatch);
   if (steps_ == 0) first_error_ = error;
-  if (steps_ == 0 || balance_.change > 0) unbalanced_ = residual + balance_.mismatch;
-  if (iteration > 0 && balance_.change > 0) {
-    change_since_update_ += std::max(balance_.change - last_change_, 0.0);
-    last_change_ = std::max(last_change_, balance_.change);
+  if (steps_ == 0 || balance_.plain_change) unbalanced_ = residual + balance_.mismatch;
+  if (iteration > 0 && balance_.plain_change) {
+    change_since_update_ += std::max(*balance_.plain_change - last_change_, 0.0);
+    last_change_ = std::max(last_change_, *balance_.plain_change);
     // They stall sooner than the stress's steps do, as rounding the strain disturbs them.
     plain_steps_pay_ = error < 0.5 * error_;
   }
@@ -196,12 +208,21 @@ SNESConvergedReason Newton::judge(int iteration, double residual) {
   }
   if (!std::isfinite(residual + balance_.mismatch + balance_.forces)) return not_finite;
   const bool settled = !rough_ || equation_.linear() || last_change_ < 0.5 || error <= relative;
+  if (!rough_ && !settling_ && !at_rest_ && balance_.rounding > 1e-10 * balance_.forces)
+    settling_.emplace();
   if (error <= tolerance_ && settled && (balance_.limit_ratio < 1 || (rough_ && steps_ > 0))) {
-    return error <= atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
+    Settling::Verdict verdict = Settling::settled;
+    if (settling_ && error > 0) {
+      verdict = iteration == 0 ? Settling::moving
+                               : settling_->after(step, std::max(1e-8, rtol) * displacement);
+    }
+    if (verdict == Settling::settled)
+      return error <= atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
+    stuck_ = verdict == Settling::stuck;
   }
   saturated_steps_ = balance_.stress_limit_ratio > 1 - 1e-11 ? saturated_steps_ + 1 : 0;
   overloaded_ &= balance_.limit_ratio >= 1;  // a displacement within the limit refutes it
-  if (overloaded_ || saturated_steps_ > 8) return SNES_DIVERGED_DTOL;
+  if (overloaded_ || stuck_ || saturated_steps_ > 8) return SNES_DIVERGED_DTOL;
   return SNES_CONVERGED_ITERATING;
 }
 
@@ -210,15 +231,29 @@ std::string Newton::failure(SNESConvergedReason reason) const {
     return text(
         "Precision ran out: the limit ratio came within %.1e of 1, where double precision no "
         "longer tells the stress from the strain. Refine less at the tips, or lower the load, "
-        "-limit_a or -limit_beta.",
-        std::max(1 - balance_.stress_limit_ratio, 1e-16));
+        "-limit_a or -limit_beta.%s",
+        std::max(1 - balance_.stress_limit_ratio, 1e-16), advice_on_flags());
+  }
+  if (stuck_) {
+    return text(
+        "The equations are too ill-conditioned for double precision: the forces balance, but the "
+        "displacement does not settle. Bring the moduli closer together (a ratio of 1e6 already "
+        "acts as rigid), or model less of a very slender part.%s",
+        linear_->factorises() ? " -solver multigrid may get further." : advice_on_flags());
+  }
+  if (reason == SNES_DIVERGED_MAX_IT && error_ <= tolerance_ && settling_) {
+    return text(
+        "Newton's method did not converge by step %d: the forces balance, but the equations are "
+        "ill-conditioned and the displacement has not settled. Raise -snes_max_it.",
+        steps_);
   }
   if (reason == SNES_DIVERGED_LINEAR_SOLVE) return "Mechanics failed: " + linear_->failure();
   if (reason == SNES_DIVERGED_MAX_IT) {
     return text(
         "Newton's method did not converge by step %d: the residual is %.2e and the mismatch "
-        "%.2e, for a tolerance of %.2e. Raise -snes_max_it.",
-        steps_, residual_, balance_.mismatch, tolerance_);
+        "%.2e, for a tolerance of %.2e. Raise -snes_max_it%s.",
+        steps_, residual_, balance_.mismatch, tolerance_,
+        linear_->factorises() ? "" : ", or use -solver direct");
   }
   return text(
       "Newton's method stopped with %s. Check the sizes of the loads and moduli; -snes_monitor "
@@ -234,8 +269,9 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   const Handle<Vec> x = wrap(space, u, width);
   const bool careful = start_ratio && needs_care(*start_ratio);
   if (careful) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
+  if (!rough_ && equation_.contrast() > benign_contrast) settling_.emplace();
   plain_steps_pay_ = !equation_.linear();
-  equation_.allow_plain_steps(plain_steps_pay_ && !careful);
+  equation_.allow_plain_steps(plain_steps_pay_ && !careful && !settling_);
   Iterations iterations;
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
   for (;;) {

@@ -7,6 +7,7 @@
 #include <petscsnes.h>
 
 #include "solvers/linear_solver.h"
+#include "solvers/settling.h"
 
 namespace thermosl {
 
@@ -41,7 +42,7 @@ class Newton {
   double line_search(const double* u, const double* du);
   [[nodiscard]] bool needs_care(double limit_ratio) const;
   [[nodiscard]] double linear_error() const;
-  SNESConvergedReason judge(int iteration, double residual);
+  SNESConvergedReason judge(int iteration, double residual, double step, double displacement);
   [[nodiscard]] std::string failure(SNESConvergedReason reason) const;
 
   StressEquation& equation_;
@@ -59,6 +60,8 @@ class Newton {
   double unbalanced_ = 0;  ///< a bound on the forces that the stress itself leaves unbalanced
   int steps_ = 0, saturated_steps_ = 0;
   bool overload_suspected_ = false, overloaded_ = false;
+  std::optional<Settling> settling_;  ///< set once the equations are known to be ill-conditioned
+  bool stuck_ = false;
 };
 
 }  // namespace thermosl
