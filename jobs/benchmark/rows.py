@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from runs import Bench, Dolfinx, Result, Run, RunFailed, Thermosl
 
-# What one application of the mechanics operator moves for a bilinear cell: the stress at four Gauss
-# points (128), its share of a batch's node indices (8), one node's values read (16), and one node's
-# cleared, read and written (48).
-OPERATOR_BYTES_PER_CELL = 200
+# What one application of the mechanics operator moves for a calm bilinear cell, as nearly all are:
+# its tangent and hourglass stiffness in single precision (36), its share of a batch's pointers and
+# node indices (12), one node's values read (16), and one node's cleared, read and written (48).
+OPERATOR_BYTES_PER_CELL = 112
 
 GENERAL_OPTIONS = ("-limit_a", "0.7", "-limit_beta", "0.03", "-refine_tips", "4",
                    "-lambda", "1+0.5*x*y", "-mu", "1+0.25*sin(pi*x)*cos(pi*y)")
