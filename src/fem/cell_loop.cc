@@ -62,6 +62,7 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
                                       (filled(batch) < lanes ? unfilled : 0));
     if (kinds_[batch] == 0 && space.slots == 4 && Patch<T>::match(space.nodes(first)))
       kinds_[batch] = patch;
+    if (kinds_[batch] & has_ghosts) with_ghosts_.push_back(batch);
   }
   space.dim == 2 ? choose_kernels<2, 5>() : choose_kernels<3, 5>();
 }
@@ -220,27 +221,29 @@ int CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor, T*
   const Split<T> to{y, y_ghosts.data()};
   BatchField<T> field = make_field(width);
   int stretched = 0;
-  const auto run = [&](int first, int end, bool with_ghosts) {
+  const auto take = [&](int batch) {
+    if (geometry[batch].stride) geometry.prefetch(batch + 2);
+    gather(batch, from, field);
+    kernel(batch, field);
+    scatter(batch, field, factor, to);
+  };
+  const auto take_inner = [&](int first, int end) {
     for (int batch = first; batch < end; ++batch) {
-      if (stretch && !with_ghosts && is_patch(batch)) {
+      if (stretch && is_patch(batch)) {
         const int next = stretch(batch, end, x, factor, y);
         stretched += (next - std::exchange(batch, next)) * lanes;
         if (batch == end) break;
       }
-      if (((kinds_[batch] & has_ghosts) != 0) != with_ghosts) continue;
-      if (geometry[batch].stride) geometry.prefetch(batch + 2);
-      gather(batch, from, field);
-      kernel(batch, field);
-      scatter(batch, field, factor, to);
+      if (!(kinds_[batch] & has_ghosts)) take(batch);
     }
   };
   space.halo().start_fill(x, x_ghosts.data(), width);
-  run(0, batches / 2, false);
+  take_inner(0, batches / 2);
   space.halo().finish();
-  if (space.ghosts() > 0) run(0, batches, true);
+  for (const int batch : with_ghosts_) take(batch);
   if (on_boundary) on_boundary(from, to);
   space.halo().start_collect(y_ghosts.data(), width);
-  run(batches / 2, batches, false);
+  take_inner(batches / 2, batches);
   space.halo().finish_collect(y, width);
   return stretched;
 }

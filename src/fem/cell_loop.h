@@ -178,6 +178,7 @@ class CellLoop {
   enum Kind : char { has_ghosts = 1, has_hanging = 2, unfilled = 4, patch = 8 };
   const bool linear_ = order == 2 && !axisymmetric;  ///< LinearField serves
   std::vector<char> kinds_;
+  std::vector<int> with_ghosts_;  ///< those batches
   std::vector<T> weights_, to_points_, to_nodes_, derivative_, derivative_transposed_;
   void (*evaluate_)(const CellLoop&, BatchField<T>&) = nullptr;
   void (*integrate_)(const CellLoop&, BatchField<T>&, bool) = nullptr;

@@ -33,10 +33,8 @@ struct Triple {
 
 /// A node's components, as a value that has arithmetic.
 template <std::size_t Width, class T>
-[[gnu::always_inline]] inline auto node_of(const T* vector,
-                                           std::integral_constant<std::size_t, Width> /*width*/,
-                                           std::size_t node) {
-  const T* at = vector + node * Width;
+[[gnu::always_inline]] inline auto node_at(const T* at,
+                                           std::integral_constant<std::size_t, Width> /*width*/) {
   if constexpr (Width == 1) {
     return *at;
   } else if constexpr (Width == 2) {
@@ -47,6 +45,14 @@ template <std::size_t Width, class T>
   } else {
     return Triple<T>{at[0], at[1], at[2]};
   }
+}
+
+/// Gives the address of a node's components, where the ghosts are in an array of their own.
+template <class T>
+auto owned_or_ghost(T* owned, T* ghosts, int count, std::size_t width) {
+  return [=](int node) {
+    return node < count ? owned + node * width : ghosts + (node - count) * width;
+  };
 }
 
 template <class Work>
@@ -98,8 +104,8 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
   std::vector<Pattern> usual(9 * fine.slots);
   std::map<std::vector<double>, int> kinds;
   std::vector<std::vector<std::int32_t>> waiting;  // entries, for each kind
-  entries_.reserve(static_cast<std::size_t>(fine.owned() *
-                                            (1 + std::pow(1.05 + coarse.degree / 2.0, fine.dim))));
+  inner_.entries.reserve(static_cast<std::size_t>(
+      fine.owned() * (1 + std::pow(1.05 + coarse.degree / 2.0, fine.dim))));
   for (int row = 0; row < fine.owned(); ++row) {
     const auto [i, c, slot] = sources[row];
     const int child = overlap_.split(i) ? fine.forest->cells()[c].child_number() : -1;
@@ -119,6 +125,7 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
       pattern.kind = at->second;
     }
     auto& entries = waiting[pattern.kind];
+    const auto start = std::ssize(entries);
     entries.push_back(row);
     for (const int s : pattern.slots) {
       const std::int64_t node = cover[i * width + s];
@@ -128,21 +135,27 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
               : coarse.owned() +
                     (std::lower_bound(ghosts_.begin(), ghosts_.end(), node) - ghosts_.begin())));
     }
+    if (*std::max_element(entries.begin() + start + 1, entries.end()) >= coarse.owned()) {
+      outer_.runs.push_back({pattern.kind, 1});
+      outer_.entries.insert(outer_.entries.end(), entries.begin() + start, entries.end());
+      entries.resize(start);
+    }
     if ((row + 1) % rows_sorted_together != 0 && row + 1 < fine.owned()) continue;
     for (int kind = 0; kind < std::ssize(waiting); ++kind) {
       if (waiting[kind].empty()) continue;
-      runs_.push_back({kind, static_cast<int>(waiting[kind].size() / (weights_[kind].size() + 1))});
-      entries_.insert(entries_.end(), waiting[kind].begin(), waiting[kind].end());
+      inner_.runs.push_back(
+          {kind, static_cast<int>(waiting[kind].size() / (weights_[kind].size() + 1))});
+      inner_.entries.insert(inner_.entries.end(), waiting[kind].begin(), waiting[kind].end());
       waiting[kind].clear();
     }
   }
 }
 
 template <class T, class Visit>
-[[gnu::always_inline]] inline void Transfer::for_rows(const Visit& visit) const {
-  const std::int32_t* entry = entries_.data();
+[[gnu::always_inline]] inline void Transfer::for_rows(const Rows& rows, const Visit& visit) const {
+  const std::int32_t* entry = rows.entries.data();
   std::vector<T> any_weights;
-  for (const Run& run : runs_) {
+  for (const Run& run : rows.runs) {
     const std::vector<double>& exact = weights_[run.kind];
     const auto visit_all = [&](const auto& weights, auto length) __attribute__((always_inline)) {
       for (int r = run.rows; r > 0; --r, entry += length + 1)
@@ -170,17 +183,21 @@ template <class T, class Visit>
 
 template <class T>
 void Transfer::prolong(const T* coarse, T* fine, int components) const {
-  const std::size_t owned = std::size_t{1} * coarse_.owned() * components;
-  Array<T> with_ghosts(ghosts_.empty() ? 0 : owned + ghosts_.size() * components);
-  halo_.start_fill(coarse, ghosts_.empty() ? nullptr : &with_ghosts[owned], components);
-  if (!ghosts_.empty()) coarse = std::copy_n(coarse, owned, with_ghosts.data()) - owned;
-  halo_.finish();
-  with_width(components, [=, this](auto width) {
-    for_rows<T>([=](std::size_t row, const std::int32_t* columns, const T* weights, auto length) {
-      auto sum = weights[0] * node_of(coarse, width, columns[0]);
-      for (int k = 1; k < length; ++k) sum = sum + weights[k] * node_of(coarse, width, columns[k]);
-      std::memcpy(fine + row * width, &sum, width * sizeof(T));
-    });
+  Array<T> ghosts(ghosts_.size() * components);
+  with_width(components, [&](auto width) {
+    const auto interpolate = [&](const Rows& rows, auto place) {
+      for_rows<T>(rows,
+                  [=](std::size_t row, const std::int32_t* columns, const T* weights, auto length) {
+                    auto sum = weights[0] * node_at(place(columns[0]), width);
+                    for (int k = 1; k < length; ++k)
+                      sum = sum + weights[k] * node_at(place(columns[k]), width);
+                    std::memcpy(fine + row * width, &sum, width * sizeof(T));
+                  });
+    };
+    halo_.start_fill(coarse, ghosts.data(), components);
+    interpolate(inner_, [=](int node) { return coarse + node * width; });
+    halo_.finish();
+    interpolate(outer_, owned_or_ghost<const T>(coarse, ghosts.data(), coarse_.owned(), width));
   });
 }
 
@@ -194,28 +211,32 @@ Field Transfer::prolong(const Field& coarse, int width) const {
 }
 
 void Transfer::restrict_to(const float* fine, float* coarse, int components) const {
-  const std::size_t owned = std::size_t{1} * coarse_.owned() * components;
-  Array<float> with_ghosts(ghosts_.empty() ? 0 : owned + ghosts_.size() * components);
-  float* sums = ghosts_.empty() ? coarse : with_ghosts.data();
-  std::fill_n(sums, owned + ghosts_.size() * components, 0);
-  with_width(components, [=, this](auto width) {
-    for_rows<float>(
-        [=](std::size_t row, const std::int32_t* columns, const float* weights, auto length) {
-          const auto value = node_of(fine, width, row);
-          for (int k = 0; k < length; ++k) {
-            const auto sum = node_of(sums, width, columns[k]) + weights[k] * value;
-            std::memcpy(sums + columns[k] * width, &sum, width * sizeof(float));
-          }
-        });
+  Array<float> ghosts(ghosts_.size() * components, 0);
+  std::fill_n(coarse, std::size_t{1} * coarse_.owned() * components, 0);
+  with_width(components, [&](auto width) {
+    const auto spread = [&](const Rows& rows, auto place) {
+      for_rows<float>(rows, [=](std::size_t row, const std::int32_t* columns, const float* weights,
+                                auto length) {
+        const auto value = node_at(fine + row * width, width);
+        for (int k = 0; k < length; ++k) {
+          const auto sum = node_at(place(columns[k]), width) + weights[k] * value;
+          std::memcpy(place(columns[k]), &sum, width * sizeof(float));
+        }
+      });
+    };
+    spread(outer_, owned_or_ghost(coarse, ghosts.data(), coarse_.owned(), width));
+    halo_.start_collect(ghosts.data(), components);
+    spread(inner_, [=](int node) { return coarse + node * width; });
+    halo_.finish_collect(coarse, components);
   });
-  halo_.start_collect(sums + owned, components);
-  if (!ghosts_.empty()) std::copy_n(sums, owned, coarse);
-  halo_.finish_collect(coarse, components);
 }
 
 Handle<Mat> Transfer::matrix(int width) const {
   std::vector<PetscInt> lengths(std::size_t{1} * fine_.owned() * width), far = lengths;
-  for_rows<double>([&](std::size_t row, const std::int32_t* columns, const double*, int length) {
+  const auto for_all_rows = [&](const auto& visit) {
+    for (const Rows* rows : {&inner_, &outer_}) for_rows<double>(*rows, visit);
+  };
+  for_all_rows([&](std::size_t row, const std::int32_t* columns, const double*, int length) {
     for (int k = 0; k < length * width; ++k)
       ++(columns[k / width] < coarse_.owned() ? lengths : far)[row * width + k % width];
   });
@@ -223,8 +244,8 @@ Handle<Mat> Transfer::matrix(int width) const {
   check(MatCreateAIJ(fine_.comm(), PetscInt{width} * fine_.owned(),
                      PetscInt{width} * coarse_.owned(), PETSC_DETERMINE, PETSC_DETERMINE, 0,
                      lengths.data(), 0, far.data(), result.out()));
-  for_rows<double>([&](std::size_t row, const std::int32_t* columns, const double* weights,
-                       int length) {
+  for_all_rows([&](std::size_t row, const std::int32_t* columns, const double* weights,
+                   int length) {
     for (int k = 0; k < length; ++k) {
       const int ghost = columns[k] - coarse_.owned();
       const std::int64_t column = ghost < 0 ? coarse_.global(columns[k]) : ghosts_[ghost];

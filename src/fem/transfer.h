@@ -28,18 +28,22 @@ class Transfer {
   struct Run {
     int kind, rows;
   };
-  /// Calls visit(row, columns, weights, length) for each owned fine node, with weights of type T.
+  /// Each row's number and then its columns. Nearby rows are sorted into runs, so that the loop
+  /// over them has nothing to decide.
+  struct Rows {
+    Array<std::int32_t> entries;
+    std::vector<Run> runs;
+  };
+  /// Calls visit(row, columns, weights, length) for each row, with weights of type T.
   template <class T, class Visit>
-  void for_rows(const Visit& visit) const;
+  void for_rows(const Rows& rows, const Visit& visit) const;
 
   const Space &coarse_, &fine_;
   Overlap overlap_;
   std::vector<std::int64_t> ghosts_;  ///< the coarse nodes of other ranks that rows refer to
   Halo halo_;
-  /// Each row's number and then its columns. Nearby rows are sorted into runs, so that the loop
-  /// over them has nothing to decide.
-  Array<std::int32_t> entries_;
-  std::vector<Run> runs_;
+  /// The owned fine nodes: those that need no ghost are worked on while the ghosts travel.
+  Rows inner_, outer_;
   std::vector<std::vector<double>> weights_;  ///< for each kind
 };
 
