@@ -31,9 +31,10 @@ def test_the_folders_depend_on_each_other_as_the_map_says():
     rows = re.findall(r"^\| `(\w+)/` \|.*\| (.*) \|$", (DOCS / "code.md").read_text(), re.M)
     earlier = set()
     for folder, uses in rows:
-        included = {name for file in (harness.ROOT / "src" / folder).glob("*.[ch]*")
+        included = {name for file in (harness.ROOT / "src" / folder).rglob("*.[ch]*")
                     for name in re.findall(r'#include "(\w+)/', file.read_text())}
-        allowed = earlier if uses == "all above" else set(re.findall(r"\w+", uses)) & earlier
+        named = set(re.findall(r"\w+", uses))
+        allowed = earlier - named if uses.startswith("all above") else named & earlier
         assert included - {folder, "thermosl"} <= allowed, folder
         earlier.add(folder)
     assert earlier == {path.parent.name for path in harness.ROOT.glob("src/*/*.cc")} | {"plot"}

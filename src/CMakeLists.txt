@@ -22,7 +22,7 @@ if(THERMOSL_WERROR)
 endif()
 
 # Everything but main. The unit tests link these objects, and users link the library.
-file(GLOB sources CONFIGURE_DEPENDS */*.cc)
+file(GLOB sources CONFIGURE_DEPENDS */*.cc */*/*.cc)
 list(FILTER sources EXCLUDE REGEX "/app/main.cc$")
 add_library(thermosl_objects OBJECT ${sources})
 target_include_directories(thermosl_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)

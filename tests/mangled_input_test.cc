@@ -4,8 +4,8 @@
 
 #include <random>
 
+#include "base/error.h"
 #include "mesh/connect.h"
-#include "petsc/error.h"
 #include "problem/problem.h"
 
 namespace thermosl {

@@ -15,7 +15,7 @@ TEST_P(Operators, ActAsTheirMatrices) {
        {&solved.solution.heat->jacobian(), &solved.solution.mechanics->jacobian()}) {
     const Handle<Mat> matrix = create_matrix(space.comm(), space, op->width);
     assemble(*op, matrix);
-    Field x = rough(*op), y(x.size());
+    Field x = jagged(*op), y(x.size());
     check(MatMult(matrix, wrap(space, x, op->width), wrap(space, y, op->width)));
     EXPECT_LT(relative_difference(image_of(*op, x), y), 1e-13);
 
@@ -32,7 +32,7 @@ TEST_P(Operators, ActAsTheirMatrices) {
 TEST_P(Operators, TheJacobianIsTheDerivativeOfTheForces) {
   Solved solved(GetParam());
   Mechanics& mechanics = *solved.solution.mechanics;
-  const Field direction = rough(mechanics.jacobian()),
+  const Field direction = jagged(mechanics.jacobian()),
               expected = image_of(mechanics.jacobian(), direction);
   const Field none(direction.size(), 0);
   const double h = 1e-6;

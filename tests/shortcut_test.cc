@@ -43,7 +43,15 @@ double share_taken(const Operator<T>& op, const typename CellLoop<T>::Stretch& s
          space.forest->global_size();
 }
 
-double share_of_centre_rule(const Operator<float>& op) {
+Array<double> by_cell(const PointField& field, const CellLoop<double>& loop) {
+  const int width = loop.points * field.width();
+  Array<double> cells(loop.space.cells() * width);
+  for (int c = 0; c < loop.space.cells(); ++c)
+    field.copy_cell(loop.space.seating.seat(c), &cells[c * width]);
+  return cells;
+}
+
+double share_of_one_point_quadrature(const Operator<float>& op) {
   return share_taken(op, [&](auto... arguments) { return op.shortcut->add(arguments...); });
 }
 
@@ -53,11 +61,11 @@ std::array<const Equation*, 2> equations_of(const Solved& solved) {
 
 class Shortcuts : public testing::Test {
   void SetUp() override {
-    if (!Patch<float>::usable) GTEST_SKIP() << "This compiler has no shuffles.";
+    if (!Siblings<float>::usable) GTEST_SKIP() << "This compiler has no shuffles.";
   }
 };
 
-TEST_F(Shortcuts, TheCentreRuleIsExactOnRectangles) {
+TEST_F(Shortcuts, OnePointQuadratureIsExactOnRectangles) {
   for (const char* more :
        {"-dm_refine 5", "-dm_refine 5 -limit_beta 0 -conductivity 2 -conductivity_xy 0.5",
         "-dm_refine 5 -refine_tips 3 -dm_plex_box_faces 4,2 -kinematics plane_stress"}) {
@@ -65,8 +73,8 @@ TEST_F(Shortcuts, TheCentreRuleIsExactOnRectangles) {
     const Solved solved(more);
     for (const Equation* equation : equations_of(solved)) {
       const Smoothed op(*equation);
-      const Field x = rough(equation->jacobian());
-      EXPECT_GT(share_of_centre_rule(op.quick), 0.5);
+      const Field x = jagged(equation->jacobian());
+      EXPECT_GT(share_of_one_point_quadrature(op.quick), 0.5);
       EXPECT_LT(relative_difference(op.image(op.quick, x), op.image(op.general, x)), 1e-6);
       EXPECT_LT(relative_difference(op.diagonal, op.general.diagonal()), 1e-6);
     }
@@ -76,7 +84,7 @@ TEST_F(Shortcuts, TheCentreRuleIsExactOnRectangles) {
 TEST_F(Shortcuts, WarpedCellsTurnWithoutForces) {
   const Solved solved("", membrane);
   const Smoothed op(*solved.solution.mechanics);
-  EXPECT_GT(share_of_centre_rule(op.quick), 0.5);
+  EXPECT_GT(share_of_one_point_quadrature(op.quick), 0.5);
   Field turn(op.quick.size()), shear = turn;
   for (std::size_t node = 0; node < turn.size() / 2; ++node) {
     const Vector3 x = solved.solution.level.space.position(node);
@@ -92,14 +100,15 @@ TEST_F(Shortcuts, WarpedCellsTurnWithoutForces) {
 }
 
 TEST_F(Shortcuts, TheStandInKeepsWithinItsLeewayOfTheJacobian) {
-  if (!Patch<double>::usable) GTEST_SKIP() << "This processor's registers are too narrow for it.";
+  if (!Siblings<double>::usable)
+    GTEST_SKIP() << "This processor's registers are too narrow for it.";
   for (const auto& [more, base] :
        {std::pair{"-dm_refine 6", slit_square}, {"-dm_refine 4", membrane}}) {
     const Solved solved(more, base);
     const Operator<double>& jacobian = solved.solution.mechanics->jacobian();
     Multigrid multigrid(*solved.solution.mechanics, "");
     multigrid.update(true);
-    const Field x = rough(jacobian), exact = image_of(jacobian, x);
+    const Field x = jagged(jacobian), exact = image_of(jacobian, x);
     for (const double leeway : {1e-2, 1e-3, 2e-4}) {
       Field y(x.size(), 0);
       jacobian.add(1, x.data(), y.data(), multigrid.stand_in(leeway));
@@ -125,7 +134,7 @@ TEST(PlainSteps, ReachTheStressAndForcesOfTheCarefulOnes) {
       mechanics.allow_plain_steps(plain);
       for (int k = 0; k < 4; ++k) mechanics.take_step(u.data(), none.data(), 1, false);
       EXPECT_EQ(mechanics.residual(u.data(), forces.data()).plain_change.has_value(), plain);
-      return std::pair{forces, mechanics.stress.by_cell(*solved.solution.level.loop)};
+      return std::pair{forces, by_cell(mechanics.stress, *solved.solution.level.loop)};
     };
     const auto plain = after_steps(true), careful = after_steps(false);
     EXPECT_LT(relative_difference(plain.first, careful.first), 1e-8);

@@ -1,7 +1,7 @@
 // Solved problems for the tests of operators, and vectors to try them on.
 #pragma once
 
-#include "physics/solver.h"
+#include "coupling/solver.h"
 #include "study/preflight.h"
 #include "study/refinement.h"
 
@@ -39,8 +39,8 @@ class Solved {
   Solution solution;
 };
 
-/// A rough vector that does not depend on the partition, and is zero where the operator holds.
-inline Field rough(const Operator<double>& op) {
+/// A jagged vector that does not depend on the partition, and is zero where the operator holds.
+inline Field jagged(const Operator<double>& op) {
   Field vector(op.size());
   for (std::size_t i = 0; i < vector.size(); ++i) {
     vector[i] = std::sin(dot(op.loop->space.position(i / op.width), {913, 377, 141}) +

@@ -5,8 +5,8 @@
 
 #include <cstdlib>
 
-#include "petsc/array.h"
-#include "petsc/error.h"
+#include "base/array.h"
+#include "petsc/check.h"
 
 namespace thermosl {
 namespace {

@@ -3,9 +3,9 @@
 
 #include "app/heap.h"
 #include "app/run.h"
-#include "petsc/error.h"
-#include "petsc/parallel.h"
-#include "petsc/stop.h"
+#include "base/parallel.h"
+#include "base/stop.h"
+#include "petsc/check.h"
 #include "problem/petsc_options.h"
 
 namespace {

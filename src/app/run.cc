@@ -4,9 +4,10 @@
 #include <cstdio>
 #include <thread>
 
+#include "base/messages.h"
+#include "base/parallel.h"
 #include "io/build_name.h"
-#include "petsc/error.h"
-#include "petsc/parallel.h"
+#include "petsc/check.h"
 #include "problem/catalogue.h"
 #include "problem/petsc_options.h"
 #include "study/study.h"

@@ -2,7 +2,7 @@
 
 #include <petscdt.h>
 
-#include "petsc/error.h"
+#include "petsc/check.h"
 
 namespace thermosl {
 namespace {

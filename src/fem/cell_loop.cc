@@ -1,7 +1,7 @@
 #include "fem/cell_loop.h"
 
 #include "fem/cell_sampler.h"
-#include "fem/sum_factorisation.h"
+#include "fem/kernels/sum_factorisation.h"
 
 namespace thermosl {
 namespace {
@@ -60,8 +60,8 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
     kinds_[batch] = static_cast<char>((hanging ? has_hanging : 0) |
                                       (last_node >= space.owned() ? has_ghosts : 0) |
                                       (filled(batch) < lanes ? unfilled : 0));
-    if (kinds_[batch] == 0 && space.slots == 4 && Patch<T>::match(space.nodes(first)))
-      kinds_[batch] = patch;
+    if (kinds_[batch] == 0 && space.slots == 4 && Siblings<T>::match(space.nodes(first)))
+      kinds_[batch] = siblings;
     if (kinds_[batch] & has_ghosts) with_ghosts_.push_back(batch);
   }
   space.dim == 2 ? choose_kernels<2, 5>() : choose_kernels<3, 5>();
@@ -151,11 +151,11 @@ template <class T>
                                           BatchField<T>& field) const {
   const int slots = space.slots, width = field.width;
   T* to = &lane(field.nodal[0], 0);
-  if constexpr (Patch<T>::usable) {
-    if (is_patch(batch)) {
+  if constexpr (Siblings<T>::usable) {
+    if (has_siblings(batch)) {
       const std::int32_t* nodes = space.nodes(cell(batch, 0));
-      return width == 1 ? Patch<T>::template gather<1>(nodes, from.owned, to)
-                        : Patch<T>::template gather<2>(nodes, from.owned, to);
+      return width == 1 ? Siblings<T>::template gather<1>(nodes, from.owned, to)
+                        : Siblings<T>::template gather<2>(nodes, from.owned, to);
     }
   }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
@@ -177,11 +177,11 @@ template <class T>
   if (kinds_[batch] & has_hanging) constrain(batch, field, way);
   const int slots = space.slots, width = field.width;
   const T* from = &lane(field.nodal[0], 0);
-  if constexpr (Patch<T>::usable) {
-    if (is_patch(batch)) {
+  if constexpr (Siblings<T>::usable) {
+    if (has_siblings(batch)) {
       const std::int32_t* nodes = space.nodes(cell(batch, 0));
-      return width == 1 ? Patch<T>::template scatter<1>(nodes, from, factor, to.owned)
-                        : Patch<T>::template scatter<2>(nodes, from, factor, to.owned);
+      return width == 1 ? Siblings<T>::template scatter<1>(nodes, from, factor, to.owned)
+                        : Siblings<T>::template scatter<2>(nodes, from, factor, to.owned);
     }
   }
   if (kinds_[batch] & (has_ghosts | unfilled)) {
@@ -229,7 +229,7 @@ int CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor, T*
   };
   const auto take_inner = [&](int first, int end) {
     for (int batch = first; batch < end; ++batch) {
-      if (stretch && is_patch(batch)) {
+      if (stretch && has_siblings(batch)) {
         const int next = stretch(batch, end, x, factor, y);
         stretched += (next - std::exchange(batch, next)) * lanes;
         if (batch == end) break;

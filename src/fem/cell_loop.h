@@ -3,9 +3,9 @@
 
 #include <functional>
 
-#include "fem/cell_modes.h"
 #include "fem/gauss_point.h"
-#include "fem/patch.h"
+#include "fem/kernels/cell_modes.h"
+#include "fem/kernels/siblings.h"
 #include "fem/space.h"
 
 namespace thermosl {
@@ -28,7 +28,7 @@ class CellLoop {
   const int order, points, batches;  ///< Gauss points along one direction, and in a cell
   const bool axisymmetric;
   /// At each point: the gradients of the reference coordinates, the volume, and 1 / radius or
-  /// what cell_modes.h says.
+  /// what kernels/cell_modes.h says.
   PointTable<T> geometry;
 
   /// A lane that is not filled repeats the cell before it.
@@ -42,8 +42,8 @@ class CellLoop {
     return std::min(lanes, space.seating.taken_from(batch * lanes));
   }
   [[nodiscard]] bool bilinear() const { return linear_ && space.dim == 2; }
-  /// Whether fem/patch.h can move the batch's nodes.
-  [[nodiscard]] bool is_patch(int batch) const { return kinds_[batch] == patch; }
+  /// Whether fem/kernels/siblings.h can move the batch's nodes.
+  [[nodiscard]] bool has_siblings(int batch) const { return kinds_[batch] == siblings; }
   /// One in the filled lanes and zero in the rest, for sums over cells.
   [[nodiscard]] Lanes<T> live(int batch) const;
   [[nodiscard]] const std::vector<T>& weights() const { return weights_; }
@@ -123,18 +123,18 @@ class CellLoop {
   /// cannot serve.
   template <int Width, class WorkOn>
   [[nodiscard]] Stretch fused(const WorkOn& work_on) const {
-    if constexpr (Patch<T>::usable && std::is_same_v<T, double>) {
+    if constexpr (Siblings<T>::usable && std::is_same_v<T, double>) {
       if (!bilinear()) return {};
       return [ this, work_on ](int batch, int end, const T* x, T factor, T* y)
           __attribute__((flatten)) {
         std::array<Lanes<T>, 4 * Width> nodal;
-        for (const auto* nodes = space.nodes(cell(batch, 0)); batch < end && is_patch(batch);
+        for (const auto* nodes = space.nodes(cell(batch, 0)); batch < end && has_siblings(batch);
              ++batch, nodes += 4 * lanes) {
-          Patch<T>::template gather<Width>(nodes, x, &lane(nodal[0], 0));
+          Siblings<T>::template gather<Width>(nodes, x, &lane(nodal[0], 0));
           LinearField<2, Width, T> local(nodal.data());
           for_corners<2>(batch, work_on(batch), local);
           local.integrate(nodal.data());
-          Patch<T>::template scatter<Width>(nodes, &lane(nodal[0], 0), factor, y);
+          Siblings<T>::template scatter<Width>(nodes, &lane(nodal[0], 0), factor, y);
         }
         return batch;
       };
@@ -175,7 +175,7 @@ class CellLoop {
   template <int Dim, int Size>
   void choose_kernels();
 
-  enum Kind : char { has_ghosts = 1, has_hanging = 2, unfilled = 4, patch = 8 };
+  enum Kind : char { has_ghosts = 1, has_hanging = 2, unfilled = 4, siblings = 8 };
   const bool linear_ = order == 2 && !axisymmetric;  ///< LinearField serves
   std::vector<char> kinds_;
   std::vector<int> with_ghosts_;  ///< those batches

@@ -1,7 +1,6 @@
 #include "fem/operator.h"
 
 #include "fem/cell_sampler.h"
-#include "petsc/log.h"
 
 namespace thermosl {
 

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/array.h"
 #include "material/arithmetic.h"
-#include "petsc/array.h"
 
 namespace thermosl {
 

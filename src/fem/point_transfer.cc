@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "fem/sum_factorisation.h"
+#include "fem/kernels/sum_factorisation.h"
 
 namespace thermosl {
 
@@ -58,18 +58,8 @@ int child_in(const Overlap& overlap, int cover, const CellLoop<double>& fine, in
 
 }  // namespace
 
-Array<double> PointField::by_cell(const CellLoop<double>& loop) const {
-  Array<double> cells(loop.space.cells() * per_cell_);
-  for (int c = 0; c < loop.space.cells(); ++c) {
-    const int seat = loop.space.seating.seat(c);
-    const Lanes<double>* batch = (*this)[seat / loop.lanes];
-    for (std::size_t k = 0; k < per_cell_; ++k)
-      cells[c * per_cell_ + k] = lane(batch[k], seat % loop.lanes);
-  }
-  return cells;
-}
-
-void PointField::set_by_cell(const CellLoop<double>& loop, const Array<double>& cells) {
+PointField::PointField(const CellLoop<double>& loop, int width, const Array<double>& cells)
+    : PointField(loop, width) {
   for (int batch = 0; batch < loop.batches; ++batch) {
     for (int l = 0; l < loop.lanes; ++l) {
       const double* from = &cells[loop.cell(batch, l) * per_cell_];
@@ -84,9 +74,11 @@ PointField interpolate(const PointField& field, const CellLoop<double>& coarse,
   const int width = field.width(), dim = fine.space.dim, size = fine.order * coarse.order;
   const int per_cell = coarse.points * width;
   const bool in_place = overlap.in_place();
-  const Array<double> cover =
-      in_place ? Array<double>() : overlap.fetch(field.by_cell(coarse).data(), per_cell);
-  const auto numbers_of = [&](int i) {
+  Array<double> cover(in_place ? 0 : std::size_t{1} * coarse.space.cells() * per_cell);
+  for (int c = 0; c < coarse.space.cells() && !in_place; ++c)
+    field.copy_cell(coarse.space.seating.seat(c), &cover[std::size_t{1} * c * per_cell]);
+  if (!in_place) cover = overlap.fetch(cover.data(), per_cell);
+  const auto numbers_of = [&](int i) -> const double* {
     if (!in_place) return &cover[std::size_t{1} * i * per_cell];
     const int seat = coarse.space.seating.seat(i);
     return reinterpret_cast<const double*>(field[seat / coarse.lanes]) + seat % coarse.lanes;

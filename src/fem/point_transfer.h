@@ -14,6 +14,8 @@ class PointField {
   PointField(const CellLoop<double>& loop, int width)
       : width_(width), per_cell_(loop.points * width), values_(loop.batches * per_cell_) {}
 
+  /// From numbers with those of each cell together.
+  PointField(const CellLoop<double>& loop, int width, const Array<double>& cells);
   [[nodiscard]] int width() const { return width_; }
   /// A batch's numbers, with those of each point together.
   Lanes<double>* operator[](int batch) { return values_.data() + batch * per_cell_; }
@@ -26,9 +28,11 @@ class PointField {
       lane((*this)[to / lanes][k], to % lanes) = lane(source[from / lanes][k], from % lanes);
   }
 
-  /// The same numbers with those of each cell together, and back.
-  [[nodiscard]] Array<double> by_cell(const CellLoop<double>& loop) const;
-  void set_by_cell(const CellLoop<double>& loop, const Array<double>& cells);
+  void copy_cell(int seat, double* out) const {
+    constexpr int lanes = Lanes<double>::size;
+    for (std::size_t k = 0; k < per_cell_; ++k)
+      out[k] = lane((*this)[seat / lanes][k], seat % lanes);
+  }
 
  private:
   int width_ = 0;

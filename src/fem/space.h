@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fem/basis.h"
-#include "fem/seating.h"
+#include "fem/kernels/seating.h"
 #include "mesh/forest.h"
 #include "mesh/halo.h"
 

@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstring>
 
-#include "petsc/text.h"
+#include "base/text.h"
 
 namespace thermosl {
 namespace {

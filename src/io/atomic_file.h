@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <string>
 
-#include "petsc/error.h"
+#include "base/error.h"
 
 namespace thermosl {
 

@@ -65,11 +65,9 @@ std::int64_t mesh_checksum(const CoarseMesh& mesh) {
   return static_cast<std::int64_t>(checksum(mesh.corners.data(), 0, mesh.corners.size()));
 }
 
-/// Calls visit(name, field, width) for each nodal field that is solved.
-template <class AnySolution, class Visit>
-void for_fields(AnySolution& solution, const Visit& visit) {
-  if (solution.heat) visit("temperature", solution.temperature, 1);
-  if (solution.mechanics) visit("displacement", solution.displacement, solution.model.dim);
+/// How many numbers a cell's row has.
+int row_width(const NamedField& field, const Level& level) {
+  return field.width * (field.at_nodes ? level.space.slots : level.loop->points);
 }
 
 }  // namespace
@@ -79,10 +77,9 @@ void write_checkpoint(const std::filesystem::path& path, const Solution& solutio
   const Event event("WriteCheckpoint");
   const Model& model = solution.model;
   const Space& space = solution.level.space;
-  const int stresses =
-      solution.mechanics ? solution.level.loop->points * tensor_size(model.dim) : 0;
-  Hdf5Writer file(model.comm, path,
-                  std::size_t{8} * space.cells() * (5 + space.slots * (1 + model.dim) + stresses));
+  std::size_t per_cell = 5;
+  for (const NamedField& field : solution.fields) per_cell += row_width(field, solution.level);
+  Hdf5Writer file(model.comm, path, 8 * per_cell * space.cells());
   std::string identity;
   for (const auto& [name, value] : identity_of(model)) identity += text("%s\t%s\n", name, value);
   std::string shared = record;  // it has the first rank's timings
@@ -109,17 +106,12 @@ void write_checkpoint(const std::filesystem::path& path, const Solution& solutio
     out[0] = cell.tree, out[1] = cell.level;
     std::copy(cell.at.begin(), cell.at.end(), out + 2);
   });
-  for_fields(solution, [&](const char* name, const Field& field, int width) {
-    table(name, space.slots * width, 0.0, [&](int c, double* out) {
+  for (const NamedField& field : solution.fields) {
+    if (!field.solved()) continue;
+    table(field.name, row_width(field, solution.level), 0.0, [&](int c, double* out) {
+      if (!field.at_nodes) return field.at_gauss_points->copy_cell(space.seating.seat(c), out);
       for (const std::size_t node : std::span(space.nodes(c), space.slots))
-        out = std::copy_n(&field[node * width], width, out);
-    });
-  });
-  if (solution.mechanics) {
-    table("stress", stresses, 0.0, [&, lanes = solution.level.loop->lanes](int c, double* out) {
-      const int seat = solution.level.space.seating.seat(c);
-      for (int k = 0; k < stresses; ++k)
-        out[k] = lane(solution.mechanics->stress[seat / lanes][k], seat % lanes);
+        out = std::copy_n(&(*field.at_nodes)[node * field.width], field.width, out);
     });
   }
   file.commit(true);
@@ -194,18 +186,15 @@ Forest Checkpoint::forest() const {
 
 void Checkpoint::read_fields(Solution& solution) const {
   const Space& space = solution.level.space;
-  const std::size_t first = space.forest->first_global();
-  for_fields(solution, [&](const char* name, Field& field, int width) {
-    const auto values = read_table<double>(name, first, space.cells(), space.slots * width);
-    field.resize(space.local() * width);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      field[std::size_t{1} * space.nodes(0)[i / width] * width + i % width] = values[i];
-  });
-  if (Mechanics* mechanics = solution.mechanics.get()) {
-    const CellLoop<double>& loop = *solution.level.loop;
-    mechanics->stress = PointField(loop, tensor_size(model_.dim));
-    mechanics->stress.set_by_cell(loop, read_table<double>("stress", first, space.cells(),
-                                                           loop.points * tensor_size(model_.dim)));
+  for (const NamedField& field : solution.fields) {
+    if (!field.solved()) continue;
+    const std::size_t width = field.width;
+    const auto values = read_table<double>(field.name, space.forest->first_global(), space.cells(),
+                                           row_width(field, solution.level));
+    if (field.at_gauss_points) *field.at_gauss_points = {*solution.level.loop, field.width, values};
+    if (field.at_nodes) field.at_nodes->resize(space.local() * width);
+    for (std::size_t i = 0; i < values.size() && field.at_nodes; ++i)
+      (*field.at_nodes)[space.nodes(0)[i / width] * width + i % width] = values[i];
   }
   solution.heat_the_solid();
 }

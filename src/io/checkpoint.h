@@ -2,8 +2,8 @@
 // the forest, so that any number of ranks can read it.
 #pragma once
 
+#include "coupling/solution.h"
 #include "io/hdf5_file.h"
-#include "physics/solution.h"
 
 namespace thermosl {
 

@@ -53,14 +53,18 @@ std::string xdmf_text(int dim, std::int64_t cells, std::int64_t points,
 }
 
 /// The name and value of each column.
-std::vector<std::pair<std::string, double>> line_row(const Model& model, const Probe& probe,
+std::vector<std::pair<std::string, double>> line_row(const Solution& solution, const Probe& probe,
                                                      const Sample& sample) {
+  const Model& model = solution.model;
   std::vector<std::pair<std::string, double>> row{{"distance", probe.distance}};
   for (int d = 0; d < model.dim; ++d) row.emplace_back(std::string(1, "xyz"[d]), probe.x[d]);
-  if (model.has_temperature()) row.emplace_back("temperature", sample.temperature);
+  for (auto value = sample.fields.begin(); const NamedField& field : solution.nodal_fields()) {
+    for (int d = 0; d < field.width; ++d)
+      row.emplace_back(field.width == 1 ? field.name : field.symbol + std::string(1, "xyz"[d]),
+                       (*value)[d]);
+    ++value;
+  }
   if (!model.solves_mechanics) return row;
-  for (int d = 0; d < model.dim; ++d)
-    row.emplace_back(std::string{'u', "xyz"[d]}, sample.displacement[d]);
   for (const auto& [tensor, first] :
        {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
     for (const auto& [name, index] : tensor_components) {
@@ -107,12 +111,12 @@ void write_fields(const OutputFolder& folder, const Solution& solution) {
   folder.write("solution.xdmf", xdmf_text(model.dim, cells, points, columns));
 }
 
-void write_lines(const OutputFolder& folder, const Model& model, const Results& results) {
-  for (const auto& [name, probes] : model.lines) {
+void write_lines(const OutputFolder& folder, const Solution& solution, const Results& results) {
+  for (const auto& [name, probes] : solution.model.lines) {
     std::string csv;
     for (std::size_t i = 0; i < probes.size(); ++i) {
       std::vector<std::string> names, values;
-      for (const auto& [column, value] : line_row(model, probes[i], results.lines.at(name)[i])) {
+      for (const auto& [column, value] : line_row(solution, probes[i], results.lines.at(name)[i])) {
         names.push_back(column);
         values.push_back(text("%.15g", value));
       }

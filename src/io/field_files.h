@@ -10,6 +10,6 @@ namespace thermosl {
 void write_fields(const OutputFolder& folder, const Solution& solution);
 
 /// Collective.
-void write_lines(const OutputFolder& folder, const Model& model, const Results& results);
+void write_lines(const OutputFolder& folder, const Solution& solution, const Results& results);
 
 }  // namespace thermosl

@@ -2,9 +2,9 @@
 
 #include <array>
 
+#include "base/error.h"
+#include "base/text.h"
 #include "io/atomic_file.h"
-#include "petsc/error.h"
-#include "petsc/text.h"
 
 namespace thermosl {
 namespace {

@@ -7,7 +7,7 @@
 #include <functional>
 #include <string>
 
-#include "petsc/parallel.h"
+#include "base/parallel.h"
 
 namespace thermosl {
 

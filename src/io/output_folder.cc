@@ -8,9 +8,9 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "base/parallel.h"
+#include "base/text.h"
 #include "io/atomic_file.h"
-#include "petsc/parallel.h"
-#include "petsc/text.h"
 
 namespace thermosl {
 namespace {

@@ -12,11 +12,12 @@ Json list_of(const Vector3& vector, int dim) {
   return std::vector(vector.begin(), vector.begin() + dim);
 }
 
-Json sample_json(const Model& model, const Sample& sample) {
+Json sample_json(const Solution& solution, const Sample& sample) {
+  const Model& model = solution.model;
   Json point = Json::object();
-  if (model.has_temperature()) point["temperature"] = sample.temperature;
+  for (auto value = sample.fields.begin(); const NamedField& field : solution.nodal_fields())
+    point[field.name] = field.width == 1 ? Json((*value++)[0]) : list_of(*value++, field.width);
   if (!model.solves_mechanics) return point;
-  point["displacement"] = list_of(sample.displacement, model.dim);
   for (const auto& [name, index] : tensor_components) {
     if (index >= tensor_size(model.dim)) continue;
     point["stress"][name] = sample.mechanical[AtPoint::stress + index];
@@ -82,19 +83,18 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
                {"ranks", size_of(model.comm)},
                {"cells", space.forest->global_size()},
                {"h_min", results.h_min}};
-  if (solution.heat) {
-    summary["dofs"]["temperature"] = space.global_size();
-    summary["linear_iterations"]["heat"] = effort.heat;
+  for (const NamedField& field : solution.nodal_fields()) {
+    if (field.solved()) summary["dofs"][field.name] = space.global_size() * field.width;
   }
+  if (solution.heat) summary["linear_iterations"]["heat"] = effort.heat;
   if (solution.mechanics) {
-    summary["dofs"]["displacement"] = space.global_size() * model.dim;
     summary["linear_iterations"]["mechanics"] = effort.mechanics.linear;
     summary["newton_iterations"] = effort.mechanics.newton;
     summary["limit_ratio_max"] = results.limit_ratio_max;
     summary["potential_energy"] = results.potential_energy;
   }
   for (const auto& [name, sample] : results.points)
-    summary["points"][name] = sample_json(model, sample);
+    summary["points"][name] = sample_json(solution, sample);
   for (const auto& [name, force] : results.reactions)
     summary["reactions"][name] = list_of(force, model.dim);
   for (const auto& [name, flow] : results.heat_flows) summary["heat_flows"][name] = flow;
@@ -144,8 +144,8 @@ std::string report(const Json& summary) {
   const Json points = section("points"), tips = section("tips");
   for (const auto& [name, point] : points.items()) {
     std::vector<std::string> parts;
-    for (const std::string field : {"temperature", "displacement", "von_mises"}) {
-      if (point.contains(field)) parts.push_back(field + " " + numbers_text(point[field]));
+    for (const auto& [field, value] : point.items()) {
+      if (!value.is_object()) parts.push_back(field + " " + numbers_text(value));
     }
     add("point " + name, join(parts));
   }

@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "physics/solver.h"
+#include "coupling/solver.h"
 #include "results/results.h"
 
 namespace thermosl {

@@ -4,8 +4,8 @@
 #include <bit>
 #include <set>
 
+#include "base/error.h"
 #include "mesh/disjoint_sets.h"
-#include "petsc/error.h"
 
 namespace thermosl {
 

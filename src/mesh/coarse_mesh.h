@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "petsc/vector3.h"
+#include "base/vector3.h"
 
 namespace thermosl {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "petsc/error.h"
+#include "base/error.h"
 
 namespace thermosl {
 namespace {

@@ -4,9 +4,9 @@
 #include <numbers>
 #include <set>
 
+#include "base/error.h"
 #include "mesh/connect.h"
 #include "mesh/disjoint_sets.h"
-#include "petsc/error.h"
 
 namespace thermosl {
 namespace {

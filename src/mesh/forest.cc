@@ -5,8 +5,8 @@
 #include <limits>
 #include <numeric>
 
+#include "base/parallel.h"
 #include "petsc/log.h"
-#include "petsc/parallel.h"
 
 namespace thermosl {
 
@@ -148,7 +148,7 @@ Array<Cell> Forest::merged(int least_level) const {
   return blocks;
 }
 
-Forest Forest::excerpt(const std::vector<int>& chosen) const {
+Forest Forest::submesh(const std::vector<int>& chosen) const {
   Forest part;
   part.comm_ = comm_, part.trees_ = trees_;
   for (const int c : chosen) part.cells_.push_back(cells_[c]);

@@ -30,7 +30,7 @@ class Forest {
   /// The local cells, with the coarsest ones merged as far as `least_level`. Not collective.
   [[nodiscard]] Array<Cell> merged(int least_level) const;
   /// Only these local cells. It covers a part of the body, so p4est cannot number or change it.
-  [[nodiscard]] Forest excerpt(const std::vector<int>& chosen) const;
+  [[nodiscard]] Forest submesh(const std::vector<int>& chosen) const;
 
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
   [[nodiscard]] const Trees& trees() const { return *trees_; }

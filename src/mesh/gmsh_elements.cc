@@ -1,9 +1,9 @@
 // From Gmsh's numbering of nodes and groups to ours.
 #include <algorithm>
 
+#include "base/error.h"
 #include "mesh/elements.h"
 #include "mesh/gmsh_file.h"
-#include "petsc/error.h"
 
 namespace thermosl {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstring>
 #include <string_view>
 
-#include "petsc/error.h"
+#include "base/error.h"
 
 namespace thermosl {
 namespace {

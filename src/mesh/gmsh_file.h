@@ -10,7 +10,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "petsc/vector3.h"
+#include "base/vector3.h"
 
 namespace thermosl {
 

@@ -1,6 +1,6 @@
 #include "mesh/halo.h"
 
-#include "petsc/error.h"
+#include "petsc/check.h"
 
 namespace thermosl {
 

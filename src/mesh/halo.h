@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <functional>
 
-#include "petsc/array.h"
-#include "petsc/parallel.h"
+#include "base/array.h"
+#include "base/parallel.h"
 
 namespace thermosl {
 

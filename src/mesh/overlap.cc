@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "petsc/parallel.h"
+#include "base/parallel.h"
 
 namespace thermosl {
 namespace {

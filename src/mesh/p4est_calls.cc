@@ -12,7 +12,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "petsc/parallel.h"
+#include "base/parallel.h"
 
 namespace thermosl {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <memory>
 
+#include "base/array.h"
 #include "mesh/cell.h"
-#include "petsc/array.h"
 
 namespace thermosl {
 

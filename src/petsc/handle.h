@@ -5,7 +5,7 @@
 
 #include <utility>
 
-#include "petsc/error.h"
+#include "petsc/check.h"
 
 namespace thermosl {
 

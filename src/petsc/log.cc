@@ -1,35 +1,20 @@
 #include "petsc/log.h"
 
-#include <algorithm>
-#include <cstdio>
 #include <map>
 
-#include "petsc/error.h"
-#include "petsc/parallel.h"
+#include "petsc/check.h"
 
 namespace thermosl {
-
-void say(MPI_Comm comm, const std::string& line) {
-  if (rank_of(comm) != 0) return;
-  std::puts(line.c_str());
-  std::fflush(stdout);
-}
-
-void Warnings::add(const std::string& message) {
-  if (std::find(messages_.begin(), messages_.end(), message) != messages_.end()) return;
-  messages_.push_back(message);
-  if (rank_of(comm_) == 0) std::fprintf(stderr, "Warning: %s\n", message.c_str());
-}
 
 Event::Event(const char* name) {
   // -log_view matches the ranks' events by their order, and some ranks never meet some of them.
   static const auto events = [] {
     std::map<std::string_view, PetscLogEvent> all;
     for (const char* known :
-         {"CoarseMesh",     "Forest",       "NumberNodes",    "Geometry",     "Properties",
-          "TransferSetUp",  "Interpolate",  "ThermalLoad",    "RoughSpots",   "Assemble",
-          "MultigridSetUp", "VCycle",       "Operator",       "HeatOperator", "CoarserOperator",
-          "Residual",       "StressSearch", "StressStep",     "TipIntegrals", "NodalFields",
+         {"CoarseMesh",     "Forest",       "NumberNodes",    "Geometry",        "Properties",
+          "TransferSetUp",  "Interpolate",  "ThermalLoad",    "SingularPatches", "Assemble",
+          "MultigridSetUp", "VCycle",       "Operator",       "HeatOperator",    "CoarserOperator",
+          "Residual",       "StressSearch", "StressStep",     "TipIntegrals",    "NodalFields",
           "Estimate",       "WriteFields",  "WriteCheckpoint"})
       check(PetscLogEventRegister(known, PETSC_OBJECT_CLASSID, &all[known]));
     return all;

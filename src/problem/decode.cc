@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "petsc/error.h"
+#include "base/error.h"
 
 namespace thermosl {
 namespace {

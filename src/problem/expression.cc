@@ -7,7 +7,7 @@
 #include <numbers>
 #include <utility>
 
-#include "petsc/error.h"
+#include "base/error.h"
 #include "problem/decode.h"
 
 namespace thermosl {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "petsc/vector3.h"
+#include "base/vector3.h"
 
 namespace thermosl {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "petsc/error.h"
-#include "petsc/parallel.h"
+#include "base/parallel.h"
+#include "petsc/check.h"
 #include "problem/decode.h"
 #include "problem/value.h"
 

@@ -1,7 +1,7 @@
 // The way into PETSc's options database.
 #pragma once
 
-#include "petsc/log.h"
+#include "base/messages.h"
 #include "problem/problem.h"
 
 namespace thermosl {

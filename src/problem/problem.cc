@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "petsc/error.h"
+#include "base/error.h"
 #include "problem/catalogue.h"
 #include "problem/petsc_options.h"
 

@@ -7,9 +7,9 @@
 #include <sstream>
 #include <string_view>
 
-#include "petsc/error.h"
-#include "petsc/input_file.h"
-#include "petsc/text.h"
+#include "base/error.h"
+#include "base/input_file.h"
+#include "base/text.h"
 #include "problem/decode.h"
 #include "problem/expression.h"
 

@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <sstream>
 
-#include "petsc/error.h"
+#include "base/error.h"
 #include "problem/decode.h"
 
 namespace thermosl {

@@ -1,5 +1,5 @@
 // Norms of the difference from an exact solution.
-#include "physics/properties.h"
+#include "model/properties.h"
 #include "results/results.h"
 
 namespace thermosl {

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "fem/sum_factorisation.h"
+#include "fem/kernels/sum_factorisation.h"
 
 namespace thermosl {
 namespace {
@@ -128,7 +128,7 @@ void NodalFields::sum_mechanics() {
 
   sums_.assign(numbers_.size() * (count + 1), 0);
   const auto matrix = lagrange(loop.rule.points, even_places(space_.degree));
-  PointValues values(solution_);
+  PointValues values(*solution_.mechanics, solution_.displacement);
   Array<Averaged<Dim>> nodal(loop.points), work(loop.points);
   for (int batch = 0; batch < loop.batches; ++batch) {
     const Lanes<double>* at_points = values.of_batch(batch);
@@ -190,10 +190,9 @@ NodalFields::Column NodalFields::nodal(const char* name, const Field& at_nodes, 
 
 std::vector<NodalFields::Column> NodalFields::columns() const {
   std::vector<Column> all{nodal("geometry", space_.coordinates(), space_.dim, 3)};
-  if (solution_.model.has_temperature())
-    all.push_back(nodal("temperature", solution_.temperature, 1, 1));
+  for (const NamedField& field : solution_.nodal_fields())
+    all.push_back(nodal(field.name, *field.at_nodes, field.width, field.width == 1 ? 1 : 3));
   if (!solution_.mechanics) return all;
-  all.push_back(nodal("displacement", solution_.displacement, space_.dim, 3));
   const auto add = [&](const char* name, int width, auto write) {
     all.push_back({name, width, [=, this](std::size_t first, std::size_t count, double* out) {
                      with_dimension(space_.dim, [&](auto dim) {

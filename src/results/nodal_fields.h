@@ -3,7 +3,8 @@
 
 #include <unordered_map>
 
-#include "results/point_values.h"
+#include "coupling/solution.h"
+#include "mechanics/point_values.h"
 
 namespace thermosl {
 

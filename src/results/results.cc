@@ -9,38 +9,40 @@ namespace {
 std::vector<Sample> sample(const Solution& solution, std::span<const Probe> probes) {
   const Model& model = solution.model;
   const Space& space = solution.level.space;
-  constexpr int width = 5 + AtPoint::count;  // cells, temperature, displacement, and the rest
+  const auto fields = solution.nodal_fields();
+  constexpr int first_field = 1 + AtPoint::count;  // after the count of cells, and mechanics
+  const std::size_t width = first_field + 3 * fields.size();
   std::vector<double> sums(probes.size() * width);
-  PointValues values(solution);
+  std::optional<PointValues> values;
+  if (solution.mechanics) values.emplace(*solution.mechanics, solution.displacement);
   agree(model.comm, [&] {
-    double* sum = sums.data();
-    for (const Probe& probe : probes) {
-      for (const TreePoint& place : probe.places) {
+    for (std::size_t p = 0; p < probes.size(); ++p) {
+      for (const TreePoint& place : probes[p].places) {
         for (const auto& [cell, reference] : space.forest->cells_at(place)) {
+          double* sum = &sums[p * width];
+          const auto add = [&](const auto& terms) {
+            sum = std::transform(terms.begin(), terms.end(), sum, sum, std::plus());
+          };
+          *sum++ += 1;
+          add(values ? values->at(cell, reference) : MechanicalValues{});
           const ReferencePoint point(space, reference);
-          sum[0] += 1;
-          if (model.given_temperature)
-            sum[1] += model.material(place.tree)[Material::temperature](probe.x);
-          if (model.solves_heat)
-            sum[1] += CellField(space, cell, solution.temperature.data(), 1).value(point)[0];
-          if (!model.solves_mechanics) continue;
-          const Vector3 u =
-              CellField(space, cell, solution.displacement.data(), model.dim).value(point);
-          const MechanicalValues mechanical = values.at(cell, reference);
-          std::transform(u.begin(), u.end(), sum + 2, sum + 2, std::plus());
-          std::transform(mechanical.begin(), mechanical.end(), sum + 5, sum + 5, std::plus());
+          for (const NamedField& f : fields) {
+            add(f.solved() ? CellField(space, cell, f.at_nodes->data(), f.width).value(point)
+                           : Vector3(model.material(place.tree)[f.given_by](probes[p].x), 0));
+          }
         }
       }
-      sum += width;
     }
   });
   sum_each(model.comm, sums);
-  std::vector<Sample> samples;
-  for (double* sum = sums.data(); sum < sums.data() + sums.size(); sum += width) {
-    for (int k = 1; k < width; ++k) sum[k] /= sum[0];
-    keep_in_range(sum + 5);
-    samples.push_back({sum[1], {sum[2], sum[3], sum[4]}, {}});
-    std::copy_n(sum + 5, AtPoint::count, samples.back().mechanical.data());
+  std::vector<Sample> samples(probes.size());
+  for (std::size_t p = 0; p < probes.size(); ++p) {
+    double* sum = &sums[p * width];
+    for (std::size_t k = 1; k < width; ++k) sum[k] /= sum[0];
+    keep_in_range(sum + 1);
+    std::copy_n(sum + 1, AtPoint::count, samples[p].mechanical.data());
+    for (std::size_t k = first_field; k < width; k += 3)
+      samples[p].fields.emplace_back(sum[k], sum[k + 1], sum[k + 2]);
   }
   return samples;
 }
@@ -55,8 +57,7 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
     results.points[name] = sample(solution, {&probe, 1})[0];
   for (const auto& [name, probes] : model.lines) results.lines[name] = sample(solution, probes);
   results.errors = errors_of(solution);
-  if (solution.heat)
-    results.heat_flows = solution.heat->flows(solution.temperature, solution.temperature_remainder);
+  if (solution.heat) results.heat_flows = solution.heat->flows(solution.temperature);
   if (Mechanics* mechanics = solution.mechanics.get()) {
     results.reactions = mechanics->reactions(solution.displacement);
     std::tie(results.potential_energy, results.limit_ratio_max) =

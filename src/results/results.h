@@ -3,14 +3,13 @@
 
 #include <optional>
 
-#include "results/crack_tips.h"
-#include "results/point_values.h"
+#include "fracture/crack_tips.h"
+#include "mechanics/point_values.h"
 
 namespace thermosl {
 
 struct Sample {
-  double temperature;
-  Vector3 displacement;
+  std::vector<Vector3> fields;  ///< one for each of Solution::nodal_fields
   MechanicalValues mechanical;
 };
 

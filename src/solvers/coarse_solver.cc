@@ -1,6 +1,5 @@
 #include "solvers/coarse_solver.h"
 
-#include "petsc/log.h"
 #include "solvers/factorisation.h"
 
 namespace thermosl {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "fem/excerpt.h"
+#include "fem/submesh.h"
 
 namespace thermosl {
 
@@ -18,8 +18,8 @@ class Equation {
   [[nodiscard]] virtual const Level& level() const = 0;
   [[nodiscard]] virtual const Operator<double>& jacobian() const = 0;
 
-  /// The few cells where the coefficients are roughest, or null.
-  [[nodiscard]] virtual const Excerpt* rough_spots() const { return nullptr; }
+  /// The few cells where the coefficients vary most, or null.
+  [[nodiscard]] virtual const Submesh* singular_patches() const { return nullptr; }
 
   /// The Jacobian's coefficients at the Gauss points. Means of them must make sense, and the first
   /// must be positive and of the size of the others.

@@ -2,9 +2,9 @@
 
 #include <sstream>
 
+#include "base/stop.h"
 #include "fem/forest_dm.h"
 #include "petsc/log.h"
-#include "petsc/stop.h"
 #include "solvers/factorisation.h"
 
 namespace thermosl {

@@ -25,7 +25,7 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
   degree_ = static_cast<int>(degree);
   for (; bottom_->coarser() && bottom_->space.global_size() > bottom_nodes;
        bottom_ = bottom_->coarser()) {
-    stages_.push_back({bottom_, {}, nullptr});
+    grids_.push_back({bottom_, {}, nullptr});
   }
   const int width = equation.jacobian().width;
   coarse_solver_ = std::make_unique<CoarseSolver>(bottom_->space, width, prefix + "mg_coarse_");
@@ -35,33 +35,33 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
 
 void Multigrid::update(bool mild) {
   const Event event("MultigridSetUp");
-  if (stages_.empty()) return coarse_solver_->update(equation_.jacobian());
-  const Stage* above = nullptr;
+  if (grids_.empty()) return coarse_solver_->update(equation_.jacobian());
+  const Grid* above = nullptr;
   const auto averaged = [&](const Level& level, auto tolerance) {
     return average(above->coefficients, *above->level->loop, above->level->from_coarser().overlap(),
                    *level.loop, tolerance);
   };
-  for (Stage& stage : stages_) {
-    stage.coefficients = {};
-    stage.coefficients =
-        above ? averaged(*stage.level, coefficient_tolerance) : equation_.coefficients();
-    if (!stage.smoother) {
-      const int degree = degree_ > 0 ? degree_ : stage.level->space.degree == 1 ? 2 : 3;
-      stage.smoother = std::make_unique<Smoother>(
-          equation_.on(stage.level->single(), stage.coefficients), degree);
+  for (Grid& grid : grids_) {
+    grid.coefficients = {};
+    grid.coefficients =
+        above ? averaged(*grid.level, coefficient_tolerance) : equation_.coefficients();
+    if (!grid.smoother) {
+      const int degree = degree_ > 0 ? degree_ : grid.level->space.degree == 1 ? 2 : 3;
+      grid.smoother =
+          std::make_unique<Smoother>(equation_.on(grid.level->single(), grid.coefficients), degree);
     }
-    above = &stage;
+    above = &grid;
   }
-  if (const Excerpt* spots = equation_.rough_spots(); spots && !mild)
-    spot_solver_.emplace(equation_, *spots, stages_[0].coefficients);
+  if (const Submesh* patches = equation_.singular_patches(); patches && !mild)
+    patch_solver_.emplace(equation_, *patches, grids_[0].coefficients);
   // Where the coefficients are mild, a large level looks like the one below it.
   double below = 0;
-  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
-    const Space& space = stage->level->space;
+  for (auto grid = grids_.rbegin(); grid != grids_.rend(); ++grid) {
+    const Space& space = grid->level->space;
     const bool alike =
-        mild && space.degree == 1 && stage->level->coarser()->space.global_size() > typical_nodes;
-    stage->smoother->update(alike ? 1.01 * below : 0);
-    below = stage->smoother->largest_eigenvalue;
+        mild && space.degree == 1 && grid->level->coarser()->space.global_size() > typical_nodes;
+    grid->smoother->update(alike ? 1.01 * below : 0);
+    below = grid->smoother->largest_eigenvalue;
   }
   bottom_coefficients_ = averaged(*bottom_, 0.0);
   if (!bottom_operator_.loop) bottom_operator_ = equation_.on(*bottom_->loop, bottom_coefficients_);
@@ -69,15 +69,15 @@ void Multigrid::update(bool mild) {
 }
 
 void Multigrid::cycle(std::size_t index) {
-  if (index == stages_.size()) {
+  if (index == grids_.size()) {
     for (const std::size_t unknown : bottom_operator_.held) {
       if (unknown < bottom_right_side_.size()) bottom_right_side_[unknown] = 0;
     }
     return coarse_solver_->solve(bottom_right_side_.data(), bottom_solution_.data());
   }
-  Smoother& fine = *stages_[index].smoother;
-  Smoother* coarse = index + 1 < stages_.size() ? stages_[index + 1].smoother.get() : nullptr;
-  const Transfer& transfer = stages_[index].level->from_coarser();
+  Smoother& fine = *grids_[index].smoother;
+  Smoother* coarse = index + 1 < grids_.size() ? grids_[index + 1].smoother.get() : nullptr;
+  const Transfer& transfer = grids_[index].level->from_coarser();
   fine.smooth_from_zero();
   transfer.restrict_to(fine.r.data(), (coarse ? coarse->r : bottom_right_side_).data(),
                        fine.op.width);
@@ -90,19 +90,19 @@ void Multigrid::apply(Vec right_side, Vec solution) {
   const Event event("VCycle");
   // Scaled to a norm of one, so that no choice of units leaves the range of a float.
   const double size = norm(right_side), scale = size > 0 ? 1 / size : 0;
-  Array<float>& b = stages_.empty() ? bottom_right_side_ : stages_[0].smoother->r;
-  Array<float>& x = stages_.empty() ? bottom_solution_ : stages_[0].smoother->x;
+  Array<float>& b = grids_.empty() ? bottom_right_side_ : grids_[0].smoother->r;
+  Array<float>& x = grids_.empty() ? bottom_solution_ : grids_[0].smoother->x;
   const Entries<const double> in(right_side);
   for (std::size_t i = 0; i < b.size(); ++i) b[i] = static_cast<float>(scale * in[i]);
-  if (spot_solver_) spot_solver_->before(b.data());
+  if (patch_solver_) patch_solver_->before(b.data());
   cycle(0);
-  if (spot_solver_) spot_solver_->after(x.data());
+  if (patch_solver_) patch_solver_->after(x.data());
   const Entries<double> out(solution);
   for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * x[i];
 }
 
 CellLoop<double>::Stretch Multigrid::stand_in(double leeway) const {
-  const Shortcut* shortcut = stages_.empty() ? nullptr : stages_[0].smoother->op.shortcut.get();
+  const Shortcut* shortcut = grids_.empty() ? nullptr : grids_[0].smoother->op.shortcut.get();
   // The coefficients are floats, and a slender body magnifies their rounding.
   if (!shortcut || !equation_.drift() || leeway < 1e-4) return {};
   return [=, this](auto... arguments) {
@@ -116,15 +116,15 @@ std::string Multigrid::description() const {
                 global_sum(space.comm(), static_cast<int>(space.cells() > 0)));
   };
   std::string lines;
-  if (spot_solver_) {
-    lines += text("    %d cells at rough spots: solved exactly, before and after the cycle\n",
-                  equation_.rough_spots()->level().space.forest->global_size());
+  if (patch_solver_) {
+    lines += text("    %d cells at singular patches: solved exactly, before and after the cycle\n",
+                  equation_.singular_patches()->level().space.forest->global_size());
   }
-  for (const Stage& stage : stages_) {
-    lines += "    " + size_of_level(stage.level->space);
-    if (stage.smoother) {
+  for (const Grid& grid : grids_) {
+    lines += "    " + size_of_level(grid.level->space);
+    if (grid.smoother) {
       lines += text(": Chebyshev-Jacobi of degree %d, largest eigenvalue %.3g",
-                    stage.smoother->degree, stage.smoother->largest_eigenvalue);
+                    grid.smoother->degree, grid.smoother->largest_eigenvalue);
     }
     lines += "\n";
   }

@@ -3,8 +3,8 @@
 
 #include "solvers/coarse_solver.h"
 #include "solvers/equation.h"
+#include "solvers/patch_solver.h"
 #include "solvers/smoother.h"
-#include "solvers/spot_solver.h"
 
 namespace thermosl {
 
@@ -23,7 +23,7 @@ class Multigrid {
   [[nodiscard]] std::string description() const;
 
  private:
-  struct Stage {
+  struct Grid {
     const Level* level;
     PointTable<float> coefficients;
     std::unique_ptr<Smoother> smoother;
@@ -32,13 +32,13 @@ class Multigrid {
 
   const Equation& equation_;
   int degree_ = 0;
-  std::vector<Stage> stages_;  ///< finest first, without the bottom
+  std::vector<Grid> grids_;  ///< finest first, without the bottom
   const Level* bottom_;
   PointTable<double> bottom_coefficients_;
   Operator<double> bottom_operator_;
   Array<float> bottom_right_side_, bottom_solution_;
   std::unique_ptr<CoarseSolver> coarse_solver_;
-  std::optional<SpotSolver> spot_solver_;
+  std::optional<PatchSolver> patch_solver_;
 };
 
 }  // namespace thermosl

@@ -1,7 +1,7 @@
 #include "solvers/newton.h"
 
-#include "petsc/log.h"
-#include "petsc/stop.h"
+#include "base/messages.h"
+#include "base/stop.h"
 
 namespace thermosl {
 namespace {
@@ -38,13 +38,13 @@ Overloaded::Overloaded()
           "displacements, the heating or -limit_beta.") {}
 
 Newton::Newton(StressEquation& equation, Method method, const std::string& prefix)
-    : equation_(equation), comm_(equation.level().space.comm()), rough_(!prefix.empty()) {
+    : equation_(equation), comm_(equation.level().space.comm()), sequencing_(!prefix.empty()) {
   check(SNESCreate(comm_, snes_.out()));
-  if (rough_) check(SNESSetOptionsPrefix(snes_, prefix.c_str()));
+  if (sequencing_) check(SNESSetOptionsPrefix(snes_, prefix.c_str()));
   check(SNESSetType(snes_, SNESNEWTONLS));
   check(SNESGetKSP(snes_, &ksp_));
   linear_ = std::make_unique<LinearSolver>(ksp_, equation, method, prefix);
-  check(SNESSetTolerances(snes_, 0, 1e-10, 0, rough_ ? 60 : 200, 1000000));
+  check(SNESSetTolerances(snes_, 0, 1e-10, 0, sequencing_ ? 60 : 200, 1000000));
   SNESLineSearch search = nullptr;
   check(SNESGetLineSearch(snes_, &search));
   check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
@@ -103,7 +103,7 @@ void Newton::linearise() {
     // New coefficients cost about as much as three iterations.
     PetscInt iterations = 0;
     check(KSPGetIterationNumber(ksp_, &iterations));
-    const bool stale = change_since_update_ > (iterations > 5 ? 0.3 : rough_ ? 3 : 0.6);
+    const bool stale = change_since_update_ > (iterations > 5 ? 0.3 : sequencing_ ? 3 : 0.6);
     if (stale) change_since_update_ = 0;
     linear_->update(stale, balance_.stress_limit_ratio < mild_ratio);
   }
@@ -200,25 +200,26 @@ SNESConvergedReason Newton::judge(int iteration, double residual, double step,
   // At rest, the mismatch is all the force there is.
   const double relative = std::max(rtol * (at_rest_ ? error : balance_.forces), balance_.rounding);
   tolerance_ = std::max(
-      {atol, relative, rough_ ? 1e-2 * std::min(first_error_, balance_.forces + error) : 0});
+      {atol, relative, sequencing_ ? 1e-2 * std::min(first_error_, balance_.forces + error) : 0});
   if (talks_ && iteration > 0 && !equation_.linear()) {
     say(comm_, text("  Newton %2d: residual %.2e, mismatch %.2e, limit ratio %.8g%s", steps_,
                     residual, balance_.mismatch, balance_.limit_ratio,
                     share_ < 1 ? text(", stress step %.2g", share_) : ""));
   }
   if (!std::isfinite(residual + balance_.mismatch + balance_.forces)) return not_finite;
-  const bool settled = !rough_ || equation_.linear() || last_change_ < 0.5 || error <= relative;
-  if (!rough_ && !settling_ && !at_rest_ && balance_.rounding > 1e-10 * balance_.forces)
+  const bool settled =
+      !sequencing_ || equation_.linear() || last_change_ < 0.5 || error <= relative;
+  if (!sequencing_ && !settling_ && !at_rest_ && balance_.rounding > 1e-10 * balance_.forces)
     settling_.emplace();
-  if (error <= tolerance_ && settled && (balance_.limit_ratio < 1 || (rough_ && steps_ > 0))) {
-    Settling::Verdict verdict = Settling::settled;
+  if (error <= tolerance_ && settled && (balance_.limit_ratio < 1 || (sequencing_ && steps_ > 0))) {
+    IterativeRefinement::Verdict verdict = IterativeRefinement::settled;
     if (settling_ && error > 0) {
-      verdict = iteration == 0 ? Settling::moving
+      verdict = iteration == 0 ? IterativeRefinement::moving
                                : settling_->after(step, std::max(1e-8, rtol) * displacement);
     }
-    if (verdict == Settling::settled)
+    if (verdict == IterativeRefinement::settled)
       return error <= atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
-    stuck_ = verdict == Settling::stuck;
+    stuck_ = verdict == IterativeRefinement::stuck;
   }
   saturated_steps_ = balance_.stress_limit_ratio > 1 - 1e-11 ? saturated_steps_ + 1 : 0;
   overloaded_ &= balance_.limit_ratio >= 1;  // a displacement within the limit refutes it
@@ -269,7 +270,7 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   const Handle<Vec> x = wrap(space, u, width);
   const bool careful = start_ratio && needs_care(*start_ratio);
   if (careful) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
-  if (!rough_ && equation_.contrast() > benign_contrast) settling_.emplace();
+  if (!sequencing_ && equation_.contrast() > benign_contrast) settling_.emplace();
   plain_steps_pay_ = !equation_.linear();
   equation_.allow_plain_steps(plain_steps_pay_ && !careful && !settling_);
   Iterations iterations;
@@ -285,7 +286,7 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
     if (overloaded_) throw Overloaded();
     const std::string action = reason == SNES_DIVERGED_LINEAR_SOLVE ? linear_->recover() : "";
     if (action.empty()) throw RunError(failure(reason));
-    if (!rough_) say(comm_, "  " + action);
+    if (!sequencing_) say(comm_, "  " + action);
     linearised_ = false;
   }
   space.halo().fill(u.data(), width);

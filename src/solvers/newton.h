@@ -6,8 +6,8 @@
 
 #include <petscsnes.h>
 
+#include "solvers/iterative_refinement.h"
 #include "solvers/linear_solver.h"
-#include "solvers/settling.h"
 
 namespace thermosl {
 
@@ -47,7 +47,7 @@ class Newton {
 
   StressEquation& equation_;
   const MPI_Comm comm_;
-  const bool rough_;
+  const bool sequencing_;
   Handle<SNES> snes_;
   KSP ksp_ = nullptr;
   std::unique_ptr<LinearSolver> linear_;
@@ -60,7 +60,8 @@ class Newton {
   double unbalanced_ = 0;  ///< a bound on the forces that the stress itself leaves unbalanced
   int steps_ = 0, saturated_steps_ = 0;
   bool overload_suspected_ = false, overloaded_ = false;
-  std::optional<Settling> settling_;  ///< set once the equations are known to be ill-conditioned
+  std::optional<IterativeRefinement>
+      settling_;  ///< set once the equations are known to be ill-conditioned
   bool stuck_ = false;
 };
 

@@ -55,7 +55,7 @@ void Smoother::update(double known_eigenvalue) {
   largest_eigenvalue = known_eigenvalue > 0 ? known_eigenvalue : estimate_eigenvalue();
 }
 
-/// Lanczos, by way of the coefficients of CG on a rough right side.
+/// Lanczos, by way of the coefficients of CG on a random right side.
 double Smoother::estimate_eigenvalue() {
   const MPI_Comm comm = op.loop->space.comm();
   const std::size_t size = op.size();

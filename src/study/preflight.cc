@@ -51,7 +51,8 @@ Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& w
     Seconds unused;
     const Solver reads_petsc_options(solution, unused);
   }
-  if (solution.heat) solution.temperature.assign(level.space.local(), 0);
+  for (const NamedField& field : solution.nodal_fields())
+    field.at_nodes->assign(level.space.local() * field.width, 0);
   solution.start_from_rest();
   return summarise(solution, {}, evaluate(solution, tips));
 }

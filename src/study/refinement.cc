@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "physics/properties.h"
+#include "model/properties.h"
 
 namespace thermosl {
 namespace {

@@ -1,7 +1,7 @@
 // The meshes of a study: the first, and each from the solution before it. All is collective.
 #pragma once
 
-#include "physics/solution.h"
+#include "coupling/solution.h"
 
 namespace thermosl {
 

@@ -6,7 +6,7 @@
 #include <fstream>
 #include <set>
 
-#include "petsc/parallel.h"
+#include "base/parallel.h"
 
 namespace thermosl {
 namespace {
@@ -131,7 +131,7 @@ std::string too_large(const Model& model, const Size& size) {
         what, 8 * sizeof(PetscInt),
         sizeof(PetscInt) == 4 ? ", or build on a PETSc with 64-bit indices" : "");
   }
-  // The estimate for a factorisation is rough, so it gets the benefit of the doubt.
+  // The estimate for a factorisation is loose, so it gets the benefit of the doubt.
   if (needed > available * (factorises(model) ? 1.5 : 1.1)) {
     return text("%s, but the ranks have %s. Refine less, or use %smore nodes.", what,
                 bytes_text(available), assembles(model) ? "-solver multigrid or " : "");

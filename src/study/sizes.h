@@ -1,7 +1,7 @@
 // How large a run will be, before its mesh exists.
 #pragma once
 
-#include "physics/model.h"
+#include "model/model.h"
 
 namespace thermosl {
 

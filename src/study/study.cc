@@ -1,10 +1,10 @@
 #include "study/study.h"
 
+#include "base/stop.h"
 #include "fem/forest_dm.h"
 #include "io/atomic_file.h"
 #include "io/checkpoint.h"
 #include "io/field_files.h"
-#include "petsc/stop.h"
 #include "problem/petsc_options.h"
 #include "study/preflight.h"
 #include "study/record.h"
@@ -184,7 +184,7 @@ class Study {
       folder_->write("study.csv", record_.csv());
       write_summary(unfinished());
     }
-    write_lines(*folder_, model_, results_);
+    write_lines(*folder_, step_->solution, results_);
     if (problem_.output_fields) write_fields(*folder_, step_->solution);
   }
 

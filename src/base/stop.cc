@@ -1,0 +1,32 @@
+#include "base/stop.h"
+
+#include <csignal>
+#include <string>
+
+#include "base/error.h"
+#include "base/parallel.h"
+
+namespace thermosl {
+namespace {
+
+volatile std::sig_atomic_t received = 0;
+
+void note(int signal) {
+  received = signal;
+  if (signal == SIGINT) std::signal(SIGINT, SIG_DFL);
+}
+
+}  // namespace
+
+void catch_stop_signals() {
+  for (const int signal : {SIGTERM, SIGINT, SIGUSR1}) std::signal(signal, note);
+}
+
+void stop_if_asked(MPI_Comm comm) {
+  const int signal = global_max(comm, static_cast<int>(received));
+  if (signal == 0) return;
+  const std::string name = signal == SIGTERM ? "SIGTERM" : signal == SIGINT ? "SIGINT" : "SIGUSR1";
+  throw Stopped("Stopped by " + name + ".");
+}
+
+}  // namespace thermosl

@@ -1,0 +1,43 @@
+// Both equations on one level, with their fields.
+#pragma once
+
+#include "heat/heat.h"
+#include "mechanics/mechanics.h"
+
+namespace thermosl {
+
+/// One entry of the state. Transfer, checkpoint and output know the fields only by this.
+struct NamedField {
+  const char* name;    ///< its key in every file
+  const char* symbol;  ///< of a vector: its CSV columns are this and an axis
+  int width;
+  Field* at_nodes = nullptr;
+  PointField* at_gauss_points = nullptr;  ///< such a field is kept, but not reported
+  int given_by = -1;                      ///< the Material::Property that gives it, if not solved
+  [[nodiscard]] bool solved() const { return given_by < 0; }
+};
+
+/// All of it is collective.
+struct Solution {
+  /// Sets the equations up, with no fields yet. Throws InputError for a wrong value of a formula.
+  Solution(const Model& of, const Level& on, Warnings* warnings);
+
+  /// Interpolates the fields of a coarser solution.
+  void start_from(const Solution& coarser, const Transfer& transfer);
+  /// Sets the displacement and the stress to zero.
+  void start_from_rest();
+  /// Call it once, when the temperature is final.
+  void heat_the_solid();
+  [[nodiscard]] std::span<const NamedField> nodal_fields() const;
+
+  const Model& model;
+  const Level& level;
+  std::unique_ptr<Heat> heat;
+  std::unique_ptr<Mechanics> mechanics;
+  Field temperature, displacement;
+  std::vector<NamedField> fields;  ///< those in use, with the nodal ones first
+  /// Set once it has a start: the largest limit ratio of the solution that gave it.
+  std::optional<double> started;
+};
+
+}  // namespace thermosl

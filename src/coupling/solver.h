@@ -1,0 +1,44 @@
+// Solves for the temperature, and then for the displacement.
+#pragma once
+
+#include "coupling/solution.h"
+#include "heat/heat_solver.h"
+#include "solvers/newton.h"
+
+namespace thermosl {
+
+struct Seconds {
+  double mesh = 0, heat = 0, mechanics = 0, results = 0, output = 0;
+
+  Seconds operator-(const Seconds& before) const {
+    return {mesh - before.mesh, heat - before.heat, mechanics - before.mechanics,
+            results - before.results, output - before.output};
+  }
+};
+
+struct Effort {
+  int heat = 0;
+  Iterations mechanics;
+};
+
+/// All of it is collective.
+class Solver {
+ public:
+  /// Reads PETSc's options, and throws InputError if they are wrong. A grid-sequencing solver is
+  /// silent, uses multigrid, reads options under sequence_, and only aims at a good start.
+  Solver(Solution& solution, Seconds& seconds, bool sequencing = false);
+
+  /// Unless the solution has a start, it comes from the coarser levels. Call it once.
+  Effort solve(int coarser_levels);
+
+ private:
+  void start_from_coarser(int coarser_levels);
+
+  Solution& solution_;
+  Seconds& seconds_;
+  bool sequencing_;
+  std::unique_ptr<HeatSolver> heat_solver_;
+  std::unique_ptr<Newton> newton_;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,186 @@
+// Finds each tip's direction, and how far its domains may reach.
+#include "fracture/crack_tips.h"
+
+#include <numbers>
+#include <set>
+
+namespace thermosl {
+namespace {
+
+constexpr int segments = 16;  // for the polygon that stands for a curved edge
+
+/// A face of a tree as a curve, from one of its two ends.
+struct Edge {
+  const CoarseMesh& mesh;
+  Part face;
+  int from;
+
+  [[nodiscard]] int along() const { return 1 - face.normal(); }
+  [[nodiscard]] Vector3 reference(double t) const {
+    Vector3 place = face.middle(2);
+    place[along()] = from == 0 ? t : 1 - t;
+    return place;
+  }
+  [[nodiscard]] Vector3 at(double t) const { return mesh.maps[face.tree](reference(t)); }
+  [[nodiscard]] Vector3 direction(double t) const {
+    const Matrix3 tangents =
+        mesh.maps[face.tree].tangents(reference(std::clamp(t, 1e-9, 1 - 1e-9)));
+    return (from == 0 ? 1 : -1) * unit(tangents[along()]);
+  }
+  [[nodiscard]] int vertex(int t) const {
+    const Vector3 corner = reference(t);
+    return mesh.vertex(face.tree, static_cast<int>(corner[0] + 2 * corner[1]));
+  }
+};
+
+double distance_to(const CoarseMesh& mesh, const Part& part, const Vector3& x) {
+  if (part.fixed == 3) return length(mesh.maps[part.tree](part.middle(2)) - x);
+  double least = std::numeric_limits<double>::infinity();
+  for (const Part& face : part.fixed == 0 ? mesh.parts(part.tree, 1) : std::vector{part}) {
+    const Edge edge{mesh, face, 0};
+    const int count = mesh.maps[part.tree].straight() ? 1 : segments;
+    for (int i = 0; i < count; ++i) {
+      const Vector3 start = edge.at(1.0 * i / count), step = edge.at((i + 1.0) / count) - start;
+      const double t = std::clamp(dot(x - start, step) / dot(step, step), 0.0, 1.0);
+      least = std::min(least, length(start + t * step - x));
+    }
+  }
+  return least;
+}
+
+/// Follows one face of the crack from the tip to a kink or a long bend. Returns where it ends.
+Vector3 follow(const std::multimap<int, Edge>& edges_at, const Edge* edge, CrackTip& tip) {
+  const bool first_side = tip.path.empty();
+  for (;;) {
+    tip.faces.push_back(edge->face);
+    for (int i = 1; i <= segments && first_side; ++i)
+      tip.path.push_back(edge->at(1.0 * i / segments));
+    const auto [first, end] = edges_at.equal_range(edge->vertex(1));
+    if (std::distance(first, end) != 2) return edge->at(1);
+    const Edge* next = &(first->second.face == edge->face ? std::next(first) : first)->second;
+    const double kink = dot(edge->direction(1), next->direction(0)),
+                 bend = -dot(tip.ahead, next->direction(1));
+    if (kink < std::cos(0.2) || bend < std::cos(0.8)) return edge->at(1);
+    edge = next;
+  }
+}
+
+bool same_solid(const Material& a, const Material& b) {
+  for (int p = 0; p < Material::count; ++p) {
+    const bool matters = p <= Material::limit_beta || p >= Material::temperature;
+    if (matters && a[p].canonical() != b[p].canonical()) return false;
+  }
+  return true;
+}
+
+/// What a domain must keep clear of, besides the boundary, with the reason if a tip is on it.
+std::vector<std::pair<Part, const char*>> obstacles(const Model& model,
+                                                    const std::vector<Facet>& facets) {
+  std::vector<std::pair<Part, const char*>> all;
+  std::set<Part> outer;
+  for (const auto& [part, neighbour] : facets) {
+    if (neighbour < 0) {
+      outer.insert(part);
+    } else if (!same_solid(model.material(part.tree), model.material(neighbour))) {
+      all.emplace_back(part, "it lies on an interface between materials");
+    }
+  }
+  for (const Boundary& boundary : model.boundaries) {
+    const bool held = boundary.held(2, 0) || boundary.held(2, 1);
+    for (const Part& part : boundary.parts) {
+      if (held) all.emplace_back(part, "a support holds it or its faces");
+      if (boundary.loaded() && !outer.contains(part))
+        all.emplace_back(part, "a load inside the body acts on it");
+    }
+  }
+  return all;
+}
+
+}  // namespace
+
+double CrackTip::angle_to(const Vector3& position) const {
+  constexpr double pi = std::numbers::pi;
+  const auto angle = [&](const Vector3& to) {
+    return std::atan2(cross(ahead, to - x)[2], dot(ahead, to - x));
+  };
+  const double r = length(position - x);
+  const auto beyond = std::partition_point(path.begin(), path.end() - 1,
+                                           [&](const Vector3& p) { return length(p - x) < r; });
+  Vector3 on_crack = *beyond;
+  if (beyond != path.begin()) {
+    const double near = length(beyond[-1] - x), far = length(*beyond - x);
+    on_crack = beyond[-1] + std::min((r - near) / (far - near), 1.0) * (*beyond - beyond[-1]);
+  }
+  const double cut = pi + std::remainder(angle(on_crack) - pi, 2 * pi);
+  return cut - pi + std::remainder(angle(position) - (cut - pi), 2 * pi);
+}
+
+std::vector<CrackTip> find_tips(const Model& model) {
+  const CoarseMesh& mesh = model.mesh();
+  if (model.dim != 2 || !model.solves_mechanics || mesh.fronts.empty()) return {};
+  const auto facets = mesh.facets();
+  const auto inner_obstacles = obstacles(model, facets);
+  std::multimap<int, Edge> edges_at;
+  for (const auto& [part, neighbour] : facets) {
+    for (int from = 0; from < 2 && neighbour < 0; ++from)
+      edges_at.emplace(Edge{mesh, part, from}.vertex(0), Edge{mesh, part, from});
+  }
+  std::map<int, Part> vertices;
+  for (const Part& front : mesh.fronts) vertices.emplace(mesh.vertices(front)[0], front);
+
+  std::vector<CrackTip> tips;
+  double extent = 0;
+  for (const auto& [vertex, part] : vertices) {
+    const auto one = edges_at.lower_bound(vertex), other = std::next(one);
+    CrackTip tip{one->second.at(0),
+                 -1 * unit(one->second.direction(0) + other->second.direction(0)),
+                 {part.tree, part.middle(2)}};
+    double clearance = length(follow(edges_at, &one->second, tip) - tip.x);
+    clearance = std::min(clearance, length(follow(edges_at, &other->second, tip) - tip.x));
+    std::sort(tip.faces.begin(), tip.faces.end());
+    for (const auto& [face, neighbour] : facets) {
+      if (neighbour >= 0 || std::binary_search(tip.faces.begin(), tip.faces.end(), face)) continue;
+      clearance = std::min(clearance, distance_to(mesh, face, tip.x));
+    }
+    const double size = mesh.maps[part.tree].diameter();
+    for (const auto& [obstacle, reason] : inner_obstacles) {
+      const double distance = distance_to(mesh, obstacle, tip.x);
+      clearance = std::min(clearance, distance);
+      if (distance < 1e-9 * size) tip.refusal = reason;
+    }
+    if (clearance < 1e-9 * size && tip.refusal.empty()) tip.refusal = "it touches another boundary";
+    // On a fine mesh a domain of some dozens of cells is as exact as a larger one, and quicker.
+    tip.radius = std::min(0.7 * clearance, std::ldexp(48 * size, -model.uniform_level));
+    extent = std::max(extent, length(tip.x) + size);
+    tips.push_back(std::move(tip));
+  }
+  const auto key = [&](const CrackTip& tip) {
+    return std::pair(std::round(tip.x[0] / extent * 1e9 + 0.123), tip.x[1]);
+  };
+  std::sort(tips.begin(), tips.end(),
+            [&](const CrackTip& a, const CrackTip& b) { return key(a) < key(b); });
+  return tips;
+}
+
+void warn_of_tips(const Model& model, const std::vector<TipResult>& tips, Warnings& warnings) {
+  if (model.dim == 3 && model.solves_mechanics && !model.mesh().fronts.empty()) {
+    warnings.add("In 3D, integrals along crack fronts (J and K) are not computed.");
+  }
+  for (const TipResult& tip : tips) {
+    const std::string which = "At the crack tip " + position_text(tip.x);
+    const double spread = std::max(tip.J_spread, tip.K_spread);
+    if (!tip.refusal.empty()) {
+      warnings.add(text("%s J and K are not computed, because %s.", which, tip.refusal));
+    } else if (!tip.resolved) {
+      warnings.add(which +
+                   " the cells are too large for the domains of J and K. Raise -refine_tips.");
+    } else if (spread > 0.01) {
+      warnings.add(
+          text("%s the domains of J and K give a spread of %.2g%%. Raise -dm_refine, -degree or "
+               "-refine_tips.",
+               which, 100 * spread));
+    }
+  }
+}
+
+}  // namespace thermosl

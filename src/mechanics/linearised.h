@@ -1,0 +1,69 @@
+// What the residual and the steps of mechanics both need at a Gauss point.
+#pragma once
+
+#include <limits>
+
+#include "mechanics/solid.h"
+#include "mechanics/strain.h"
+
+namespace thermosl {
+
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// The square of the error that rounding leaves in a derivative along a cell.
+inline Lanes<double> noise_in(const CellLoop<double>& loop, const BatchField<double>& u) {
+  Lanes<double> size(0.0);
+  for (const auto& value : u.nodal) size = xsimd::max(size, xsimd::abs(value));
+  size *= 4 * epsilon * loop.space.degree * loop.space.degree;
+  return size * size;
+}
+
+/// The same in a strain.
+template <int Dim>
+[[gnu::always_inline]] inline Lanes<double> strain_rounding(const GaussPoint<Dim, double>& point,
+                                                            const PointMaterial<Dim>& material,
+                                                            const Lanes<double>& noise) {
+  return noise * point.fineness() +
+         64 * epsilon * epsilon * material.eigenstrain * material.eigenstrain;
+}
+
+/// The law at one Gauss point, and how far the strain is from obeying it.
+template <int Dim>
+struct Linearised {
+  using Real = Lanes<double>;
+  using Tensor = Symmetric<Dim, Real>;
+  PointMaterial<Dim> material;
+  Response<Dim, Real> response;
+  Elasticity<Dim, Real> compliance;
+  Tensor stress, strain;  ///< the strain is without the thermal one
+  Real rounding;
+  Tensor mismatch;  ///< strain - F(stress), or zero where that is only rounding
+
+  [[gnu::always_inline]] Linearised(const Solid::Batch& solid, const GaussPoint<Dim, double>& point,
+                                    const auto& u, const Real& noise)
+      : material(solid.material<Dim>(point.index)),
+        response(solid.response<Dim>(point.index)),
+        compliance(solid.compliance<Dim>(point.index)),
+        stress(response.tangent.m),
+        strain(material.elasticity.shift(strain_at(point, u), -material.eigenstrain)),
+        rounding(strain_rounding(point, material, noise)),
+        mismatch(strain - response.strain) {
+    // Near the limit the tangent is so stiff that it would turn rounding into large stresses.
+    const Real floor = rounding + 4096 * epsilon * epsilon * contract(strain, strain);
+    mismatch =
+        xsimd::select(contract(mismatch, mismatch) <= floor, Real(0.0), Real(1.0)) * mismatch;
+  }
+
+  [[nodiscard]] Real size_squared(const Tensor& step) const {
+    return contract(step, compliance.apply(step));
+  }
+};
+
+/// The tangent changes with the stress in proportion to q. Where q is large, a turn of the stress
+/// by an angle changes it by q times the angle squared.
+template <class Real>
+Real squared_change(const Real& step_squared, const Real& s, const Real& q) {
+  return step_squared * q * q / (xsimd::max(s * s, step_squared) * (1.0 + q));
+}
+
+}  // namespace thermosl

@@ -1,0 +1,87 @@
+// Equilibrium of the strain-limiting solid: -div sigma = f.
+#pragma once
+
+#include "fem/point_transfer.h"
+#include "mechanics/calm.h"
+#include "mechanics/solid.h"
+#include "model/supports.h"
+#include "solvers/equation.h"
+
+namespace thermosl {
+
+/// What is known at a Gauss point. Tensors are xx, yy, zz, xy, xz, yz in any dimension.
+struct AtPoint {
+  enum { stress = 0, strain = 6, energy = 12, limit_ratio, psi, potential, count };
+};
+
+class Mechanics : public StressEquation {
+ public:
+  /// Collective. Evaluates every formula, and throws InputError for a wrong value.
+  Mechanics(const Model& model, const Level& level, Warnings* warnings);
+
+  const Supports supports;
+  Solid solid;
+  /// The law's stress T at each Gauss point (in plane stress, S of solid.h). Set it before use.
+  PointField stress;
+  std::optional<Submesh> patches;  ///< see singular_patches.h
+
+  /// The solid on one batch, with its law linearised about the stress.
+  template <int Dim>
+  [[nodiscard]] Solid::Batch linearised(int batch) const {
+    Solid::Batch on_batch(solid, batch);
+    on_batch.linearise<Dim>(stress[batch], slack_.width() ? slack_[batch] : nullptr, loop_.points);
+    return on_batch;
+  }
+  /// Collective. The forces of the supports. If there has been a residual, the last one must be
+  /// that of this displacement, as it is after a solve.
+  const std::map<std::string, Vector3>& reactions(const Field& displacement);
+  /// For each cell, about how much the tangent changes across it. Where that is little, the stress
+  /// of a start from a coarser mesh will change little too, and so this marks the cell as calm.
+  Array<float> survey_variation();
+  /// For mechanics on a submesh: its rim keeps the values that it starts with.
+  void hold_rim(const Submesh& of) { of.hold_rim(jacobian_); }
+  /// The largest limit ratio that the last residual met.
+  [[nodiscard]] double last_ratio() const { return last_ratio_; }
+  /// Writes AtPoint::count numbers for each Gauss point of a batch, whose displacement is in `u`.
+  /// The potential is the energy density whose derivative by the strain is the total stress.
+  void describe(int batch, const BatchField<double>& u, Lanes<double>* out) const;
+  /// Collective. The potential energy of the body and its loads, and the largest limit ratio.
+  [[nodiscard]] std::pair<double, double> totals(const Field& displacement) const;
+
+  [[nodiscard]] bool linear() const override { return !model_.nonlinear; }
+  [[nodiscard]] double load_size() const override;
+  [[nodiscard]] double contrast() const override { return solid.contrast(); }
+  void allow_plain_steps(bool allowed) override { calm_.allowed = allowed; }
+  Balance residual(const double* u, double* result) override;
+  Trial try_step(const double* u, const double* du, double t) const override;
+  double take_step(const double* u, const double* du, double t, bool stiff) override;
+
+  [[nodiscard]] const Level& level() const override { return level_; }
+  [[nodiscard]] const Operator<double>& jacobian() const override { return jacobian_; }
+  [[nodiscard]] const Submesh* singular_patches() const override {
+    return patches ? &*patches : nullptr;
+  }
+  [[nodiscard]] PointTable<float> coefficients() const override;
+  [[nodiscard]] const float* drift() const override { return calm_.drift(); }
+  [[nodiscard]] Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const override;
+  [[nodiscard]] Operator<double> on(const CellLoop<double>&,
+                                    const PointTable<double>&) const override;
+
+ private:
+  template <int Dim>
+  Balance balance(const double* u, double* result);
+
+  const Model& model_;
+  const Level& level_;
+  const CellLoop<double>& loop_;
+  Operator<double> jacobian_;
+  /// Near the limit: by what share the strain along T falls short of F(T). The tangent is softened
+  /// to match, or the next step would carry such a stress through zero. This is the primal-dual
+  /// Newton method of Chan, Golub and Mulet, kept to one rank. At the solution the slack is zero.
+  PointField slack_;
+  mutable Calm calm_;
+  std::optional<std::map<std::string, Vector3>> reactions_;
+  double last_ratio_ = 0;
+};
+
+}  // namespace thermosl

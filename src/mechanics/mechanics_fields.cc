@@ -1,0 +1,72 @@
+// What mechanics reports at its Gauss points.
+#include <numeric>
+
+#include "mechanics/mechanics.h"
+#include "mechanics/strain.h"
+
+namespace thermosl {
+namespace {
+
+using Real = Lanes<double>;
+
+/// `visit(point, out, load_work)`: the last is the part of the potential that the load vector has.
+template <int Dim, class Visit>
+void describe_points(const Mechanics& mechanics, int batch, const BatchField<double>& u,
+                     const Visit& visit) {
+  using Tensor = Symmetric<Dim, Real>;
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  const Solid::Batch solid = mechanics.linearised<Dim>(batch);
+  loop.for_points<Dim>(batch, [&](const auto& point) {
+    const auto material = solid.material<Dim>(point.index);
+    const Tensor stress = Tensor::load(mechanics.stress[batch] + point.index * Tensor::size);
+    const auto response = solid.response<Dim>(point.index);
+    const Real psi = response.law.psi;
+    Tensor strain = strain_at(point, u);
+    const Real load_work = material.relief() * trace(strain);
+    if (material.elasticity.plane_stress) {
+      // From T_zz = psi (lambda tr e + 2 mu e_zz), where e is without the thermal strain.
+      const Real in_plane = trace(strain) - 2.0 * material.eigenstrain;
+      strain[2] = material.eigenstrain + (material.pressure / psi - material.lambda() * in_plane) /
+                                             (material.lambda() + 2.0 * material.elasticity.mu);
+    }
+    std::array<Real, AtPoint::count> out;
+    out.fill(Real(0.0));
+    material.elasticity.shift(stress, -material.relief()).store(&out[AtPoint::stress]);
+    strain.store(&out[AtPoint::strain]);
+    out[AtPoint::energy] = solid.energy(response.law.s);
+    out[AtPoint::limit_ratio] = solid.beta * response.law.s * response.law.softening;
+    out[AtPoint::psi] = psi;
+    out[AtPoint::potential] = out[AtPoint::energy] - material.pressure * trace(strain);
+    visit(point, out, load_work);
+  });
+}
+
+}  // namespace
+
+void Mechanics::describe(int batch, const BatchField<double>& u, Real* out) const {
+  with_dimension(model_.dim, [&](auto dim) {
+    describe_points<dim>(*this, batch, u, [&](const auto&, const auto& values, const Real&) {
+      out = std::copy(values.begin(), values.end(), out);
+    });
+  });
+}
+
+std::pair<double, double> Mechanics::totals(const Field& displacement) const {
+  BatchField<double> u = loop_.make_field(model_.dim);
+  Real energy(0.0), ratio(0.0);
+  for (int batch = 0; batch < loop_.batches; ++batch) {
+    loop_.read(batch, displacement, u);
+    with_dimension(model_.dim, [&, live = loop_.live(batch)](auto dim) {
+      describe_points<dim>(
+          *this, batch, u, [&](const auto& point, const auto& values, const Real& load_work) {
+            energy += live * point.volume * (values[AtPoint::potential] + load_work);
+            ratio = xsimd::max(ratio, values[AtPoint::limit_ratio]);
+          });
+    });
+  }
+  const double work = std::inner_product(
+      displacement.data(), displacement.data() + jacobian_.size(), solid.load().data(), 0.0);
+  return {global_sum(model_.comm, sum_of(energy) - work), global_max(model_.comm, largest(ratio))};
+}
+
+}  // namespace thermosl

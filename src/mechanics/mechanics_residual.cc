@@ -1,0 +1,178 @@
+// The residual of mechanics.
+#include <numeric>
+
+#include "mechanics/linearised.h"
+#include "mechanics/mechanics.h"
+
+namespace thermosl {
+namespace {
+
+using Real = Lanes<double>;
+
+/// The squares of what StressEquation::Balance reports, for each lane.
+struct Sizes {
+  Real forces = 0.0, mismatch = 0.0, rounding = 0.0, ratio = 0.0, stress_ratio = 0.0;
+
+  /// Returns what turns a stress squared into a force squared at the point.
+  template <int Dim>
+  [[gnu::always_inline]] Real add(const GaussPoint<Dim, double>& point, const Real& weight,
+                                  const PointMaterial<Dim>& material,
+                                  const Symmetric<Dim, Real>& stress, const Real& strain_rounding) {
+    const Real area = weight * point.volume * point.volume * point.fineness();
+    const Real modulus = material.elasticity.mu * material.elasticity.mu;
+    forces +=
+        area * (contract(stress, stress) + modulus * material.eigenstrain * material.eigenstrain);
+    rounding += area * modulus * strain_rounding;
+    return area;
+  }
+};
+
+/// The forces of T + C (e - F(T)).
+template <int Dim>
+void linearised_forces(const Mechanics& mechanics, int batch, BatchField<double>& u, Sizes& sizes) {
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  const Solid::Batch solid = mechanics.linearised<Dim>(batch);
+  const Real noise = noise_in(loop, u), live = loop.live(batch);
+  loop.apply<Dim, Dim>(batch, u, [&](const auto& point, auto& field) {
+    const Linearised<Dim> at(solid, point, field, noise);
+    const auto correction = at.response.tangent.apply(at.mismatch);
+    set_stress(point, field, at.stress + correction);
+
+    const Real area = sizes.add(point, live, at.material, at.stress, at.rounding);
+    sizes.mismatch += area * contract(correction, correction);
+    const Real softened = at.response.law.softening, r = at.response.law.s * softened;
+    const Real r2 = contract(at.strain, at.material.elasticity.apply(at.strain)) +
+                    at.material.thickness() * softened * softened;
+    sizes.ratio = xsimd::max(sizes.ratio, solid.beta * solid.beta * r2);
+    sizes.stress_ratio = xsimd::max(sizes.stress_ratio, solid.beta * solid.beta * r * r);
+  });
+}
+
+/// Plain Newton on a calm batch: the stress becomes that of the strain, and gives the forces.
+template <int Dim>
+class PlainStep {
+ public:
+  PlainStep(Mechanics& mechanics, Calm& calm)
+      : mechanics_(mechanics), loop_(*mechanics.level().loop), calm_(calm), points_(loop_.points) {
+    for (const double weight : loop_.weights())
+      all_points_ += std::pow(weight / loop_.weights()[0], 2);
+  }
+
+  /// Returns false, with `u` and the stress as they were, if the strain has come near the limit.
+  [[gnu::flatten]] bool take(int batch, BatchField<double>& u, Sizes& sizes) {
+    const Solid::Batch solid(mechanics_.solid, batch);
+    const Law& law = *solid.explicit_law();
+    Real* stresses = mechanics_.stress[batch];
+    Real r(0.0), psi(0.0);
+    loop_.visit<Dim, Dim>(
+        batch,
+        [&](const auto& point, const auto& field) {
+          for (int i = 0; i < Tensor::size; ++i)
+            __builtin_prefetch(stresses + (point.count + point.index) * Tensor::size + i);
+          const auto material = solid.material<Dim>(point.index);
+          const Tensor strain =
+              material.elasticity.shift(strain_at(point, field), -material.eigenstrain);
+          Point& at = points_[point.index];
+          at.hooke = material.elasticity.apply(strain);
+          at.r = sqrt(xsimd::abs(contract(strain, at.hooke)));
+        },
+        u);
+    for (const Point& at : points_) r = xsimd::max(r, at.r);
+    // The margins let a batch that is barely mild take its step.
+    const bool within_limit = is_mild(0.9 * solid.beta * r, psi);
+    for (int q = 0; q < loop_.points && within_limit; ++q) {
+      points_[q].psi = law.at_strain(points_[q].r);
+      psi = xsimd::max(psi, points_[q].psi);
+    }
+    if (!within_limit || !is_mild(0.0, 0.5 * psi)) {
+      calm_.record(batch, 1, false);
+      change = std::max(change, 1.0);
+      return false;
+    }
+
+    // Sizes need not be exact, so the first point speaks for a calm cell.
+    const auto first = loop_.point<Dim>(batch, 0);
+    const auto material = solid.material<Dim>(0);
+    const Tensor first_stress = points_[0].psi * points_[0].hooke,
+                 step = first_stress - Tensor::load(stresses);
+    const Real step_squared = contract(step, material.elasticity.inverse().apply(step));
+    sizes.add(first, all_points_ * loop_.live(batch), material, first_stress,
+              strain_rounding(first, material, noise_in(loop_, u)));
+    loop_.apply<Dim, Dim, false>(batch, u, [&](const auto& point, auto& field) {
+      const Point& at = points_[point.index];
+      const Tensor stress = at.psi * at.hooke;
+      stress.store(stresses + point.index * Tensor::size);
+      set_stress(point, field, stress);
+    });
+    const Real s = psi * r + 1e-100, ratio = solid.beta * r;
+    sizes.ratio = xsimd::max(sizes.ratio, ratio * ratio);
+    sizes.stress_ratio = xsimd::max(sizes.stress_ratio, ratio * ratio);
+    const double of_batch = std::sqrt(largest(squared_change(step_squared, s, law.at_stress(s).q)));
+    calm_.record(batch, of_batch, is_mild(ratio, psi));
+    change = std::max(change, of_batch);
+    return true;
+  }
+
+  double change = -1;  ///< the largest so far; negative until a step is taken
+
+ private:
+  using Tensor = Symmetric<Dim, Real>;
+  struct Point {
+    Tensor hooke;  ///< E[e]
+    Real r, psi;
+  };
+  Mechanics& mechanics_;
+  const CellLoop<double>& loop_;
+  Calm& calm_;
+  Array<Point> points_;
+  double all_points_ = 0;  ///< a cell's squared weights, over that of its first point
+};
+
+}  // namespace
+
+template <int Dim>
+StressEquation::Balance Mechanics::balance(const double* u, double* result) {
+  Sizes sizes;
+  PlainStep<Dim> plain(*this, calm_);
+  const auto kernel = [&](int batch, BatchField<double>& gathered) {
+    if (!calm_.takes_plain_steps(batch) || !plain.take(batch, gathered, sizes))
+      return linearised_forces<Dim>(*this, batch, gathered, sizes);
+    if (slack_.width()) std::fill_n(slack_[batch], loop_.points, Real(0.0));
+  };
+  const Field& load = solid.load();
+  std::transform(load.data(), load.data() + jacobian_.size(), result, std::negate());
+  loop_.sweep(Dim, u, kernel, 1, result);
+  std::array sums{sum_of(sizes.forces), sum_of(sizes.mismatch), sum_of(sizes.rounding)};
+  std::array most{std::sqrt(largest(sizes.ratio)), std::sqrt(largest(sizes.stress_ratio)),
+                  plain.change};
+  sum_each(model_.comm, sums);
+  MPI_Allreduce(MPI_IN_PLACE, most.data(), 3, MPI_DOUBLE, MPI_MAX, model_.comm);
+  return {std::sqrt(sums[0]),
+          std::sqrt(sums[1]),
+          std::sqrt(sums[2]),
+          most[0],
+          most[1],
+          most[2] < 0 ? std::nullopt : std::optional(most[2])};
+}
+
+StressEquation::Balance Mechanics::residual(const double* u, double* result) {
+  const Event event("Residual");
+  const Balance sizes = model_.dim == 2 ? balance<2>(u, result) : balance<3>(u, result);
+  last_ratio_ = sizes.stress_limit_ratio;
+  reactions_ = supports.reactions(result);
+  jacobian_.zero_held(result);
+  return sizes;
+}
+
+const std::map<std::string, Vector3>& Mechanics::reactions(const Field& displacement) {
+  if (!reactions_) residual(displacement.data(), Field(jacobian_.size()).data());
+  return *reactions_;
+}
+
+double Mechanics::load_size() const {
+  const double* load = solid.load().data();
+  return std::sqrt(
+      global_sum(model_.comm, std::inner_product(load, load + jacobian_.size(), load, 0.0)));
+}
+
+}  // namespace thermosl

@@ -1,0 +1,134 @@
+// The linear operators of mechanics: the Jacobian, and its stand-ins for multigrid.
+#include "fem/kernels/one_point_quadrature.h"
+#include "mechanics/mechanics.h"
+#include "mechanics/strain.h"
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+using Real = Lanes<double>;
+
+/// `tangent_at(point)` gives anything that applies itself to a strain.
+template <int Dim, class T, class TangentAt>
+void stiffen(const CellLoop<T>& loop, int batch, BatchField<T>& u, const TangentAt& tangent_at) {
+  loop.template apply<Dim, Dim>(batch, u, [&](const auto& point, auto& field) {
+    set_stress(point, field, tangent_at(point.index).apply(strain_at(point, field)));
+  });
+}
+
+/// The tangent is made anew from the stress: that is cheaper than reading a stored one.
+template <int Dim>
+void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u) {
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  if (mechanics.linear()) {
+    const Solid::Batch solid(mechanics.solid, batch);
+    return stiffen<Dim>(loop, batch, u, [&](int q) { return solid.material<Dim>(q).elasticity; });
+  }
+  const Solid::Batch solid = mechanics.linearised<Dim>(batch);
+  stiffen<Dim>(loop, batch, u, [&](int q) { return solid.response<Dim>(q).tangent; });
+}
+
+/// A table holds mu, lambda, and for a nonlinear law the tensor m of the term m (x) m / mu, so
+/// that all of its numbers are moduli.
+template <int Dim, bool Linear, class T>
+void use_table(Operator<T>& op, const PointTable<T>& table) {
+  // The zz of a plane-stress tensor meets no strain, so plane strain's formula serves it too.
+  const auto physics = []<class Number>(const Number* numbers, const auto& point, auto& u)
+      __attribute__((always_inline)) {
+    const Elasticity<Dim, Number> isotropic{numbers[1], numbers[0]};
+    const auto strain = strain_at(point, u);
+    if constexpr (Linear) {
+      set_stress(point, u, isotropic.apply(strain));
+    } else {
+      const Tangent<Dim, Number> tangent{isotropic, Number(1) / numbers[0],
+                                         Symmetric<Dim, Number>::load(numbers + 2)};
+      set_stress(point, u, tangent.apply(strain));
+    }
+  };
+  op.kernel = [physics, &table, &loop = *op.loop](int batch, BatchField<T>& u) {
+    table.prefetch(batch + 2);
+    const auto row = table[batch];
+    loop.template apply<Dim, Dim>(
+        batch, u, [&](const auto& point, auto& field) { physics(row[point.index], point, field); });
+  };
+  if constexpr (Dim == 2)
+    op.shortcut = one_point_quadrature < 2,
+    Linear ? 2 : 2 + tensor_size(2) > (*op.loop, table, physics);
+}
+
+template <int Dim>
+PointTable<float> tabulate_tangent(const Mechanics& mechanics, Calm& calm) {
+  using Tensor = Symmetric<Dim, Real>;
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  const bool linear = mechanics.linear();
+  const int width = linear ? 2 : 2 + Tensor::size;
+  const auto fill = [&](int batch, Real* out) {
+    const Solid::Batch solid =
+        linear ? Solid::Batch(mechanics.solid, batch) : mechanics.linearised<Dim>(batch);
+    const bool varies = !linear || solid.moduli_vary();
+    calm.restart_drift(batch, linear || solid.mild());
+    for (int q = 0; q < (varies ? loop.points : 1); ++q, out += width) {
+      auto elasticity = solid.material<Dim>(q).elasticity;
+      if (!linear) {
+        const auto tangent = solid.response<Dim>(q).tangent;
+        elasticity = tangent.isotropic;
+        (sqrt(tangent.c * elasticity.mu) * tangent.m).store(out + 2);
+      }
+      out[0] = elasticity.mu, out[1] = elasticity.lambda;
+    }
+    return varies;
+  };
+  return narrowed(loop, width, fill, coefficient_tolerance);
+}
+
+template <class T>
+Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, const std::vector<int>& held) {
+  const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
+  const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
+  return {.loop = &loop,
+          .width = dim,
+          .flops_per_point = 1.0 * to_strain_and_back + apply_tangent,
+          .held = held};
+}
+
+template <class T>
+Operator<T> from_table(const Model& model, const CellLoop<T>& loop, const PointTable<T>& table) {
+  Operator<T> op = stiffness(model, loop, held_unknowns(model, loop.space, model.dim));
+  with_dimension(model.dim, [&](auto dim) {
+    model.nonlinear ? use_table<dim, false>(op, table) : use_table<dim, true>(op, table);
+  });
+  return op;
+}
+
+}  // namespace
+
+Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
+    : supports(model, level.space, model.dim, warnings),
+      solid(model, level),
+      model_(model),
+      level_(level),
+      loop_(*level.loop),
+      jacobian_(stiffness(model, loop_, supports.unknowns())),
+      calm_(loop_.batches) {
+  if (warnings) warn_of_contrast(solid.contrast(), "moduli", *warnings);
+  const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
+  jacobian_.kernel = [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); };
+  // Each root, quotient and power of the law counts as one operation.
+  jacobian_.flops_for_coefficients = model.nonlinear ? 3 * tensor_size(model.dim) + 27 : 0;
+}
+
+PointTable<float> Mechanics::coefficients() const {
+  return model_.dim == 2 ? tabulate_tangent<2>(*this, calm_) : tabulate_tangent<3>(*this, calm_);
+}
+
+Operator<float> Mechanics::on(const CellLoop<float>& loop, const PointTable<float>& table) const {
+  return from_table(model_, loop, table);
+}
+
+Operator<double> Mechanics::on(const CellLoop<double>& loop,
+                               const PointTable<double>& table) const {
+  return from_table(model_, loop, table);
+}
+
+}  // namespace thermosl

@@ -1,0 +1,62 @@
+#include "mechanics/singular_patches.h"
+
+#include <numeric>
+
+#include "base/stop.h"
+#include "fem/submesh.h"
+#include "solvers/newton.h"
+
+namespace thermosl {
+namespace {
+
+/// Collective. The least variation that no more than `most` cells exceed.
+float threshold_for(MPI_Comm comm, const Array<float>& variation, double most) {
+  constexpr int classes = 64;
+  const auto bound = [](int k) { return std::exp2(-0.125F * static_cast<float>(k)); };
+  const float least = bound(classes - 1);
+  std::array<double, classes> counts{};
+  for (const float value : variation) {
+    if (value > least) ++counts[static_cast<int>(std::ceil(-8 * std::log2(std::min(value, 1.0F))))];
+  }
+  sum_each(comm, counts);
+  std::partial_sum(counts.begin(), counts.end(), counts.begin());
+  const auto over = std::upper_bound(counts.begin(), counts.end(), most) - counts.begin();
+  return over == 0 ? std::numeric_limits<float>::infinity() : bound(static_cast<int>(over) - 1);
+}
+
+}  // namespace
+
+double solve_singular_patches(const Model& model, Mechanics& whole, const Field& temperature,
+                              Field& displacement, double start_ratio) {
+  const Space& space = whole.level().space;
+  const auto nodes = static_cast<double>(space.global_size());
+  // The patches are factorised, which pays only while they are a small part. Along a front it is
+  // not.
+  if (model.dim == 3 || !model.nonlinear || nodes < 10000) return 1;
+  const Event event("SingularPatches");
+  const Array<float> variation = whole.survey_variation();
+  const double most_cells = std::min(std::sqrt(nodes), 5000.0) / (space.degree * space.degree);
+  const float threshold = threshold_for(model.comm, variation, most_cells);
+  std::vector<char> marked(space.cells());
+  for (int c = 0; c < space.cells(); ++c) marked[c] = static_cast<char>(variation[c] > threshold);
+  if (global_sum(model.comm, std::count(marked.begin(), marked.end(), 1)) == 0) return 1;
+
+  const Submesh& patches = whole.patches.emplace(whole.level(), std::move(marked));
+  Mechanics part(model, patches.level(), nullptr);
+  part.hold_rim(patches);
+  if (model.solves_heat) part.solid.heat_by(patches.take(temperature, 1));
+  part.stress = patches.take(whole.stress);
+  Field moved = patches.take(displacement, model.dim);
+  try {
+    Newton(part, Method::multigrid, "sequence_").solve(moved, start_ratio, false);
+  } catch (const Stopped&) {
+    throw;
+  } catch (const RunError&) {
+    return 1;  // with its rim held, the part may have no solution
+  }
+  patches.put_back(moved, model.dim, displacement);
+  patches.put_back(part.stress, whole.stress);
+  return threshold;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,220 @@
+#include "mechanics/solid.h"
+
+#include "base/error.h"
+#include "fem/cell_sampler.h"
+#include "mechanics/calm.h"
+#include "mechanics/strain.h"
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+using M = Material;
+using Real = Lanes<double>;
+
+PointTable<double>::Row row_or_zero(const PointTable<double>& table, int batch) {
+  static const Real zero(0.0);
+  return table.empty() ? PointTable<double>::Row{&zero, 0} : table[batch];
+}
+
+void add_tractions(const Model& model, const CellLoop<double>& loop, Field& load) {
+  agree(model.comm, [&] {
+    for (const Boundary& boundary : model.boundaries) {
+      if (!boundary.loaded()) continue;
+      for_face_points(loop.space, boundary.parts, loop.rule, model.axisymmetric,
+                      [&](int cell, const MappedPoint& point, const Vector3& area) {
+                        if (length(area) == 0) return;
+                        add_face_load(
+                            loop.space, cell, slot_weights(loop.space, cell, point.reference),
+                            length(area) * boundary.traction(point.x, unit(area)), model.dim, load);
+                      });
+    }
+  });
+}
+
+}  // namespace
+
+Solid::Solid(const Model& model, const Level& level)
+    : model_(model),
+      loop_(*level.loop),
+      load_(level.space.local() * model.dim, 0),
+      prepared_(loop_.points) {
+  for (const Material& m : model.materials) {
+    laws_.emplace_back(static_cast<std::size_t>(m.number(M::law)), m.number(M::limit_a),
+                       m.number(M::limit_beta));
+  }
+  for (int batch = 0; batch < loop_.batches; ++batch) {
+    const Law* shared = &law(batch, 0);
+    for (int l = 1; l < loop_.lanes && shared && laws_.size() > 1; ++l) {
+      if (&law(batch, l) != shared) shared = nullptr;
+    }
+    law_of_batch_.push_back(shared);
+  }
+  moduli_ = tabulate(model, loop_, M::lambda, M::poisson, 2,
+                     [&](const Material& m, const Cell&, const Vector3& x, double* out) {
+                       const auto [lambda, mu] = moduli_at(m, x);
+                       out[0] = model.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda,
+                       out[1] = mu;
+                     });
+  add_volume_load(model, loop_, M::force_x, model.dim, load_);
+  add_tractions(model, loop_, load_);
+  loop_.space.halo().collect(load_.data(), model.dim);
+
+  if (!model.has_temperature() || !any_nonzero(model, M::expansion, M::expansion)) return;
+  expansion_ = tabulate(model, loop_, M::expansion, M::reference_temperature, 3,
+                        [](const Material& m, const Cell&, const Vector3& x, double* out) {
+                          for (int k = 0; k < 3; ++k) out[k] = m[M::expansion + k](x);
+                        });
+  if (!model.given_temperature) return;
+  // A given temperature is evaluated where it is used, so that it may jump between regions.
+  const int width = 1 + model.dim;
+  const auto given =
+      tabulate(model, loop_, M::temperature, M::temperature, width,
+               [&](const Material& m, const Cell& cell, const Vector3& x, double* out) {
+                 const bool needs_gradient = Coupling(m.number(M::coupling)) == Coupling::gradient;
+                 const Vector3 gradient = m[M::temperature].gradient(
+                     x, needs_gradient ? model.dim : 0, cell_size(model.mesh(), cell));
+                 out[0] = m[M::temperature](x);
+                 std::copy_n(gradient.data(), model.dim, out + 1);
+               });
+  with_dimension(model.dim, [&](auto dim) {
+    heat<dim>([&](int batch, Real* out) {
+      for (int q = 0; q < loop_.points; ++q) std::copy_n(given[batch][q], width, out + q * width);
+    });
+  });
+}
+
+double Solid::contrast() const { return contrast_in(moduli_, loop_, 1, 2); }
+
+void Solid::heat_by(const Field& temperature) {
+  if (expansion_.empty()) return;
+  BatchField<double> field = loop_.make_field(1);
+  with_dimension(model_.dim, [&](auto dim) {
+    heat<dim>([&](int batch, Real* out) {
+      loop_.read(batch, temperature, field);
+      loop_.for_points<dim>(batch, [&](const auto& point) {
+        *out++ = point.value(field, 0);
+        for (const Real& slope : point.gradient(field, 0)) *out++ = slope;
+      });
+    });
+  });
+}
+
+/// `read` gives the temperature and its gradient at each point of a batch.
+template <int Dim>
+void Solid::heat(const std::function<void(int, Real*)>& read) {
+  const Event event("ThermalLoad");
+  Array<Real> temperatures(loop_.points * (1 + Dim)), eigenstrains(loop_.points),
+      pressures(loop_.points);
+  PointTable<double> eigenstrain(loop_.space.seating.count(), loop_.points, 1),
+      pressure = eigenstrain;
+  BatchField<double> field = loop_.make_field(Dim);
+  std::fill(load_.begin() + std::ptrdiff_t{Dim} * loop_.space.owned(), load_.end(), 0);
+  for (int batch = 0; batch < loop_.batches; ++batch) {
+    read(batch, temperatures.data());
+    const Batch solid(*this, batch);
+    loop_.for_points<Dim>(batch, [&](const auto& point) {
+      const int q = point.index;
+      const Real *theta = &temperatures[q * (1 + Dim)], *row = expansion_[batch][q];
+      const Real &expansion = row[0], &coupling = row[1], &reference = row[2];
+      const auto under = [&](Coupling which, const Real& value) {
+        return xsimd::select(coupling == Real(static_cast<double>(which)), value, Real(0.0));
+      };
+      auto material = solid.material<Dim>(q);
+      const Real alpha = expansion * (3.0 * material.lambda() + 2.0 * material.elasticity.mu);
+      eigenstrains[q] = under(Coupling::strain, expansion * (theta[0] - reference));
+      pressures[q] = material.pressure = under(Coupling::stress, alpha * (theta[0] - reference));
+      for (int i = 0; i < Dim; ++i) {
+        std::array<Real, Dim> flux;
+        flux.fill(Real(0.0));
+        flux[i] = material.relief();
+        point.set_flux(field, i, flux);
+        const Real hoop =
+            i == 0 && loop_.axisymmetric ? flux[0] * point.inverse_radius() : Real(0.0);
+        point.set_source(field, i, hoop - under(Coupling::gradient, alpha * theta[1 + i]));
+      }
+    });
+    loop_.integrate(field, true);
+    loop_.scatter(batch, field, 1, loop_.split(load_.data(), Dim));
+    eigenstrain.append_smoothed(eigenstrains.data(), 0);
+    pressure.append_smoothed(pressures.data(), 0);
+  }
+  loop_.space.halo().collect(load_.data(), Dim);
+  eigenstrain_ = std::move(eigenstrain);
+  pressure_ = std::move(pressure);
+  expansion_ = {};
+}
+
+Solid::Batch::Batch(const Solid& solid, int batch)
+    : solid_(solid),
+      batch_(batch),
+      plane_stress_(solid.model_.plane_stress),
+      moduli_(solid.moduli_[batch]),
+      eigenstrain_(row_or_zero(solid.eigenstrain_, batch)),
+      pressure_(row_or_zero(solid.pressure_, batch)),
+      prepared_(solid.prepared_.data()),
+      law_(solid.law_of_batch_[batch]) {
+  beta = law_ ? law_->beta() : 0;
+  for (int l = 0; l < solid.loop_.lanes && !law_; ++l) lane(beta, l) = solid.law(batch, l).beta();
+}
+
+template <int Dim>
+[[gnu::flatten]] void Solid::Batch::linearise(const Real* stresses, const Real* slack, int points) {
+  using Tensor = Symmetric<Dim, Real>;
+  stresses_ = stresses, points_ = points;
+  if (moduli_vary()) solid_.moduli_.prefetch(batch_ + 2);
+  Elasticity<Dim, Real> compliance = material<Dim>(0).elasticity.inverse();
+  for (int q = 0; q < points; ++q) {
+    // The processor does not look ahead far enough to fetch the next batch by itself.
+    for (int i = 0; i < Tensor::size; ++i)
+      __builtin_prefetch(stresses + (2 * solid_.loop_.points + q) * Tensor::size + i);
+    const auto here = material<Dim>(q);
+    if (q > 0 && moduli_vary()) compliance = here.elasticity.inverse();
+    prepared_[q].lambda = compliance.lambda, prepared_[q].mu = compliance.mu;
+    prepared_[q].law.s = sqrt(stress_size_squared(
+        compliance, Tensor::load(stresses + q * Tensor::size), here.thickness()));
+  }
+  for (int q = 0; q < points; ++q) {
+    const Real s = prepared_[q].law.s;
+    Stiffening<Real> at = at_stress(s);
+    if (slack) at.q *= (1.0 - slack[q]) / (1.0 + at.q * slack[q]);
+    prepared_[q].law = law_numbers(s, at, material<Dim>(q).thickness());
+  }
+}
+
+template void Solid::Batch::linearise<2>(const Real*, const Real*, int);
+template void Solid::Batch::linearise<3>(const Real*, const Real*, int);
+
+Stiffening<Real> Solid::Batch::mixed_at_stress(Real s) const {
+  Stiffening<Real> all{s, s};
+  for (int l = 0; l < solid_.loop_.lanes; ++l) {
+    const auto one = solid_.law(batch_, l).at_stress(lane(s, l));
+    lane(all.psi, l) = one.psi;
+    lane(all.q, l) = one.q;
+  }
+  return all;
+}
+
+const Law* Solid::Batch::explicit_law() const {
+  for (int q = 0; q < solid_.loop_.points && plane_stress_; ++q) {
+    if (xsimd::any(pressure_[q][0] != 0.0)) return nullptr;
+  }
+  return law_;
+}
+
+bool Solid::Batch::mild() const {
+  Real r(0.0), psi(0.0);
+  for (const Prepared& at : std::span(prepared_, points_))
+    r = xsimd::max(r, at.law.s * at.law.softening), psi = xsimd::max(psi, at.law.psi);
+  return is_mild(beta * r, psi);
+}
+
+Real Solid::Batch::energy(const Real& s) const {
+  if (law_) return law_->energy(s);
+  Real all = s;
+  for (int l = 0; l < solid_.loop_.lanes; ++l)
+    lane(all, l) = solid_.law(batch_, l).energy(lane(s, l));
+  return all;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,121 @@
+// The solid at the Gauss points of one level: its moduli, its laws, its heating and its loads.
+#pragma once
+
+#include "fem/hierarchy.h"
+#include "material/laws.h"
+#include "model/model.h"
+
+namespace thermosl {
+
+/// The material at one Gauss point of a batch.
+///
+/// In plane stress, T_zz is known: it is `pressure`, so that the total stress has no zz. The law
+/// then works on S = T - lambda / (lambda + 2 mu) T_zz I in the plane, with a condensed lambda.
+template <int Dim>
+struct PointMaterial {
+  using Real = Lanes<double>;
+  Elasticity<Dim, Real> elasticity;
+  Real eigenstrain;  ///< alpha_T (theta - theta_ref) under the strain coupling
+  Real pressure;     ///< alpha (theta - theta_ref) under the stress coupling
+
+  /// The true lambda, which plane stress has condensed.
+  [[nodiscard]] Real lambda() const {
+    const Real &condensed = elasticity.lambda, twice_mu = 2.0 * elasticity.mu;
+    return elasticity.plane_stress ? twice_mu * condensed / (twice_mu - condensed) : condensed;
+  }
+  /// The total stress is S less this times I.
+  [[nodiscard]] Real relief() const {
+    return elasticity.plane_stress ? pressure * (1.0 - 0.5 * elasticity.lambda / elasticity.mu)
+                                   : pressure;
+  }
+  /// The part of T : K[T] that S leaves out: T_zz^2 / (lambda + 2 mu).
+  [[nodiscard]] Real thickness() const {
+    return elasticity.plane_stress ? 0.5 * pressure * relief() / elasticity.mu : Real(0.0);
+  }
+};
+
+class Solid {
+ public:
+  using Real = Lanes<double>;
+
+  /// Collective. Evaluates every formula, and throws InputError for a wrong value.
+  Solid(const Model& model, const Level& level);
+  /// Collective. Adds the loads of a solved temperature. Call it once.
+  void heat_by(const Field& temperature);
+
+  /// At the owned nodes: all forces that do not depend on the displacement.
+  [[nodiscard]] const Field& load() const { return load_; }
+
+  /// Collective. The largest shear modulus over the smallest.
+  [[nodiscard]] double contrast() const;
+
+  struct Prepared {
+    LawNumbers<Real> law;
+    Real lambda, mu;  ///< of the compliance
+  };
+
+  /// One batch's share of the solid.
+  class Batch {
+   public:
+    Batch(const Solid& solid, int batch);
+
+    template <int Dim>
+    [[nodiscard, gnu::always_inline]] PointMaterial<Dim> material(int q) const {
+      const Real* moduli = moduli_[q];
+      return {
+          {moduli[0], moduli[1], Dim == 2 && plane_stress_}, eigenstrain_[q][0], pressure_[q][0]};
+    }
+    /// Linearises the law about the batch's stresses, for `response`. One batch at a time may.
+    /// `slack` is null, or as Mechanics::slack_ has it. Only the first `points` are linearised.
+    template <int Dim>
+    void linearise(const Real* stresses, const Real* slack, int points);
+    template <int Dim>
+    [[nodiscard, gnu::always_inline]] Elasticity<Dim, Real> compliance(int q) const {
+      return {prepared_[q].lambda, prepared_[q].mu, Dim == 2 && plane_stress_};
+    }
+    template <int Dim>
+    [[nodiscard, gnu::always_inline]] Response<Dim, Real> response(int q) const {
+      const auto stress = Symmetric<Dim, Real>::load(stresses_ + q * tensor_size(Dim));
+      return {prepared_[q].law, material<Dim>(q).elasticity, compliance<Dim>(q), stress};
+    }
+    [[nodiscard, gnu::always_inline]] Stiffening<Real> at_stress(const Real& s) const {
+      return law_ ? law_->at_stress(s) : mixed_at_stress(s);
+    }
+    /// The batch's one law, if its stress follows from its strain without iterating. Else null.
+    [[nodiscard]] const Law* explicit_law() const;
+    /// Whether the linearised law is far from its limit at every point.
+    [[nodiscard]] bool mild() const;
+    [[nodiscard]] Real energy(const Real& s) const;
+    [[nodiscard]] bool moduli_vary() const { return moduli_.stride != 0; }
+    Real beta;
+
+   private:
+    [[nodiscard]] Stiffening<Real> mixed_at_stress(Real s) const;
+
+    const Solid& solid_;
+    int batch_;
+    bool plane_stress_;
+    PointTable<double>::Row moduli_, eigenstrain_, pressure_;
+    const Real* stresses_ = nullptr;
+    Prepared* prepared_;
+    int points_ = 0;  ///< that are linearised
+    const Law* law_;  ///< null if its cells have different materials
+  };
+
+ private:
+  template <int Dim>
+  void heat(const std::function<void(int batch, Real* temperatures)>& read);
+  [[nodiscard]] const Law& law(int batch, int l) const {
+    return laws_[model_.material_of[loop_.tree(batch, l)]];
+  }
+
+  const Model& model_;
+  const CellLoop<double>& loop_;
+  std::vector<Law> laws_;  ///< for each material
+  std::vector<const Law*> law_of_batch_;
+  PointTable<double> moduli_, expansion_, eigenstrain_, pressure_;
+  Field load_;
+  mutable Array<Prepared> prepared_;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,149 @@
+// Which part of the mesh each condition applies to.
+#include <algorithm>
+#include <bit>
+
+#include "base/error.h"
+#include "model/model.h"
+
+namespace thermosl {
+namespace {
+
+const Expression* first_given(std::initializer_list<const Expression*> options) {
+  const auto found =
+      std::find_if(options.begin(), options.end(), [](auto* option) { return bool(*option); });
+  return found == options.end() ? nullptr : *found;
+}
+
+const Expression* any_load(const Conditions& c) {
+  return first_given({&c.traction[0], &c.traction[1], &c.traction[2], &c.pressure});
+}
+
+/// A point that takes held values must be a vertex of the uniform mesh.
+std::vector<Part> parts_of_point(Model& model, const Probe& probe, const std::string& origin) {
+  const TreePoint& place = probe.places[0];
+  const auto nearest_vertex = [&](const Vector3& reference) {
+    Vector3 vertex;
+    for (int d = 0; d < model.dim; ++d) {
+      vertex[d] = std::ldexp(std::round(std::ldexp(reference[d], model.uniform_level)),
+                             -model.uniform_level);
+    }
+    return vertex;
+  };
+  const Vector3 vertex = nearest_vertex(place.reference), x = model.mesh().maps[place.tree](vertex);
+  if (std::ldexp(length(vertex - place.reference), model.uniform_level) > 1e-4) {
+    throw InputError(
+        text("%s: the point %s is no vertex of the mesh, so it cannot be held. The nearest is "
+             "%.12g,%.12g%s",
+             origin, position_text(probe.x, model.dim), x[0], x[1],
+             model.dim == 3 ? text(",%.12g", x[2]) : ""));
+  }
+  std::vector<Part> parts;
+  for (const auto& [tree, reference] : locate(model.mesh(), x).left) {
+    Part part{tree, (1 << model.dim) - 1};
+    for (int d = 0; d < model.dim; ++d) {
+      part.at[d] = static_cast<std::int32_t>(nearest_vertex(reference)[d] * tree_length);
+      model.least_level =
+          std::max(model.least_level, 30 - std::countr_zero(static_cast<unsigned>(part.at[d])));
+    }
+    parts.push_back(part);
+  }
+  return parts;
+}
+
+Boundary resolve(Model& model, const std::string& key, const Named<Conditions>& named) {
+  const CoarseMesh& mesh = model.mesh();
+  auto groups = mesh.find_groups(named.name);
+  if (groups.size() > 1)
+    std::erase_if(groups, [&](const Group* group) { return group->dim == mesh.dim; });
+  if (groups.empty() && model.problem.points.contains(key)) {
+    const std::string& name = model.problem.points.at(key).name;
+    return {name, named.value, parts_of_point(model, model.points.at(name), named.origin), 0};
+  }
+  if (groups.empty()) {
+    std::vector<std::string> points;
+    for (const auto& point : model.points) points.push_back(point.first);
+    throw InputError(text("%s: the mesh has no group \"%s\". It has: %s.%s", named.origin,
+                          named.name, mesh.group_names(0, mesh.dim),
+                          points.empty() ? "" : " The points are: " + join(points) + "."));
+  }
+  refuse_if_ambiguous(groups, named.name, named.origin);
+  const bool by_number = named.name == std::to_string(groups[0]->number);
+  Boundary boundary{by_number ? named.name : groups[0]->name, named.value, {}, groups[0]->dim};
+  const Conditions& c = named.value;
+  for (const Group* group : groups) {
+    if (!group->stray.empty()) throw InputError(group->stray);
+    if (group->inside && c.pressure) {
+      throw InputError(c.pressure.origin() +
+                       ": the group lies inside the body, so no side is inward. If it is a crack, "
+                       "name it in -crack_groups.");
+    }
+    if (group->dim != boundary.dim) boundary.dim = -1;
+    boundary.parts.insert(boundary.parts.end(), group->parts.begin(), group->parts.end());
+  }
+  return boundary;
+}
+
+void check_conditions(const Model& model, Boundary& boundary, Warnings& warnings) {
+  Conditions& c = boundary.conditions;
+  refuse_in_2d(model, c.displacement[2]);
+  refuse_in_2d(model, c.traction[2]);
+  const Expression* spread =
+      any_load(c) ? any_load(c) : first_given({&c.heat_flux, &c.film_coefficient});
+  if (spread && boundary.dim != model.dim - 1) {
+    throw InputError(text("%s: this acts on an area, but \"%s\" is no group of %s. Those are: %s.",
+                          spread->origin(), boundary.name, model.dim == 2 ? "curves" : "surfaces",
+                          model.mesh().group_names(model.dim - 1, model.dim - 1)));
+  }
+  if (bool(c.film_coefficient) != bool(c.ambient_temperature)) {
+    throw InputError(text("%s needs -bc_%s_%s beside it.",
+                          first_given({&c.film_coefficient, &c.ambient_temperature})->origin(),
+                          boundary.name,
+                          c.film_coefficient ? "ambient_temperature" : "film_coefficient"));
+  }
+  const Expression* thermal = first_given({&c.temperature, &c.heat_flux, &c.film_coefficient});
+  if (thermal && !model.solves_heat) {
+    warnings.add(
+        thermal->origin() + " has no effect, because " +
+        (model.given_temperature ? "-temperature gives the field." : "there is no -conductivity."));
+  }
+  const Expression* mechanical =
+      any_load(c) ? any_load(c)
+                  : first_given({&c.displacement[0], &c.displacement[1], &c.displacement[2]});
+  if (mechanical && !model.solves_mechanics) {
+    warnings.add(mechanical->origin() + " has no effect, because no moduli are given.");
+  }
+}
+
+/// A solid of revolution cannot leave its axis.
+Boundary axis_of(const CoarseMesh& mesh) {
+  Boundary axis;
+  axis.conditions.displacement[0] = Expression("0", "The axis, which holds u_x");
+  for (int tree = 0; tree < mesh.trees(); ++tree) {
+    for (int dim = 0; dim < 2; ++dim) {
+      for (const Part& part : mesh.parts(tree, dim)) {
+        if (mesh.maps[tree](part.middle(2))[0] < 1e-9 * mesh.maps[tree].diameter())
+          axis.parts.push_back(part);
+      }
+    }
+  }
+  return axis;
+}
+
+}  // namespace
+
+bool Boundary::loaded() const { return any_load(conditions) != nullptr; }
+
+Vector3 Boundary::traction(const Vector3& x, const Vector3& normal) const {
+  const auto& t = conditions.traction;
+  return Vector3(t[0](x), t[1](x), t[2](x)) - conditions.pressure(x) * normal;
+}
+
+void find_boundaries(Model& model, Warnings& warnings) {
+  for (const auto& [key, named] : model.problem.conditions) {
+    model.boundaries.push_back(resolve(model, key, named));
+    check_conditions(model, model.boundaries.back(), warnings);
+  }
+  if (model.axisymmetric) model.boundaries.push_back(axis_of(model.mesh()));
+}
+
+}  // namespace thermosl

@@ -1,0 +1,84 @@
+#include "model/model.h"
+
+#include "base/error.h"
+
+namespace thermosl {
+namespace {
+
+void check_kinematics(const Model& model) {
+  const auto& kinematics = model.problem.kinematics;
+  if (model.dim == 3 && kinematics) {
+    throw InputError(kinematics.origin +
+                     ": this is for 2D meshes, but the mesh is 3D. Leave it out.");
+  }
+  for (const TreeMap& map : model.mesh().maps) {
+    for (const Vector3& x : map.nodes()) {
+      if (!model.axisymmetric || x[0] >= -1e-9 * map.diameter()) continue;
+      throw InputError(text("%s: x is the radius, but the mesh reaches %s. Model only x >= 0.",
+                            kinematics.origin, position_text(x)));
+    }
+  }
+}
+
+void check_depth(Model& model, Warnings& warnings) {
+  const MeshOptions& options = model.problem.mesh;
+  model.uniform_level = std::max(options.refine - model.mesh().refinements, 0);
+  if (options.refine < model.mesh().refinements) {
+    warnings.add("A crack is only one cell long or wide, so every cell is split once to open it.");
+  }
+  const bool has_fronts = !model.mesh().fronts.empty();
+  if (options.refine_tips > 0 && !has_fronts) {
+    warnings.add("-refine_tips has no effect, because the mesh has no crack tip.");
+  }
+  if (model.uniform_level + (has_fronts ? options.refine_tips : 0) > deepest_level(model.dim)) {
+    throw InputError(
+        text("-dm_refine and -refine_tips together can split a cell %d times at most in "
+             "%dD. Lower them.",
+             deepest_level(model.dim), model.dim));
+  }
+}
+
+void check_exact_solution(const Model& model) {
+  const auto& exact = model.problem.exact_displacement;
+  refuse_in_2d(model, exact[2]);
+  for (int d = 0; d < model.dim; ++d) {
+    if (exact[d] && !model.solves_mechanics) {
+      throw InputError(exact[d].origin() +
+                       ": no displacement is solved. Give -young and -poisson.");
+    }
+    if (const int next = (d + 1) % model.dim; exact[d] && !exact[next]) {
+      throw InputError(
+          text("%s: give -exact_u%s as well.", exact[d].origin(), std::string(1, "xyz"[next])));
+    }
+  }
+  if (model.problem.exact_temperature && !model.has_temperature()) {
+    throw InputError(model.problem.exact_temperature.origin() +
+                     ": no temperature is solved. Give -conductivity.");
+  }
+}
+
+}  // namespace
+
+void refuse_in_2d(const Model& model, const Expression& along_z) {
+  if (model.dim == 2 && !along_z.zero()) {
+    throw InputError(along_z.origin() + ": a 2D problem has no component along z. Leave it out.");
+  }
+}
+
+Model::Model(MPI_Comm communicator, const Problem& options, Warnings& warnings)
+    : comm(communicator),
+      problem(options),
+      trees(std::make_shared<Trees>(load_mesh(comm, problem.mesh))),
+      dim(mesh().dim),
+      axisymmetric(problem.kinematics.value == Kinematics::axisymmetric),
+      plane_stress(problem.kinematics.value == Kinematics::plane_stress) {
+  check_kinematics(*this);
+  check_depth(*this, warnings);
+  assign_materials(*this, warnings);
+  check_exact_solution(*this);
+  place_probes(*this, warnings);
+  find_boundaries(*this, warnings);
+  check_anchors(*this);
+}
+
+}  // namespace thermosl

@@ -1,0 +1,70 @@
+// The problem bound to its coarse mesh: every name resolved, and everything checked that can be
+// without the fine mesh. It is the same on every rank.
+#pragma once
+
+#include "base/messages.h"
+#include "mesh/forest.h"
+#include "petsc/log.h"
+#include "problem/problem.h"
+
+namespace thermosl {
+
+/// A side, group or point with its conditions.
+struct Boundary {
+  std::string name;  ///< empty for the axis, which is held without being asked for
+  Conditions conditions;
+  std::vector<Part> parts;
+  int dim = 0;
+
+  /// The held value of a component of the displacement, or for a width of one, the temperature.
+  [[nodiscard]] const Expression& held(int width, int component) const {
+    return width == 1 ? conditions.temperature : conditions.displacement[component];
+  }
+  [[nodiscard]] bool loaded() const;
+  /// The force per area where the outward normal is `normal`.
+  [[nodiscard]] Vector3 traction(const Vector3& x, const Vector3& normal) const;
+};
+
+/// A place where fields are reported.
+struct Probe {
+  Vector3 x;
+  double distance = 0;  ///< along its line
+  std::vector<TreePoint> places;
+};
+
+struct Model {
+  /// Collective. Throws InputError.
+  Model(MPI_Comm communicator, const Problem& options, Warnings& warnings);
+
+  MPI_Comm comm;
+  const Problem& problem;
+  std::shared_ptr<const Trees> trees;
+  int dim = 2;
+  bool axisymmetric = false, plane_stress = false;
+  bool solves_heat = false, given_temperature = false, solves_mechanics = false, nonlinear = false;
+
+  std::vector<Material> materials;          ///< no two are alike
+  std::vector<int> material_of, region_of;  ///< for each tree
+  std::vector<Boundary> boundaries;
+  std::map<std::string, Probe> points;
+  std::map<std::string, std::vector<Probe>> lines;  ///< without the samples outside the body
+
+  int uniform_level = 0;  ///< of the forest that -dm_refine describes
+  int least_level = 0;    ///< the coarsest on which every held point is a vertex
+
+  [[nodiscard]] const CoarseMesh& mesh() const { return trees->mesh; }
+  [[nodiscard]] const Material& material(int tree) const { return materials[material_of[tree]]; }
+  [[nodiscard]] bool has_temperature() const { return solves_heat || given_temperature; }
+};
+
+// The steps of the constructor.
+CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options);
+void assign_materials(Model& model, Warnings& warnings);
+void place_probes(Model& model, Warnings& warnings);
+void find_boundaries(Model& model, Warnings& warnings);
+void check_anchors(const Model& model);
+
+/// Refuses a component along z in a 2D problem, unless it is zero.
+void refuse_in_2d(const Model& model, const Expression& along_z);
+
+}  // namespace thermosl

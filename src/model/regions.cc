@@ -1,0 +1,166 @@
+// Which material each tree is made of.
+#include <algorithm>
+
+#include "base/error.h"
+#include "model/model.h"
+
+namespace thermosl {
+namespace {
+
+using M = Material;
+
+/// The whole body's material, overridden by those of the regions that hold a tree.
+Material merged(const Material& body, const std::vector<const Material*>& regions) {
+  Material own;
+  for (const Material* region : regions) {
+    for (int p = 0; p < M::count; ++p) {
+      if (!(*region)[p]) continue;
+      if (own[p] && own[p].canonical() != (*region)[p].canonical()) {
+        throw InputError(text("%s and %s differ, but their regions overlap. Give only one of them.",
+                              own[p].origin(), (*region)[p].origin()));
+      }
+      own.properties[p] = (*region)[p];
+    }
+  }
+  // A region that gives a property in one form does not inherit its other form.
+  Material result = body;
+  const auto drop = [&](int first, int last) {
+    std::fill(result.properties.begin() + first, result.properties.begin() + last + 1,
+              Expression());
+  };
+  if (own.any(M::young, M::poisson)) drop(M::lambda, M::mu);
+  if (own.any(M::lambda, M::mu)) drop(M::young, M::poisson);
+  if (own[M::conductivity]) drop(M::k_xx, M::k_yz);
+  for (int p = 0; p < M::count; ++p) {
+    if (own[p]) result.properties[p] = own[p];
+  }
+  return result;
+}
+
+bool alike(const Material& a, const Material& b) {
+  return std::equal(a.properties.begin(), a.properties.end(), b.properties.begin(),
+                    [](const auto& x, const auto& y) { return x.canonical() == y.canonical(); });
+}
+
+void check_forms(const Model& model, const Material& m) {
+  if (m.any(M::lambda, M::mu) && m.any(M::young, M::poisson)) {
+    throw InputError(
+        text("%s and %s both set the moduli. Give -lambda and -mu, or -young and -poisson.",
+             m.any(M::lambda, M::mu)->origin(), m.any(M::young, M::poisson)->origin()));
+  }
+  constexpr std::array names{"lambda", "mu", "young", "poisson"};
+  for (int p = M::lambda; p <= M::poisson; ++p) {
+    if (m[p] && !m[p ^ 1])
+      throw InputError(text("%s needs -%s beside it.", m[p].origin(), names.at(p ^ 1)));
+  }
+  for (int d = 0; d < model.dim && model.solves_heat; ++d) {
+    if (m[M::conductivity] || m[M::k_xx + d]) continue;
+    throw InputError(text("%s needs -conductivity_%s beside it.", m.any(M::k_xx, M::k_yz)->origin(),
+                          std::string(2, "xyz"[d])));
+  }
+  for (const int p : {M::force_z, M::k_xz, M::k_yz}) refuse_in_2d(model, m[p]);
+  if (model.solves_mechanics && model.has_temperature() && !m[M::expansion].zero() &&
+      Coupling(m.number(M::coupling)) != Coupling::gradient && !m[M::reference_temperature]) {
+    throw InputError(m[M::expansion].origin() +
+                     ": the thermal strain depends on the temperature at which the body is free of "
+                     "it. Give -reference_temperature.");
+  }
+}
+
+void warn_of_idle(const Model& model, const Material& m, Warnings& warnings) {
+  const auto idle = [&](const Expression* option, const std::string& why) {
+    if (option && !option->zero())
+      warnings.add(option->origin() + " has no effect, because " + why);
+  };
+  if (model.given_temperature)
+    idle(m.any(M::conductivity, M::k_yz), "-temperature gives the field.");
+  if (!model.solves_heat) idle(&m[M::heat_source], "heat is not solved.");
+  if (!model.solves_mechanics) idle(m.any(M::force_x, M::force_z), "no moduli are given.");
+  if (!model.solves_mechanics) idle(&m[M::expansion], "no moduli are given.");
+  if (!model.has_temperature())
+    idle(&m[M::expansion], "there is no -conductivity or -temperature.");
+  if (model.solves_mechanics && model.has_temperature() && !m[M::expansion]) {
+    warnings.add(
+        "Where -expansion is not given, the temperature does not load the solid. Give "
+        "-expansion 0 if that is meant.");
+  }
+}
+
+/// Whether some material has one of these properties. If one does, all must.
+bool in_use(const Model& model, int first, int last, const std::string& what,
+            const std::string& option) {
+  const auto has = [&](const Material& m) { return m.any(first, last) != nullptr; };
+  if (std::none_of(model.materials.begin(), model.materials.end(), has)) return false;
+  for (int tree = 0; tree < model.mesh().trees(); ++tree) {
+    if (has(model.material(tree))) continue;
+    for (const Group& group : model.mesh().groups) {
+      if (group.dim != model.dim || group.number != model.region_of[tree]) continue;
+      throw InputError(
+          text("The region \"%s\" has no %s, though others have. Give -region_%s_%s, or -%s for "
+               "the whole body.",
+               group.name, what, group.name, option, option));
+    }
+    throw InputError(
+        text("The cell at %s is in no region, and has no %s. Give -%s for the whole body.",
+             position_text(model.mesh().maps[tree].nodes()[0], model.dim), what, option));
+  }
+  return true;
+}
+
+}  // namespace
+
+void assign_materials(Model& model, Warnings& warnings) {
+  const CoarseMesh& mesh = model.mesh();
+  model.region_of.assign(mesh.trees(), 0);
+  for (const Group& group : mesh.groups) {
+    if (group.dim != mesh.dim) continue;
+    for (const Part& part : group.parts) {
+      int& region = model.region_of[part.tree];
+      if (region == 0 || group.number < region) region = group.number;
+    }
+  }
+  std::vector<std::vector<const Material*>> regions_at(mesh.trees());
+  for (const auto& [key, region] : model.problem.regions) {
+    auto groups = mesh.find_groups(region.name);
+    std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim; });
+    if (groups.empty()) {
+      throw InputError(text("%s: the mesh has no region \"%s\". It has: %s.", region.origin,
+                            region.name, mesh.group_names(mesh.dim, mesh.dim)));
+    }
+    refuse_if_ambiguous(groups, region.name, region.origin);
+    for (const Group* group : groups) {
+      for (const Part& part : group->parts) regions_at[part.tree].push_back(&region.value);
+    }
+  }
+  std::map<std::vector<const Material*>, int> index_of;
+  for (const auto& regions : regions_at) {
+    const auto [entry, is_new] = index_of.try_emplace(regions);
+    if (is_new) {
+      const Material material = merged(model.problem.material, regions);
+      auto same = std::find_if(model.materials.begin(), model.materials.end(),
+                               [&](const Material& other) { return alike(material, other); });
+      if (same == model.materials.end()) same = model.materials.insert(same, material);
+      entry->second = static_cast<int>(same - model.materials.begin());
+    }
+    model.material_of.push_back(entry->second);
+  }
+
+  model.solves_mechanics = in_use(model, M::lambda, M::poisson, "moduli", "young");
+  model.given_temperature =
+      in_use(model, M::temperature, M::temperature, "temperature", "temperature");
+  model.solves_heat = !model.given_temperature &&
+                      in_use(model, M::conductivity, M::k_yz, "conductivity", "conductivity");
+  if (!model.solves_mechanics && !model.solves_heat) {
+    throw InputError(
+        "There is nothing to solve. Give -conductivity for heat, or -young and -poisson "
+        "for mechanics, or start from an example: -options_file config/case2.opts. "
+        "-help lists all options.");
+  }
+  for (const Material& material : model.materials) {
+    check_forms(model, material);
+    warn_of_idle(model, material, warnings);
+    model.nonlinear |= model.solves_mechanics && material.number(M::limit_beta) > 0;
+  }
+}
+
+}  // namespace thermosl
