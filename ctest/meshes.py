@@ -60,3 +60,24 @@ def grid(path, nx, ny, place=lambda s, t: (s, t), curves=(), regions=(), order=1
         + section("Elements", [" ".join(map(str, [n, kind, 2, tags[name], tags[name], *ends]))
                                for n, (kind, name, ends) in enumerate([*edges, *cells], 1)]))
     return f"-dm_plex_filename {path}"
+
+
+def voxels(path, filled):
+    """Writes unit squares or cubes at these whole coordinates as Gmsh 2.2, and returns the option
+    that reads them. The faces of them that look towards low x are the group `low`."""
+    dim, nodes, rows = len(filled[0]), {}, []
+    around = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0),
+              (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)][:2 ** dim]
+    for at in filled:
+        cell = [nodes.setdefault(tuple(a + b for a, b in zip((*at, 0), step)), len(nodes) + 1)
+                for step in around]
+        rows.append([2 * dim - 1, 2, 1, 1, *cell])
+        if (at[0] - 1, *at[1:]) not in filled:
+            rows.append([2 * dim - 3, 2, 2, 2, *(cell[k] for k in (0, 3, 7, 4)[:2 * dim - 2])])
+    lines = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", 1, f'{dim - 1} 2 "low"',
+             "$EndPhysicalNames", "$Nodes", len(nodes),
+             *("{} {} {} {}".format(n, *at) for at, n in nodes.items()), "$EndNodes", "$Elements",
+             len(rows), *(" ".join(map(str, [n, *row])) for n, row in enumerate(rows, 1)),
+             "$EndElements"]
+    path.write_text("".join(f"{line}\n" for line in lines))
+    return f"-dm_plex_filename {path}"

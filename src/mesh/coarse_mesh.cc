@@ -134,12 +134,26 @@ std::vector<const Group*> CoarseMesh::find_groups(const std::string& name) const
   for (const auto& group : groups) {
     if (group.name == name) exact.push_back(&group);
     if (folded(group.name) == folded(name)) alike.push_back(&group);
-    if (group.number != 0 && std::to_string(group.number) == name) numbered.push_back(&group);
+    if (group.number != 0 && (std::to_string(group.number) == name ||
+                              numbered_name(group.dim, group.number) == folded(name)))
+      numbered.push_back(&group);
   }
-  if (!name.empty() && name.find_first_not_of("0123456789") == std::string::npos) {
-    return numbered.empty() ? exact : numbered;
+  auto found = exact.empty() ? alike : exact;
+  // Regions and boundaries are asked for by different options, so a name hides only the numbers
+  // of its own kind. But a name that the user chose is never taken for a boundary's number.
+  bool region = false, boundary = false;
+  for (const Group* group : found) {
+    region |= group->dim == dim;
+    boundary |= group->dim < dim || group->name != std::to_string(group->number);
   }
-  return exact.empty() ? alike : exact;
+  for (const Group* group : numbered) {
+    if (!(group->dim == dim ? region : boundary)) found.push_back(group);
+  }
+  return found;
+}
+
+std::string numbered_name(int dim, int number) {
+  return text("%s_%d", std::array{"point", "curve", "surface", "volume"}.at(dim), number);
 }
 
 void refuse_if_ambiguous(const std::vector<const Group*>& groups, const std::string& typed,
@@ -150,8 +164,9 @@ void refuse_if_ambiguous(const std::vector<const Group*>& groups, const std::str
       continue;
     throw InputError(
         text("%s: \"%s\" could mean the group \"%s\" of dimension %d, or \"%s\" of "
-             "dimension %d. Give them different names.",
-             origin, typed, first.name, first.dim, other->name, other->dim));
+             "dimension %d. Give them different names, or write %s or %s.",
+             origin, typed, first.name, first.dim, other->name, other->dim,
+             numbered_name(first.dim, first.number), numbered_name(other->dim, other->number)));
   }
 }
 

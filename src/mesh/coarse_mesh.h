@@ -53,6 +53,9 @@ struct Group {
   std::string stray;    ///< if not empty, why the group cannot be used
 };
 
+/// A name for the group of this number and dimension alone, such as curve_3.
+std::string numbered_name(int dim, int number);
+
 /// The map from the reference cube to one tree, of degree two in each direction.
 class TreeMap {
  public:
@@ -106,7 +109,9 @@ struct CoarseMesh {
   std::vector<Part> left_faces;  ///< the faces to the left of each crack that was cut
   std::vector<Part> fronts;      ///< crack tips, or edges of crack fronts, in each tree at them
   int refinements = 0;           ///< how many of -dm_refine are already made
+  int order = 1;                 ///< the highest polynomial order of the file's cells
   std::uint64_t file_hash = 0;
+  std::vector<std::string> notes;  ///< what the user must be told of how the mesh was read
 
   [[nodiscard]] int trees() const { return static_cast<int>(maps.size()); }
   [[nodiscard]] int vertex(int tree, int corner) const { return corners[(tree << dim) + corner]; }
@@ -115,7 +120,8 @@ struct CoarseMesh {
   [[nodiscard]] std::vector<Part> parts(int tree, int part_dim) const;
   /// Each face once.
   [[nodiscard]] std::vector<Facet> facets() const;
-  /// The groups with this name or number. Letter case is ignored, and _ may stand for a space.
+  /// The groups with this name, or else this number. Letter case is ignored, and _ may stand for a
+  /// space.
   [[nodiscard]] std::vector<const Group*> find_groups(const std::string& name) const;
   /// The names of the groups whose dimension lies in a range, for messages.
   [[nodiscard]] std::string group_names(int lowest_dim, int highest_dim) const;

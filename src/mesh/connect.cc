@@ -9,15 +9,43 @@
 namespace thermosl {
 namespace {
 
-[[noreturn]] void tangled(const std::string& source, const std::string& what, const Vector3& x) {
-  throw InputError(
-      text("%s: the mesh is tangled: %s at %s. Mesh the part again; for curved cells "
-           "use smaller ones there, or Gmsh's -optimize_ho.",
-           source, what, position_text(x)));
-}
+/// Refuses a tangled mesh, and names the likely cause.
+struct Tangles {
+  const Elements& mesh;
+  const Cuts& cuts;
+  const std::string& source;
+
+  [[noreturn]] void refuse(const std::string& what, const TreeMap& cell, const Vector3& x) const {
+    const auto start = text("%s: the mesh is tangled: %s at %s", source, what, position_text(x));
+    // Where a crack ends in the middle of a side, Gmsh folds cells between it and the outline.
+    if (const auto crack = crack_near(x, 3 * cell.diameter()); cell.straight() && !crack.empty()) {
+      throw InputError(
+          text("%s, beside the crack \"%s\". %s", start, crack, mouth_advice(mesh.dim)));
+    }
+    throw InputError(
+        start +
+        ". Mesh the part again; for curved cells use smaller ones there, or Gmsh's -optimize_ho.");
+  }
+
+  [[nodiscard]] std::string crack_near(const Vector3& x, double reach) const {
+    CoarseMesh names;
+    names.dim = mesh.dim, names.groups = mesh.groups;
+    const auto is_near = [&](int vertex) { return length(mesh.vertices[vertex] - x) < reach; };
+    for (const auto& name : cuts.groups) {
+      for (const Group* group : names.find_groups(name)) {
+        for (const auto& marker : mesh.markers) {
+          if (std::count(marker.groups.begin(), marker.groups.end(), group - names.groups.data()) &&
+              std::any_of(marker.vertices.begin(), marker.vertices.end(), is_near))
+            return group->name;
+        }
+      }
+    }
+    return "";
+  }
+};
 
 /// Mirrors a clockwise cell, and checks that it then has a positive volume throughout.
-void orient(Element& cell, const std::string& source) {
+void orient(Element& cell, const Tangles& tangles) {
   const Vector3 middle = Part().middle(cell.dim);
   if (determinant(TreeMap(cell.dim, cell.nodes).tangents(middle)) < 0) {
     for (std::size_t v = 0; v < cell.vertices.size(); v += 2) {
@@ -28,14 +56,14 @@ void orient(Element& cell, const std::string& source) {
   }
   const TreeMap map(cell.dim, cell.nodes);
   if (std::set(cell.vertices.begin(), cell.vertices.end()).size() < cell.vertices.size()) {
-    tangled(source, "a cell has one vertex twice", map(middle));
+    tangles.refuse("a cell has one vertex twice", map, map(middle));
   }
   for (int n = 0; n < power(3, cell.dim); ++n) {
     // Just inside the corners, where a quarter-point cell's volume is zero.
     Vector3 reference;
     for (int d = 0; d < cell.dim; ++d) reference[d] = 0.01 + 0.49 * digits(n, 3)[d];
     if (!(determinant(map.tangents(reference)) > 0)) {
-      tangled(source, "a cell is flat or folded", map(reference));
+      tangles.refuse("a cell is flat or folded", map, map(reference));
     }
   }
 }
@@ -69,81 +97,34 @@ void sort_cells(Elements& mesh) {
   mesh.cells = std::move(sorted);
 }
 
-/// Gives each group the parts of every tree that touch its markers.
-void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string& source) {
-  mesh.groups = elements.groups;
-  for (int tree = 0; tree < mesh.trees(); ++tree) {
-    for (const int group :
-         std::set(elements.cells[tree].groups.begin(), elements.cells[tree].groups.end())) {
-      mesh.groups[group].parts.push_back({tree});
-    }
-  }
-  for (int dim = 0; dim < mesh.dim; ++dim) {
-    std::map<VertexSet, std::vector<Part>> parts_at;
-    for (const auto& marker : elements.markers) {
-      if (marker.dim == dim) parts_at[vertex_set(marker.vertices)];
-    }
-    for (int tree = 0; tree < mesh.trees() && !parts_at.empty(); ++tree) {
-      for (const auto& part : mesh.parts(tree, dim)) {
-        const auto found = parts_at.find(mesh.vertices(part));
-        if (found != parts_at.end()) found->second.push_back(part);
-      }
-    }
-    for (const auto& marker : elements.markers) {
-      if (marker.dim != dim) continue;
-      const auto& parts = parts_at[vertex_set(marker.vertices)];
-      for (const int index : marker.groups) {
-        Group& group = mesh.groups[index];
-        group.parts.insert(group.parts.end(), parts.begin(), parts.end());
-        if (parts.empty()) {
-          group.stray = text(
-              "%s: near %s, the group \"%s\" is no part of any cell. In Gmsh, embed "
-              "it, as in: Curve{5} In Surface{1};",
-              source, position_text(elements.vertices[marker.vertices[0]]), group.name);
-        }
-      }
-    }
-  }
-}
-
-/// Keeps each vertex, edge and face of a group once, now that a crack's sides differ.
-void drop_repeats(CoarseMesh& mesh) {
-  for (auto& group : mesh.groups) {
-    std::map<VertexSet, Part> seen;
-    for (const auto& part : group.parts) {
-      const auto [first, is_new] = seen.emplace(mesh.vertices(part), part);
-      group.inside |= !is_new && first->second.tree != part.tree && group.dim == mesh.dim - 1;
-    }
-    group.parts.clear();
-    for (const auto& entry : seen) group.parts.push_back(entry.second);
-    std::sort(group.parts.begin(), group.parts.end());
-  }
-}
-
 /// A cell turned over onto its neighbours looks sound by itself, but lies on their side of a face.
-void check_overlaps(const CoarseMesh& mesh, const std::string& source) {
+void check_overlaps(const CoarseMesh& mesh, const Tangles& tangles) {
   for (const auto& [part, neighbour] : mesh.facets()) {
     for (int f = 0; neighbour >= 0 && f < 2 * mesh.dim; ++f) {
       const Part other = Part::face(neighbour, f);
       if (mesh.vertices(other) == mesh.vertices(part) &&
           dot(outward_normal(mesh, part), outward_normal(mesh, other)) > 0) {
-        tangled(source, "two cells overlap", mesh.maps[part.tree](part.middle(mesh.dim)));
+        tangles.refuse("two cells overlap", mesh.maps[part.tree],
+                       mesh.maps[part.tree](part.middle(mesh.dim)));
       }
     }
   }
 }
 
-CoarseMesh uncut_mesh(Elements& elements, const std::string& source) {
-  for (auto& cell : elements.cells) orient(cell, source);
+CoarseMesh uncut_mesh(Elements& elements, const Cuts& cuts, const std::string& source) {
+  const Tangles tangles{elements, cuts, source};
+  for (auto& cell : elements.cells) orient(cell, tangles);
   sort_cells(elements);
   CoarseMesh mesh;
   mesh.dim = elements.dim;
+  mesh.order = elements.order;
+  mesh.notes = elements.notes;
   mesh.vertex_count = static_cast<int>(elements.vertices.size());
   for (const auto& cell : elements.cells) {
     mesh.corners.insert(mesh.corners.end(), cell.vertices.begin(), cell.vertices.end());
     mesh.maps.emplace_back(mesh.dim, cell.nodes);
   }
-  check_overlaps(mesh, source);
+  check_overlaps(mesh, tangles);
   attach_groups(mesh, elements, source);
   return mesh;
 }
@@ -161,14 +142,19 @@ CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::stri
                   [](const Element& cell) { return cell.simplex; })) {
     split(elements);
   }
-  CoarseMesh mesh = uncut_mesh(elements, source);
-  if (!cut_cracks(mesh, elements, cuts)) {
+  CoarseMesh mesh = uncut_mesh(elements, cuts, source);
+  const bool opened = cut_cracks(mesh, elements, cuts);
+  if (!opened || !part_bare_contacts(mesh)) {
     split(elements);
-    mesh = uncut_mesh(elements, source);
-    mesh.refinements = 1;
+    mesh = uncut_mesh(elements, cuts, source);
+    mesh.refinements = !opened;
     if (!cut_cracks(mesh, elements, cuts)) {
       throw InputError(source + ": a crack is too small for the cells around it. Use finer ones.");
     }
+    if (!part_bare_contacts(mesh)) {
+      throw InputError(source + ": cells touch only along an edge. Join them by a face.");
+    }
+    if (opened) mesh.notes.emplace_back("Every cell is split once to part them.");
   }
   drop_repeats(mesh);
   mesh.fronts = find_fronts(mesh);

@@ -22,6 +22,20 @@ Vector3 outward_normal(const CoarseMesh& mesh, const Part& face);
 /// double, so that the forest would glue it shut.
 bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts);
 
+/// Where a tree meets others only at a corner or an edge, and none of its faces there has a
+/// neighbour, p4est overlooks the contact and then fails. Such a contact carries nothing in the
+/// limit of fine cells, so its vertices are doubled. Returns false if an edge stays shared.
+bool part_bare_contacts(CoarseMesh& mesh);
+
+/// Gives each group the parts of every tree that touch its markers.
+void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string& source);
+
+/// Keeps each vertex, edge and face of a group once, after a crack's sides have come to differ.
+void drop_repeats(CoarseMesh& mesh);
+
+/// What to do about a crack that meets the outline between its vertices.
+std::string mouth_advice(int dim);
+
 /// The vertices in 2D, or edges in 3D, that lie on the boundary and have material all around them.
 std::vector<Part> find_fronts(const CoarseMesh& mesh);
 

@@ -1,5 +1,6 @@
 // Cutting cracks into the coarse mesh, and finding their tips and fronts.
 #include <algorithm>
+#include <bit>
 #include <map>
 #include <numbers>
 #include <set>
@@ -25,17 +26,37 @@ std::vector<Part> rim_of(const CoarseMesh& mesh, const Part& face) {
 }
 
 /// A face on the boundary may be one side of a crack whose nodes the file has doubled.
-bool has_twin(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Part& face) {
-  const auto middle = [&](const Part& part) { return mesh.maps[part.tree](part.middle(mesh.dim)); };
-  const Vector3 x = middle(face);
-  return std::any_of(facets.begin(), facets.end(), [&](const Facet& other) {
-    return other.neighbour < 0 && other.part != face && mesh.maps[other.part.tree].may_contain(x) &&
-           length(middle(other.part) - x) < 1e-6 * mesh.maps[face.tree].diameter();
-  });
-}
+class Twins {
+ public:
+  Twins(const CoarseMesh& mesh, const std::vector<Facet>& facets) : mesh_(mesh) {
+    for (const auto& [face, neighbour] : facets) {
+      if (neighbour < 0) faces_.emplace(height(face), face);
+    }
+  }
+  [[nodiscard]] bool has(const Part& face) const {
+    const double slack = 1e-6 * mesh_.maps[face.tree].diameter();
+    return std::any_of(faces_.lower_bound(height(face) - slack),
+                       faces_.upper_bound(height(face) + slack), [&](const auto& other) {
+                         return other.second != face &&
+                                length(middle(other.second) - middle(face)) < slack;
+                       });
+  }
 
-void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const double* ends,
-                 const std::string& origin, CrackFaces& faces) {
+ private:
+  [[nodiscard]] Vector3 middle(const Part& face) const {
+    return mesh_.maps[face.tree](face.middle(mesh_.dim));
+  }
+  /// Along a direction to which no side of a drawing is likely to be normal.
+  [[nodiscard]] double height(const Part& face) const {
+    return dot(middle(face), {0.7071, 0.5773, 0.3183});
+  }
+
+  const CoarseMesh& mesh_;
+  std::multimap<double, Part> faces_;
+};
+
+void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Twins& twins,
+                 const double* ends, const std::string& origin, CrackFaces& faces) {
   const Vector3 start(ends[0], ends[1]), along = Vector3(ends[2], ends[3]) - start;
   const auto refuse = [&](const std::string& why) {
     return InputError(text("%s: the segment from %s to %s %s", origin, position_text(start),
@@ -56,7 +77,7 @@ void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const
       span = {std::min(span.first, t), std::max(span.second, t)};
     }
     if (!on_segment) continue;
-    if (neighbour < 0 && !has_twin(mesh, facets, face)) {
+    if (neighbour < 0 && !twins.has(face)) {
       throw refuse("runs along the outer boundary, where there is nothing to cut.");
     }
     spans.push_back(span);
@@ -76,8 +97,9 @@ void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const
   }
 }
 
-void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Elements& elements,
-               const std::string& name, const std::string& origin, CrackFaces& faces) {
+void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Twins& twins,
+               const Elements& elements, const std::string& name, const std::string& origin,
+               CrackFaces& faces) {
   auto groups = mesh.find_groups(name);
   std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim - 1; });
   if (groups.empty()) {
@@ -101,7 +123,7 @@ void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const E
     added[vertex_set(marker.vertices)] = mesh.dim == 2 ? left_of(edge(1)) : cross(edge(1), edge(2));
   }
   for (const auto& [face, neighbour] : facets) {
-    if (neighbour < 0 && added.contains(mesh.vertices(face)) && !has_twin(mesh, facets, face)) {
+    if (neighbour < 0 && added.contains(mesh.vertices(face)) && !twins.has(face)) {
       throw InputError(
           text("%s: the group \"%s\" lies on the outer boundary, where there is "
                "nothing to cut. Name a group inside the body.",
@@ -111,8 +133,9 @@ void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const E
   faces.merge(added);
 }
 
-/// Around each vertex of a crack, the trees that no crack parts keep one copy of it.
-void double_vertices(CoarseMesh& mesh, const std::vector<Facet>& facets, const CrackFaces& faces) {
+/// Around each chosen vertex, the trees that are joined by uncut faces keep one copy of it.
+void double_vertices(CoarseMesh& mesh, const std::vector<Facet>& facets, const CrackFaces& faces,
+                     const std::set<int>& chosen) {
   const int corners = 1 << mesh.dim;
   DisjointSets same(mesh.corners.size());
   for (const auto& [face, neighbour] : facets) {
@@ -123,11 +146,10 @@ void double_vertices(CoarseMesh& mesh, const std::vector<Facet>& facets, const C
       if (mesh.corners[mine] == mesh.corners[theirs]) same.unite(mine, theirs);
     }
   }
-  std::set<int> on_crack, taken;
-  for (const auto& face : faces) on_crack.insert(face.first.begin(), face.first.end());
+  std::set<int> taken;
   for (int slot = 0; slot < std::ssize(mesh.corners); ++slot) {
     int& vertex = mesh.corners[slot];
-    if (!on_crack.contains(vertex)) continue;
+    if (!chosen.contains(vertex)) continue;
     if (same.find(slot) != slot) {
       vertex = mesh.corners[same.find(slot)];
     } else if (!taken.insert(vertex).second) {
@@ -172,19 +194,69 @@ void check_through_all_z(const CoarseMesh& mesh, const std::vector<Facet>& facet
   }
 }
 
+/// The corners and edges that other trees share, though no face beside them has a neighbour.
+std::vector<Part> bare_contacts(const CoarseMesh& mesh, const std::vector<Facet>& facets) {
+  std::vector<int> free_faces(mesh.trees());
+  for (const auto& [face, neighbour] : facets) {
+    if (neighbour < 0)
+      free_faces[face.tree] |= 1 << (2 * face.normal() + (face.at[face.normal()] != 0));
+  }
+  std::map<VertexSet, Part> bare;
+  std::vector<char> suspect(mesh.vertex_count);
+  const auto for_rims = [&](int tree, const auto& visit) {
+    for (int dim = 0; dim <= mesh.dim - 2; ++dim) {
+      for (const Part& part : mesh.parts(tree, dim)) visit(part);
+    }
+  };
+  for (int tree = 0; tree < mesh.trees(); ++tree) {
+    if (std::popcount(static_cast<unsigned>(free_faces[tree])) < 2) continue;
+    for_rims(tree, [&](const Part& part) {
+      for (int d = 0; d < mesh.dim; ++d) {
+        if (part.fixes(d) && !(free_faces[tree] >> (2 * d + (part.at[d] != 0)) & 1)) return;
+      }
+      suspect[bare.emplace(mesh.vertices(part), part).first->first[0]] = 1;
+    });
+  }
+  std::vector<Part> contacts;
+  for (int slot = 0; slot < std::ssize(mesh.corners); ++slot) {
+    if (!suspect[mesh.corners[slot]]) continue;
+    for_rims(slot >> mesh.dim, [&](const Part& part) {
+      const auto found = bare.find(mesh.vertices(part));
+      if (found != bare.end() && found->second.tree != part.tree) contacts.push_back(found->second);
+    });
+  }
+  return contacts;
+}
+
 }  // namespace
+
+bool part_bare_contacts(CoarseMesh& mesh) {
+  const auto facets = mesh.facets();
+  const auto contacts = bare_contacts(mesh, facets);
+  if (contacts.empty()) return true;
+  std::set<int> chosen;
+  for (const Part& part : contacts) {
+    for (const int vertex : mesh.vertices(part)) chosen.insert(vertex);
+  }
+  double_vertices(mesh, facets, {}, chosen);
+  mesh.notes.push_back(
+      text("Cells that touch only at a corner or an edge, as at %s, pass no force or heat there.",
+           position_text(mesh.maps[contacts[0].tree](contacts[0].middle(mesh.dim)), mesh.dim)));
+  return bare_contacts(mesh, facets).empty();
+}
 
 bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
   if (cuts.segments.empty() && cuts.groups.empty()) return true;
   const auto facets = mesh.facets();
+  const Twins twins(mesh, facets);
   CrackFaces faces;
   for (std::size_t s = 0; s < cuts.segments.size(); s += 4) {
-    add_segment(mesh, facets, &cuts.segments[s], cuts.segments_origin, faces);
+    add_segment(mesh, facets, twins, &cuts.segments[s], cuts.segments_origin, faces);
   }
   if (mesh.dim == 3) check_through_all_z(mesh, facets, faces, cuts.segments_origin);
   const CrackFaces of_segments = faces;
   for (const auto& name : cuts.groups) {
-    add_group(mesh, facets, elements, name, cuts.groups_origin, faces);
+    add_group(mesh, facets, twins, elements, name, cuts.groups_origin, faces);
   }
 
   // Each face or edge that must open, as the trees on its sides see it.
@@ -209,7 +281,9 @@ bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
     if (named == mesh.groups.end()) named = mesh.groups.insert(named, {"crack", 0, mesh.dim - 1});
     named->parts.insert(named->parts.end(), segment_sides.begin(), segment_sides.end());
   }
-  double_vertices(mesh, facets, faces);
+  std::set<int> on_crack;
+  for (const auto& face : faces) on_crack.insert(face.first.begin(), face.first.end());
+  double_vertices(mesh, facets, faces, on_crack);
   return std::none_of(seams.begin(), seams.end(), [&](const auto& seam) {
     const auto& sides = seam.second;
     return sides.size() > 1 && std::all_of(sides.begin(), sides.end(), [&](const Part& side) {

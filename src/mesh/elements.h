@@ -22,9 +22,11 @@ struct Element {
 
 struct Elements {
   int dim = 0;
+  int order = 1;  ///< the highest of its cells
   std::vector<Vector3> vertices;
   std::vector<Element> cells, markers;  ///< markers have a lower dimension
   std::vector<Group> groups;            ///< without their parts
+  std::vector<std::string> notes;
 };
 
 /// A box from DMPlex, with its sides as groups.

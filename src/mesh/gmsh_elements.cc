@@ -56,7 +56,9 @@ void check_usable(Elements& mesh, const std::string& file) {
       if (std::abs(std::exchange(node[2], 0) - z) <= 1e-6 * size) continue;
       throw InputError(file +
                        ": the surface cells do not lie in one plane of constant z. Draw a 2D part "
-                       "in the xy plane. For a 3D part, add a Physical Volume and mesh with -3.");
+                       "in the xy plane. For a 3D part, add a Physical Volume and mesh with -3. If "
+                       "Gmsh then reports an intersection and makes no volume cells, a crack's "
+                       "mouth is no curve of the outer surface: make it one by BooleanFragments.");
     }
   }
   for (auto& vertex : mesh.vertices) vertex[2] = 0;
@@ -106,6 +108,7 @@ Elements gmsh_elements(const std::string& bytes, const std::string& file) {
     const auto [cell, is_new] =
         cell_of.try_emplace(vertex_set(element.vertices), mesh.cells.size());
     if (is_new) {
+      if (type.nodes > type.vertices) mesh.order = 2;
       element.nodes = (element.simplex ? simplex_nodes : tensor_nodes)(type.dim, positions);
       mesh.cells.push_back(std::move(element));
     } else {

@@ -76,6 +76,7 @@ CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options) {
     throw InputError(
         text("%s: the mesh file is %dD. Leave the option out.", options.dim.origin, mesh.dim));
   }
+  for (const auto& note : mesh.notes) say(comm, "Note: " + note);
   mesh.file_hash = 14695981039346656037U;  // FNV-1a
   for (const unsigned char byte : bytes) mesh.file_hash = (mesh.file_hash ^ byte) * 1099511628211U;
   return mesh;
