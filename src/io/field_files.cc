@@ -34,7 +34,7 @@ std::string xdmf_text(int dim, std::int64_t cells, std::int64_t points,
   xml += text("   <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">\n    %s\n   </Topology>\n",
               dim == 2 ? "Quadrilateral" : "Hexahedron", cells,
               data_item("topology", "Int", cells, 1 << dim));
-  for (const auto& [name, width, fill] : columns) {
+  for (const auto& [name, width, fill, prepare] : columns) {
     const std::string item = data_item(name, "Float", points, width);
     if (name == columns[0].name) {
       xml += text("   <Geometry GeometryType=\"XYZ\">\n    %s\n   </Geometry>\n", item);
@@ -53,18 +53,9 @@ std::string xdmf_text(int dim, std::int64_t cells, std::int64_t points,
 }
 
 /// The name and value of each column.
-std::vector<std::pair<std::string, double>> line_row(const Solution& solution, const Probe& probe,
-                                                     const Sample& sample) {
-  const Model& model = solution.model;
-  std::vector<std::pair<std::string, double>> row{{"distance", probe.distance}};
-  for (int d = 0; d < model.dim; ++d) row.emplace_back(std::string(1, "xyz"[d]), probe.x[d]);
-  for (auto value = sample.fields.begin(); const NamedField& field : solution.nodal_fields()) {
-    for (int d = 0; d < field.width; ++d)
-      row.emplace_back(field.width == 1 ? field.name : field.symbol + std::string(1, "xyz"[d]),
-                       (*value)[d]);
-    ++value;
-  }
-  if (!model.solves_mechanics) return row;
+using Row = std::vector<std::pair<std::string, double>>;
+
+void add_mechanics(const Model& model, const Sample& sample, Row& row) {
   for (const auto& [tensor, first] :
        {std::pair("stress", AtPoint::stress), std::pair("strain", AtPoint::strain)}) {
     for (const auto& [name, index] : tensor_components) {
@@ -75,6 +66,27 @@ std::vector<std::pair<std::string, double>> line_row(const Solution& solution, c
   row.emplace_back("von_mises", von_mises(&sample.mechanical[AtPoint::stress]));
   row.emplace_back("energy_density", sample.mechanical[AtPoint::energy]);
   row.emplace_back("limit_ratio", sample.mechanical[AtPoint::limit_ratio]);
+}
+
+Row line_row(const Solution& solution, const Probe& probe, const Sample& sample, bool opens) {
+  const Model& model = solution.model;
+  Row row{{"distance", probe.distance}};
+  for (int d = 0; d < model.dim; ++d) row.emplace_back(std::string(1, "xyz"[d]), probe.x[d]);
+  for (auto value = sample.fields.begin(); const NamedField& field : solution.nodal_fields()) {
+    for (int d = 0; d < field.width; ++d)
+      row.emplace_back(field.width == 1 ? field.name : field.symbol + std::string(1, "xyz"[d]),
+                       (*value)[d]);
+    ++value;
+  }
+  const auto add_vector = [&](const char* name, const Vector3& vector) {
+    for (int d = 0; d < model.dim; ++d) row.emplace_back(text("%s_%c", name, "xyz"[d]), vector[d]);
+  };
+  if (model.solves_mechanics) add_mechanics(model, sample, row);
+  if (model.solves_heat) add_vector("heat_flux", sample.heat_flux);
+  const Vector3 principal = principal_stresses(&sample.mechanical[AtPoint::stress]);
+  for (int k = 0; k < 3 && model.solves_mechanics; ++k)
+    row.emplace_back(text("principal_stress_%d", k + 1), principal[k]);
+  if (opens) add_vector("opening", sample.opening.value_or(Vector3()));
   return row;
 }
 
@@ -82,7 +94,7 @@ std::vector<std::pair<std::string, double>> line_row(const Solution& solution, c
 
 void write_fields(const OutputFolder& folder, const Solution& solution) {
   const Model& model = solution.model;
-  const NodalFields fields(solution);
+  NodalFields fields(solution);
   const Event event("WriteFields");
   const auto columns = fields.columns();
   std::size_t numbers = fields.cells() << model.dim;
@@ -98,8 +110,10 @@ void write_fields(const OutputFolder& folder, const Solution& solution) {
                            [&](std::size_t first, std::size_t count, std::int64_t* out) {
                              fields.corners(first, count, out);
                            });
-  for (const auto& [name, width, fill] : columns)
+  for (const auto& [name, width, fill, prepare] : columns) {
+    if (prepare) prepare();
     file.table<double>(name, fields.points(), width, fill);
+  }
   const auto total = [&](std::size_t count) {
     return global_sum(model.comm, static_cast<std::int64_t>(count));
   };
@@ -113,10 +127,13 @@ void write_fields(const OutputFolder& folder, const Solution& solution) {
 
 void write_lines(const OutputFolder& folder, const Solution& solution, const Results& results) {
   for (const auto& [name, probes] : solution.model.lines) {
+    const std::vector<Sample>& samples = results.lines.at(name);
+    const bool opens = std::any_of(samples.begin(), samples.end(),
+                                   [](const Sample& sample) { return sample.opening.has_value(); });
     std::string csv;
     for (std::size_t i = 0; i < probes.size(); ++i) {
       std::vector<std::string> names, values;
-      for (const auto& [column, value] : line_row(solution, probes[i], results.lines.at(name)[i])) {
+      for (const auto& [column, value] : line_row(solution, probes[i], samples[i], opens)) {
         names.push_back(column);
         values.push_back(text("%.15g", value));
       }

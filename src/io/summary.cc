@@ -17,6 +17,7 @@ Json sample_json(const Solution& solution, const Sample& sample) {
   Json point = Json::object();
   for (auto value = sample.fields.begin(); const NamedField& field : solution.nodal_fields())
     point[field.name] = field.width == 1 ? Json((*value++)[0]) : list_of(*value++, field.width);
+  if (model.solves_heat) point["heat_flux"] = list_of(sample.heat_flux, model.dim);
   if (!model.solves_mechanics) return point;
   for (const auto& [name, index] : tensor_components) {
     if (index >= tensor_size(model.dim)) continue;
@@ -24,6 +25,8 @@ Json sample_json(const Solution& solution, const Sample& sample) {
     point["strain"][name] = sample.mechanical[AtPoint::strain + index];
   }
   point["von_mises"] = von_mises(&sample.mechanical[AtPoint::stress]);
+  point["principal_stress"] = list_of(principal_stresses(&sample.mechanical[AtPoint::stress]), 3);
+  if (sample.opening) point["opening"] = list_of(*sample.opening, model.dim);
   return point;
 }
 
@@ -46,6 +49,13 @@ void flatten_into(const Json& node, const std::string& key,
   if (!node.is_structured()) return;
   for (const auto& item : node.items())
     flatten_into(item.value(), key.empty() ? item.key() : key + "." + item.key(), numbers);
+}
+
+/// Scripts may count on the places of the other columns of study.csv.
+bool comes_last(const std::string& key) {
+  const auto has = [&](const char* part) { return key.find(part) != std::string::npos; };
+  return key.starts_with("extremes.") || has(".heat_flux.") || has(".principal_stress.") ||
+         has(".opening.");
 }
 
 std::string numbers_text(const Json& value) {
@@ -100,6 +110,13 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
   for (const auto& [name, flow] : results.heat_flows) summary["heat_flows"][name] = flow;
   for (const auto& [name, error] : results.errors) summary["errors"][name] = error;
   for (const TipResult& tip : results.tips) summary["tips"].push_back(tip_json(tip));
+  for (const auto& [field, end, peak, singularity] : results.extremes) {
+    Json& entry = summary["extremes"][field];
+    entry[end] = peak.value;
+    entry[text("at_%s", end)] = list_of(peak.x, model.dim);
+    if (!singularity.empty())
+      entry[text("note_%s", end)] = "it depends on the mesh, as it lies at " + singularity;
+  }
   return summary;
 }
 
@@ -120,12 +137,15 @@ void add_costs(Json& summary, MPI_Comm comm, const Seconds& seconds, double tota
 std::vector<std::pair<std::string, double>> flatten(const Json& summary) {
   std::vector<std::pair<std::string, double>> numbers;
   flatten_into(summary, "", numbers);
+  std::stable_partition(numbers.begin(), numbers.end(),
+                        [](const auto& number) { return !comes_last(number.first); });
   return numbers;
 }
 
 bool is_quantity(const std::string& key) {
   if (key.starts_with("tips."))
     return key.find("position") == std::string::npos && !key.ends_with("spread");
+  if (key.starts_with("extremes.")) return key.ends_with(".max") || key.ends_with(".min");
   const std::string first = key.substr(0, key.find('.'));
   return first == "points" || first == "reactions" || first == "heat_flows" || first == "errors" ||
          first == "potential_energy" || first == "limit_ratio_max";
@@ -141,18 +161,31 @@ std::string report(const Json& summary) {
     lines.push_back(text("  %-26s %s", label, value));
   };
   const auto section = [&](const char* name) { return summary.value(name, Json::object()); };
-  const Json points = section("points"), tips = section("tips");
+  const Json points = section("points"), tips = section("tips"), extremes = section("extremes");
   for (const auto& [name, point] : points.items()) {
-    std::vector<std::string> parts;
+    std::vector<std::string> parts, more;
     for (const auto& [field, value] : point.items()) {
-      if (!value.is_object()) parts.push_back(field + " " + numbers_text(value));
+      if (value.is_object()) continue;
+      const bool second_line =
+          field == "heat_flux" || field == "principal_stress" || field == "opening";
+      (second_line ? more : parts).push_back(field + " " + numbers_text(value));
     }
     add("point " + name, join(parts));
+    if (!more.empty()) add("", join(more));
   }
   for (const auto& [key, label] :
        {std::pair("reactions", "reaction "), {"heat_flows", "heat flow "}, {"errors", "error "}}) {
     const Json values = section(key);
     for (const auto& item : values.items()) add(label + item.key(), numbers_text(item.value()));
+  }
+  for (const auto& [field, entry] : extremes.items()) {
+    for (const std::string end : {"max", "min"}) {
+      if (!entry.contains(end)) continue;
+      const std::string note = entry.value("note_" + end, "");
+      add(text("%s %s", end == "max" ? "largest" : "least", field),
+          text("%s at %s%s%s", numbers_text(entry[end]), numbers_text(entry["at_" + end]),
+               note.empty() ? "" : ": ", note));
+    }
   }
   for (const auto& [index, tip] : tips.items())
     add(text("tip %s at %s", index, numbers_text(tip["position"])), tip_text(tip));

@@ -19,7 +19,7 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
 /// Collective. Adds the times and the memory so far.
 void add_costs(Json& summary, MPI_Comm comm, const Seconds& seconds, double total);
 
-/// Every number, in order, with its dotted path.
+/// Every number with its dotted path, in the order of the columns of study.csv.
 std::vector<std::pair<std::string, double>> flatten(const Json& summary);
 
 /// Whether a key is a physical result, which a study can extrapolate.

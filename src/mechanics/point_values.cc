@@ -18,6 +18,30 @@ double von_mises(const double* stress) {
   return std::sqrt(1.5 * contract(deviator, deviator));
 }
 
+/// By Jacobi's rotations: the cubic's closed form loses half the digits of two equal roots.
+Vector3 principal_stresses(const double* stress) {
+  Vector3 normal(stress[0], stress[1], stress[2]);
+  Vector3 shear(stress[5], stress[4], stress[3]);  // entry k is that of the plane across axis k
+  if (shear[0] == 0 && shear[1] == 0) {
+    const double mean = (normal[0] + normal[1]) / 2, half = normal[0] - mean,
+                 radius = std::sqrt(half * half + shear[2] * shear[2]);
+    normal[0] = mean + radius, normal[1] = mean - radius, shear[2] = 0;
+  }
+  for (int step = 0; step < 60 && dot(shear, shear) > 1e-30 * dot(normal, normal); ++step) {
+    const int k = step % 3, i = (k + 1) % 3, j = (k + 2) % 3;
+    if (shear[k] == 0) continue;
+    const double half = (normal[j] - normal[i]) / 2,
+                 tangent = shear[k] / (half + std::copysign(std::hypot(half, shear[k]), half)),
+                 cosine = 1 / std::sqrt(1 + tangent * tangent), sine = tangent * cosine;
+    normal[i] -= tangent * shear[k], normal[j] += tangent * shear[k], shear[k] = 0;
+    std::tie(shear[j], shear[i]) =
+        std::pair(cosine * shear[j] - sine * shear[i], sine * shear[j] + cosine * shear[i]);
+  }
+  const double high = std::max(normal[0], normal[1]), low = std::min(normal[0], normal[1]);
+  return {std::max(high, normal[2]), std::max(low, std::min(high, normal[2])),
+          std::min(low, normal[2])};
+}
+
 PointValues::PointValues(const Mechanics& mechanics, const Field& displacement)
     : mechanics_(mechanics),
       nodal_(displacement),

@@ -21,6 +21,24 @@ Matrix3 tensor_in(const MechanicalValues& values, int first);
 
 /// Of a stress stored as in AtPoint.
 double von_mises(const double* stress);
+/// The same, with the largest first.
+Vector3 principal_stresses(const double* stress);
+
+/// Writes only the stress of Mechanics::describe, which needs neither the law nor the displacement:
+/// a tensor of this dimension for each Gauss point.
+template <int Dim>
+void total_stress(const Mechanics& mechanics, int batch, Lanes<double>* out) {
+  using Tensor = Symmetric<Dim, Lanes<double>>;
+  const Solid::Batch solid(mechanics.solid, batch);
+  const Lanes<double>* stress = mechanics.stress[batch];
+  for (int q = 0, points = mechanics.level().loop->points; q < points; ++q) {
+    for (int i = 0; i < Tensor::size; ++i)
+      __builtin_prefetch(stress + (2 * points + q) * Tensor::size + i);
+    const auto material = solid.material<Dim>(q);
+    material.elasticity.shift(Tensor::load(stress + q * Tensor::size), -material.relief())
+        .store(out + q * Tensor::size);
+  }
+}
 
 /// A polynomial through Gauss points can leave the range of an energy or a limit ratio.
 inline void keep_in_range(double* values) {

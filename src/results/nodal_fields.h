@@ -1,16 +1,16 @@
-// The fields at the nodes of a mesh of linear cells, which viewers can show.
+// The fields at the points of a mesh of linear cells, which viewers can show.
 #pragma once
-
-#include <unordered_map>
 
 #include "coupling/solution.h"
 #include "mechanics/point_values.h"
+#include "results/drawn_points.h"
 
 namespace thermosl {
 
-/// One rank's share. Each cell of degree P is P^dim equal linear ones. The points are the owned
-/// nodes, followed by the hanging ones of this rank's cells. These lie on the larger neighbour's
-/// linear cells, so that no gap opens. Constructing it is collective, and so is `columns`.
+/// Whether a field is given by formulas that differ between the materials.
+bool given_in_pieces(const Model& model, const NamedField& field);
+
+/// One rank's share. Constructing it is collective, and so is `columns`.
 class NodalFields {
  public:
   explicit NodalFields(const Solution& solution);
@@ -20,10 +20,12 @@ class NodalFields {
     int width;
     /// Writes the numbers of `count` points.
     std::function<void(std::size_t first, std::size_t count, double* out)> fill;
+    /// If set, call it collectively before `fill`. The columns before it can then not be filled.
+    std::function<void()> prepare;
   };
   /// The geometry, and then each field that applies. Tensors are xx, xy, xz, yy, yz, zz.
-  [[nodiscard]] std::vector<Column> columns() const;
-  [[nodiscard]] std::size_t points() const { return space_.owned() + hanging_.size(); }
+  [[nodiscard]] std::vector<Column> columns();
+  [[nodiscard]] std::size_t points() const { return points_.rows(); }
 
   [[nodiscard]] std::size_t cells() const {
     return std::size_t{1} * space_.cells() * power(space_.degree, space_.dim);
@@ -32,20 +34,22 @@ class NodalFields {
   void corners(std::size_t first, std::size_t count, std::int64_t* out) const;
 
  private:
-  void find_hanging_points();
+  /// read(batch, polynomial) sets `Count` numbers at each Gauss point.
+  template <int Dim, int Count, class Read>
+  void sum_over_cells(const Read& read);
   template <int Dim>
   void sum_mechanics();
   template <int Dim>
-  [[nodiscard]] MechanicalValues mean_at(std::size_t point) const;
-  /// An index into arrays of the local nodes followed by the hanging points.
-  [[nodiscard]] std::size_t point_of(int cell, int slot) const;
-  [[nodiscard]] Column nodal(const char* name, const Field& at_nodes, int width, int padded) const;
+  void sum_heat_flux();
+  template <int Dim>
+  [[nodiscard]] MechanicalValues mean_at(std::size_t row) const;
+  [[nodiscard]] Column nodal(const NamedField& field) const;
+  void add_mechanics(std::vector<Column>& all);
 
   const Solution& solution_;
   const Space& space_;
-  std::vector<std::vector<std::pair<int, double>>> hanging_;  ///< the nodes and weights of each
-  std::unordered_map<int, std::vector<std::size_t>> points_of_cell_;  ///< for cells that hang
-  std::vector<std::int64_t> numbers_;
+  const DrawnPoints points_;
+  const EvenField positions_;
   Field sums_;  ///< for each point: the sums over its cells, and then how many those are
 };
 

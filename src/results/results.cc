@@ -1,6 +1,7 @@
 #include "results/results.h"
 
 #include "fem/cell_sampler.h"
+#include "results/heat_flux.h"
 
 namespace thermosl {
 namespace {
@@ -10,11 +11,14 @@ std::vector<Sample> sample(const Solution& solution, std::span<const Probe> prob
   const Model& model = solution.model;
   const Space& space = solution.level.space;
   const auto fields = solution.nodal_fields();
-  constexpr int first_field = 1 + AtPoint::count;  // after the count of cells, and mechanics
+  // After the count of cells come mechanics, the heat flux and the fields.
+  constexpr int first_flux = 1 + AtPoint::count, first_field = first_flux + 3;
   const std::size_t width = first_field + 3 * fields.size();
   std::vector<double> sums(probes.size() * width);
   std::optional<PointValues> values;
   if (solution.mechanics) values.emplace(*solution.mechanics, solution.displacement);
+  std::optional<HeatFlux> flux;
+  if (solution.heat) flux.emplace(solution);
   agree(model.comm, [&] {
     for (std::size_t p = 0; p < probes.size(); ++p) {
       for (const TreePoint& place : probes[p].places) {
@@ -25,6 +29,7 @@ std::vector<Sample> sample(const Solution& solution, std::span<const Probe> prob
           };
           *sum++ += 1;
           add(values ? values->at(cell, reference) : MechanicalValues{});
+          add(flux ? flux->at(cell, reference) : Vector3());
           const ReferencePoint point(space, reference);
           for (const NamedField& f : fields) {
             add(f.solved() ? CellField(space, cell, f.at_nodes->data(), f.width).value(point)
@@ -41,9 +46,34 @@ std::vector<Sample> sample(const Solution& solution, std::span<const Probe> prob
     for (std::size_t k = 1; k < width; ++k) sum[k] /= sum[0];
     keep_in_range(sum + 1);
     std::copy_n(sum + 1, AtPoint::count, samples[p].mechanical.data());
+    std::copy_n(sum + first_flux, 3, samples[p].heat_flux.data());
     for (std::size_t k = first_field; k < width; k += 3)
       samples[p].fields.emplace_back(sum[k], sum[k + 1], sum[k + 2]);
   }
+  return samples;
+}
+
+/// Collective. The same, with the opening at each probe that lies on a crack.
+std::vector<Sample> sample_with_opening(const Solution& solution, std::span<const Probe> probes) {
+  std::vector<Sample> samples = sample(solution, probes);
+  if (!solution.mechanics) return samples;
+  std::vector<Probe> faces;
+  std::vector<Sample*> on_crack;
+  for (std::size_t p = 0; p < probes.size(); ++p) {
+    Location location = locate(solution.model.mesh(), probes[p].x);
+    if (!location.on_crack()) continue;
+    for (const TreePoint& left : location.left)
+      std::erase_if(location.places, [&](const TreePoint& at) { return at.tree == left.tree; });
+    faces.push_back({.x = probes[p].x, .places = location.left});
+    faces.push_back({.x = probes[p].x, .places = location.places});
+    on_crack.push_back(&samples[p]);
+  }
+  if (faces.empty()) return samples;
+  const std::vector<Sample> sides = sample(solution, faces);
+  std::size_t u = 0;
+  while (solution.fields[u].at_nodes != &solution.displacement) ++u;
+  for (std::size_t i = 0; i < on_crack.size(); ++i)
+    on_crack[i]->opening = sides[2 * i].fields[u] - sides[2 * i + 1].fields[u];
   return samples;
 }
 
@@ -54,8 +84,10 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
   Results results;
   results.h_min = solution.level.space.forest->shortest_edge();
   for (const auto& [name, probe] : model.points)
-    results.points[name] = sample(solution, {&probe, 1})[0];
-  for (const auto& [name, probes] : model.lines) results.lines[name] = sample(solution, probes);
+    results.points[name] = sample_with_opening(solution, {&probe, 1})[0];
+  for (const auto& [name, probes] : model.lines)
+    results.lines[name] = sample_with_opening(solution, probes);
+  results.extremes = find_extremes(solution);
   results.errors = errors_of(solution);
   if (solution.heat) results.heat_flows = solution.heat->flows(solution.temperature);
   if (Mechanics* mechanics = solution.mechanics.get()) {

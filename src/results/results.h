@@ -5,12 +5,15 @@
 
 #include "fracture/crack_tips.h"
 #include "mechanics/point_values.h"
+#include "results/extremes.h"
 
 namespace thermosl {
 
 struct Sample {
   std::vector<Vector3> fields;  ///< one for each of Solution::nodal_fields
   MechanicalValues mechanical;
+  Vector3 heat_flux;
+  std::optional<Vector3> opening;  ///< on a crack: the left face's displacement less the right's
 };
 
 struct Results {
@@ -18,6 +21,7 @@ struct Results {
   std::map<std::string, std::vector<Sample>> lines;
   std::map<std::string, Vector3> reactions;
   std::map<std::string, double> heat_flows, errors;
+  std::vector<Extreme> extremes;
   std::vector<TipResult> tips;
   double h_min = 0, limit_ratio_max = 0, potential_energy = 0;
 };

@@ -1,0 +1,126 @@
+// Whether a peak of the stress lies where the exact stress is, as a rule, unbounded.
+#include <numbers>
+
+#include "mechanics/point_values.h"
+#include "results/extremes.h"
+
+namespace thermosl {
+namespace {
+
+/// In rising order of what a user should hear first.
+enum Singularity { regular, joint, support, corner, crack };
+
+/// Facets that stand for a curve turn by less than this, in radians.
+constexpr double least_turn = 0.45;
+/// A stress that varies by less than this share across the cells at a place is not singular there.
+constexpr double least_variation = 0.01;
+
+bool lies_on(const TreePoint& place, const Part& part) {
+  for (int d = 0; d < 3; ++d) {
+    if (part.fixes(d) && place.reference[d] * tree_length != part.at[d]) return false;
+  }
+  return true;
+}
+
+/// The trees around a vertex in 2D, or around an edge in 3D.
+struct Wedge {
+  double angle = 0;
+  std::map<int, double> angle_of_solid;
+  std::map<VertexSet, std::vector<Part>> faces;
+
+  void add(const Model& model, const Part& part) {
+    const CoarseMesh& mesh = model.mesh();
+    const Vector3 inside = 0.999999 * part.middle(mesh.dim) + 1e-6 * Part().middle(mesh.dim);
+    const Matrix3 gradients = dual(mesh.maps[part.tree].tangents(inside));
+    std::vector<Vector3> normals;
+    for (int d = 0; d < mesh.dim; ++d) {
+      if (!part.fixes(d)) continue;
+      normals.push_back((part.at[d] == 0 ? -1 : 1) * unit(gradients[d]));
+      const Part face = Part::face(part.tree, 2 * d + (part.at[d] != 0));
+      faces[mesh.vertices(face)].push_back(face);
+    }
+    const double own = std::acos(std::clamp(-dot(normals[0], normals[1]), -1.0, 1.0));
+    angle += own, angle_of_solid[model.material_of[part.tree]] += own;
+  }
+};
+
+/// Bit d is set if a support holds the face along d.
+int held_on(const Model& model, const Part& face) {
+  int held = 0;
+  for (const Boundary& boundary : model.boundaries) {
+    if (std::find(boundary.parts.begin(), boundary.parts.end(), face) == boundary.parts.end())
+      continue;
+    for (int d = 0; d < model.dim; ++d) held |= boundary.held(model.dim, d) ? 1 << d : 0;
+  }
+  return held;
+}
+
+Singularity singularity_of(const Model& model, const Wedge& wedge) {
+  constexpr double pi = std::numbers::pi;
+  std::vector<int> held;
+  for (const auto& entry : wedge.faces) {
+    if (entry.second.size() == 1) held.push_back(held_on(model, entry.second[0]));
+  }
+  const bool mixed = wedge.angle_of_solid.size() > 1;
+  if (held.size() < 2)
+    return mixed && (wedge.angle_of_solid.size() > 2 ||
+                     std::abs(wedge.angle_of_solid.begin()->second - pi) > least_turn)
+               ? joint
+               : regular;
+  if (wedge.angle > pi + least_turn) return corner;
+  // A clamp is singular against a free face from about 60 degrees on, and a roller beyond 90.
+  const int clamp = (1 << model.dim) - 1;
+  const bool clamp_ends = std::max(held[0], held[1]) == clamp && std::min(held[0], held[1]) == 0;
+  if (held[0] != held[1] && wedge.angle > (clamp_ends ? pi / 3 : pi / 2 + least_turn))
+    return support;
+  return mixed && held[0] == 0 && held[1] == 0 ? joint : regular;
+}
+
+Singularity singularity_of(const Model& model, const std::vector<TreePoint>& places) {
+  Singularity found = regular;
+  std::map<VertexSet, Wedge> wedges;
+  for (const TreePoint& place : places) {
+    for (const Part& part : model.mesh().parts(place.tree, model.dim - 2)) {
+      if (lies_on(place, part)) wedges[model.mesh().vertices(part)].add(model, part);
+    }
+    for (const Boundary& boundary : model.boundaries) {
+      bool acts = boundary.loaded();
+      for (int d = 0; d < model.dim; ++d) acts |= static_cast<bool>(boundary.held(model.dim, d));
+      if (!acts || boundary.dim > model.dim - 2) continue;
+      for (const Part& part : boundary.parts) {
+        if (part.tree == place.tree && lies_on(place, part)) found = support;
+      }
+    }
+  }
+  for (const auto& entry : wedges) found = std::max(found, singularity_of(model, entry.second));
+  return found;
+}
+
+}  // namespace
+
+std::string singularity_at(const Solution& solution, const Vector3& x) {
+  const Model& model = solution.model;
+  const Forest& forest = *solution.level.space.forest;
+  const std::vector<TreePoint> places = locate(model.mesh(), x).places;
+  int found = singularity_of(model, places), varies = 0;
+  PointValues values(*solution.mechanics, solution.displacement);
+  for (const TreePoint& place : places) {
+    for (const CellPoint& at : forest.cells_at(place)) {
+      for (const Part& front : model.mesh().fronts) {
+        if (front.tree == place.tree && forest.cells()[at.cell].touches(front)) found = crack;
+      }
+      const Matrix3 here = tensor_in(values.at(at.cell, at.reference), AtPoint::stress),
+                    middle =
+                        tensor_in(values.at(at.cell, Part().middle(model.dim)), AtPoint::stress);
+      double change = 0, size = 0;
+      for (int d = 0; d < 3; ++d) change += length(here[d] - middle[d]), size += length(here[d]);
+      varies |= change > least_variation * size;
+    }
+  }
+  const std::array names{"", "a corner between materials", "the edge of a support, or a point load",
+                         "a re-entrant corner", model.dim == 2 ? "a crack tip" : "a crack front"};
+  found = global_max(model.comm, found);
+  return global_max(model.comm, varies) ? names.at(found) : "";
+}
+
+}  // namespace thermosl
