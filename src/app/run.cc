@@ -4,13 +4,13 @@
 #include <cstdio>
 #include <thread>
 
+#include "app/job.h"
 #include "base/messages.h"
 #include "base/parallel.h"
 #include "io/build_name.h"
 #include "petsc/check.h"
 #include "problem/catalogue.h"
 #include "problem/petsc_options.h"
-#include "study/study.h"
 
 namespace thermosl {
 namespace {
@@ -30,7 +30,7 @@ void meet_or_abort(MPI_Comm meeting, const Summary& summary, double seconds) {
 }
 
 void answer_or_run(MPI_Comm comm, const Problem& problem,
-                   const std::function<void(const Problem&)>& prepare_petsc, Outcome& outcome) {
+                   const std::function<void(const Problem&)>& prepare_petsc, Summary& summary) {
   if (problem.version) return say(comm, build_name());
   if (problem.help || problem.help_markdown) {
     const std::string page = problem.help ? help_text() : help_markdown();
@@ -39,7 +39,7 @@ void answer_or_run(MPI_Comm comm, const Problem& problem,
   prepare_petsc(problem);
   const QuietPetscErrors quiet;
   reading_petsc_options([&] { fill_database(problem); });
-  run_study(comm, problem, outcome);
+  run_job(comm, problem, summary);
 }
 
 /// While it lives, PETSc uses a copy of its options.
@@ -73,20 +73,19 @@ Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments,
   MPI_Comm_dup(comm, &own);
   MPI_Comm_dup(comm, &meeting);
   Summary summary;
-  Outcome outcome;
+
   try {
-    answer_or_run(own, make_problem(read_settings(own, arguments)), prepare_petsc, outcome);
+    answer_or_run(own, make_problem(read_settings(own, arguments)), prepare_petsc, summary);
   } catch (const Error& error) {
-    summary = {error.status(), error.what()};
+    summary.status = error.status(), summary.message = error.what();
     meet_or_abort(meeting, summary, 120);
   } catch (const std::exception& error) {
-    summary = {1, explain(error)};
+    summary.status = 1, summary.message = explain(error);
     meet_or_abort(meeting, summary, 3 + 0.01 * rank_of(comm));
   }
   if (summary.status != 0 && rank_of(comm) == 0)
     std::fprintf(stderr, "Error: %s\n", summary.message.c_str());
-  summary.json = std::move(outcome.json);
-  summary.values = std::move(outcome.values);
+
   MPI_Comm_free(&meeting);
   MPI_Comm_free(&own);
   return summary;

@@ -92,10 +92,10 @@ void HeatSolver::refine(Field& temperature, double size_of_change) {
     Field left = unbalanced(temperature);
     const Handle<Vec> x = wrap(space_, step, 1);
     solve_for(wrap(space_, left, 1), x, false);
-    const IterativeRefinement::Verdict verdict = refinement.after(norm(x), small);
+    const auto state = refinement.after(norm(x), small);
     heat_.jacobian().zero_held(step.data());
-    if (verdict == IterativeRefinement::settled) break;
-    if (verdict == IterativeRefinement::stuck) {
+    if (state == IterativeRefinement::done) break;
+    if (state == IterativeRefinement::stuck) {
       throw RunError(text(
           "Heat failed: the equations are too ill-conditioned for double precision. %s", extremes));
     }

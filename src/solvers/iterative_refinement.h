@@ -13,16 +13,18 @@ namespace thermosl {
 constexpr double benign_contrast = 1e4;
 class IterativeRefinement {
  public:
-  enum Verdict { settled, moving, stuck };
+  enum State { done, moving, stuck };
 
   /// `step` is the size of the latest correction, and `small` that of one which may be the last.
-  Verdict after(double step, double small) {
-    if (step <= small) return settled;
-    if (step < 0.8 * least_) least_ = step, idle_ = 0;
-    return ++idle_ > 5 ? stuck : moving;
+  State after(double step, double small) {
+    if (step <= small) return done;
+    if (step < headway * least_) least_ = step, idle_ = 0;
+    return ++idle_ > patience ? stuck : moving;
   }
 
  private:
+  /// It is stuck when this many steps in a row fail to fall below this share of the least.
+  static constexpr double patience = 5, headway = 0.8;
   double least_ = std::numeric_limits<double>::infinity();
   int idle_ = 0;
 };

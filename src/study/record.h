@@ -14,6 +14,7 @@ class Record {
   void choose_quantities(const Json& summary);
 
   Json levels = Json::array();
+  [[nodiscard]] bool is_study() const { return options_.asked() || levels.size() > 1; }
 
   /// Whether a tolerance is asked for and met.
   [[nodiscard]] bool target_met() const { return options_.tolerance && shortfall().empty(); }

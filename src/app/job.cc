@@ -1,0 +1,51 @@
+#include "app/job.h"
+
+#include "app/printer.h"
+#include "app/writer.h"
+#include "problem/petsc_options.h"
+#include "study/preflight.h"
+#include "study/sizes.h"
+
+namespace thermosl {
+
+void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
+  Costs costs;
+  Warnings warnings(comm);
+  const Model model(comm, problem, warnings);
+  const auto tips = find_tips(model);
+  for (const auto& warning : problem.warnings) warnings.add(warning);
+  costs.seconds.mesh = MPI_Wtime() - costs.start;
+
+  Study study(model, tips, warnings, costs);
+  Record& record = study.record;
+  problem.dry_run ? say(comm, plan_text(model)) : check_size(model);
+  if (problem.dry_run || problem.study.asked() || problem.exact_temperature ||
+      problem.exact_displacement[0])
+    record.choose_quantities(rehearse(model, tips, warnings));
+  if (problem.dry_run) return finish_dry_run(model, warnings);
+
+  Writer writer(model, record, warnings, costs, summary);
+  Printer printer(model, record);
+  auto restored = writer.restore();
+  try {
+    study.run(std::move(restored), {&writer, &printer});
+    warn_of_tips(model, study.step->results.tips, warnings);
+    if (study.levels_solved > 0) warn_of_unused(comm, problem, warnings);
+    printer.results();
+    if (problem.study.tolerance && !record.target_met()) {
+      throw RunError(
+          text("The study missed its tolerance of %g in %d levels: %s. Raise -study_levels%s.",
+               problem.study.tolerance.value, record.levels.size(), record.shortfall(),
+               writer.checkpoints() ? ", and give -restart" : ""));
+    }
+    writer.write_summary("");
+    printer.done(MPI_Wtime() - costs.start);
+  } catch (const Error& error) {
+    writer.fail(error);
+  } catch (const std::exception& error) {
+    writer.fail_alone(error);
+    throw;
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "io/output_folder.h"
+#include "study/study.h"
+#include "thermosl/thermosl.h"
+
+namespace thermosl {
+
+/// Keeps the output folder, and the caller's summary, abreast of a study. All of it is collective.
+class Writer : public Observer {
+ public:
+  Writer(const Model& model, Record& record, Warnings& warnings, Costs& costs, Summary& summary)
+      : model_(model), record_(record), warnings_(warnings), costs_(costs), summary_(summary) {}
+
+  /// For -restart: reads the record, and returns the last step, if there is a checkpoint.
+  std::unique_ptr<Step> restore();
+  void starts(const Step&) override;
+  void solved(const Step& step, bool restored) override;
+  /// `reason` says why the run has not finished, or is empty.
+  void write_summary(const std::string& reason);
+  /// Stores the reason. Once results have begun to change, any error is a failure of the run.
+  [[noreturn]] void fail(const Error& error);
+  /// The same for an error that other ranks may not know of, and so not collective.
+  void fail_alone(const std::exception& error);
+  [[nodiscard]] bool checkpoints() const {
+    return problem_.output_fields && (problem_.study.asked() || problem_.study.restart);
+  }
+
+ private:
+  [[nodiscard]] std::string with_way_on(const std::string& reason) const;
+  [[nodiscard]] Json summary_so_far(const std::string& reason) const;
+
+  const Model& model_;
+  const Problem& problem_ = model_.problem;
+  Record& record_;
+  Warnings& warnings_;
+  Costs& costs_;
+  Summary& summary_;
+  std::optional<OutputFolder> folder_;
+  std::size_t stored_levels_ = 0;  ///< in the checkpoint
+};
+
+}  // namespace thermosl
