@@ -1,6 +1,7 @@
 // The parts of Newton's method, each on numbers alone.
 #include <gtest/gtest.h>
 
+#include "solvers/factorisation.h"
 #include "solvers/forcing.h"
 #include "solvers/overload.h"
 #include "solvers/stress_search.h"
@@ -50,11 +51,24 @@ TEST(Verdict, AsksIllConditionedEquationsForASmallStep) {
   EXPECT_EQ(stalling.judge(now, 1e-3), Verdict::stuck);
 }
 
+TEST(Verdict, GoesBeyondALooseToleranceUnlessThatIsAccepted) {
+  EXPECT_EQ(Verdict{.rtol = 1e-2}.judge(with_residual(1e-3), 1), Verdict::going_on);
+  EXPECT_EQ(Verdict{.rtol = 1e-2}.judge(with_residual(1e-8), 1), Verdict::converged);
+  EXPECT_EQ((Verdict{.rtol = 1e-2, .rigour = Rigour::as_asked}.judge(with_residual(1e-3), 1)),
+            Verdict::converged);
+  EXPECT_EQ(Verdict().judge(with_residual(1e-12), 1, [] { return 50.0; }), Verdict::going_on);
+}
+
+TEST(Factorisation, CallsOnlyASingularMatrixSingular) {
+  for (int code = -1; code > -100; --code)
+    EXPECT_EQ(mumps_failure(code).find("singular") != std::string::npos, code == -6 || code == -10);
+}
+
 TEST(OverloadProof, NeedsABalancedStepAndAStrainBeyondTheLimit) {
   const StressEquation::Trial step{.step_overload = 1.5, .size = 1};
   Progress now = with_residual(1, 0.9);
   now.limit_ratio = 2;
-  OverloadProof proof;
+  OverloadProof proof{.unbalanced = 0};
   proof.examine(step, now, 0.01, 1);
   EXPECT_TRUE(proof.suspected && !proof.holds(now));
   proof.examine(step, now, 1e-12, 1);

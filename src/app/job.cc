@@ -2,18 +2,31 @@
 
 #include "app/printer.h"
 #include "app/writer.h"
+#include "checks/checks.h"
 #include "problem/petsc_options.h"
 #include "study/preflight.h"
 #include "study/sizes.h"
 
 namespace thermosl {
 
+namespace {
+
+/// Why -strict fails the run, or nothing.
+std::string strict_refusal(const Problem& problem, const Warnings& warnings) {
+  if (!problem.strict || warnings.kinds().empty()) return "";
+  return text("-strict: there are warnings of the kind %s. Mend their cause, or give -accept %s.",
+              join(warnings.kinds()), join(warnings.kinds(), ","));
+}
+
+}  // namespace
+
 void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
   Costs costs;
-  Warnings warnings(comm);
+  Warnings warnings(comm, problem.accepted);
   const Model model(comm, problem, warnings);
   const auto tips = find_tips(model);
   for (const auto& warning : problem.warnings) warnings.add(warning);
+  const Checks checks(model, tips, warnings);
   costs.seconds.mesh = MPI_Wtime() - costs.start;
 
   Study study(model, tips, warnings, costs);
@@ -22,14 +35,18 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
   if (problem.dry_run || problem.study.asked() || problem.exact_temperature ||
       problem.exact_displacement[0])
     record.choose_quantities(rehearse(model, tips, warnings));
-  if (problem.dry_run) return finish_dry_run(model, warnings);
+  if (problem.dry_run) {
+    if (const std::string why = strict_refusal(problem, warnings); !why.empty())
+      throw RunError(why);
+    return finish_dry_run(model, warnings);
+  }
 
   Writer writer(model, record, warnings, costs, summary);
   Printer printer(model, record);
   auto restored = writer.restore();
   try {
     study.run(std::move(restored), {&writer, &printer});
-    warn_of_tips(model, study.step->results.tips, warnings);
+    checks.examine(study.step->solution, study.step->results, record.levels.size());
     if (study.levels_solved > 0) warn_of_unused(comm, problem, warnings);
     printer.results();
     if (problem.study.tolerance && !record.target_met()) {
@@ -38,7 +55,7 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
                problem.study.tolerance.value, record.levels.size(), record.shortfall(),
                writer.checkpoints() ? ", and give -restart" : ""));
     }
-    writer.write_summary("");
+    writer.write_summary(strict_refusal(problem, warnings));
     printer.done(MPI_Wtime() - costs.start);
   } catch (const Error& error) {
     writer.fail(error);
@@ -46,6 +63,7 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
     writer.fail_alone(error);
     throw;
   }
+  if (const std::string why = strict_refusal(problem, warnings); !why.empty()) throw RunError(why);
 }
 
 }  // namespace thermosl

@@ -67,6 +67,7 @@ Json Writer::summary_so_far(const std::string& reason) const {
   Json summary = record_.levels.empty() ? Json::object() : record_.levels.back();
   summary.update(summary_head(model_, reason));
   if (!warnings_.all().empty()) summary["warnings"] = warnings_.all();
+  summary["warning_kinds"] = warnings_.kinds();
   if (record_.is_study() && !record_.levels.empty()) summary["study"] = record_.json();
   return summary;
 }

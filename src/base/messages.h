@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <set>
 
 #include "base/parallel.h"
 
@@ -15,20 +16,54 @@ inline void say(MPI_Comm comm, const std::string& line) {
   std::fflush(stdout);
 }
 
+/// The kinds of warning that say a number may be wrong. docs/warnings.md explains each.
+enum class Trouble {
+  coarse_degree,
+  faces_overlap,
+  faceted_shape,
+  formula_jump,
+  locking,
+  loose_solver,
+  possible_crack,
+  separate_pieces,
+  tied_crack,
+  two_values,
+  unresolved_load
+};
+inline const std::vector<std::string> trouble_names{
+    "coarse_degree", "faces_overlap", "faceted_shape",  "formula_jump",
+    "locking",       "loose_solver",  "possible_crack", "separate_pieces",
+    "tied_crack",    "two_values",    "unresolved_load"};
+
 /// Prints each distinct warning once, and keeps it for the summary. Every rank adds the same ones.
 class Warnings {
  public:
-  explicit Warnings(MPI_Comm comm) : comm_(comm) {}
+  explicit Warnings(MPI_Comm comm, std::set<Trouble> accepted = {})
+      : comm_(comm), accepted_(std::move(accepted)) {}
   void add(const std::string& message) {
     if (std::find(messages_.begin(), messages_.end(), message) != messages_.end()) return;
     messages_.push_back(message);
     if (rank_of(comm_) == 0) std::fprintf(stderr, "Warning: %s\n", message.c_str());
   }
+  void add(Trouble kind, const std::string& message) {
+    if (accepted_.contains(kind)) return;
+    kinds_.insert(name(kind));
+    add(message + " [" + name(kind) + "]");
+  }
+  /// Whether a check for this kind could still tell the user something.
+  [[nodiscard]] bool awaits(Trouble kind) const {
+    return !accepted_.contains(kind) && !kinds_.contains(name(kind));
+  }
   [[nodiscard]] const std::vector<std::string>& all() const { return messages_; }
+  [[nodiscard]] const std::set<std::string>& kinds() const { return kinds_; }
 
  private:
+  static const std::string& name(Trouble kind) { return trouble_names[static_cast<int>(kind)]; }
+
   MPI_Comm comm_;
+  std::set<Trouble> accepted_;
   std::vector<std::string> messages_;
+  std::set<std::string> kinds_;
 };
 
 }  // namespace thermosl

@@ -77,4 +77,12 @@ inline void broadcast(MPI_Comm comm, std::string& bytes, int root = 0) {
   MPI_Bcast(bytes.data(), size, MPI_CHAR, root, comm);
 }
 
+/// The `value` of the rank whose `key` is the largest.
+template <class T>
+T value_of_largest(MPI_Comm comm, double key, T value) {
+  const int root = global_max(comm, key == global_max(comm, key) ? rank_of(comm) : 0);
+  MPI_Bcast(&value, sizeof(T), MPI_BYTE, root, comm);
+  return value;
+}
+
 }  // namespace thermosl

@@ -33,11 +33,15 @@ Solver::Solver(Solution& solution, Seconds& seconds, bool sequencing)
     : solution_(solution), seconds_(seconds), sequencing_(sequencing) {
   const bool multigrid = sequencing || solution.model.problem.preset == Preset::multigrid;
   const std::string prefix = sequencing ? "sequence_" : "";
+  const Problem& problem = solution.model.problem;
+  const Rigour rigour = problem.study.asked()                              ? Rigour::exact
+                        : problem.accepted.contains(Trouble::loose_solver) ? Rigour::as_asked
+                                                                           : Rigour::safe;
   if (solution.heat)
-    heat_solver_ = std::make_unique<HeatSolver>(*solution.heat, multigrid, sequencing);
+    heat_solver_ = std::make_unique<HeatSolver>(*solution.heat, multigrid, sequencing, rigour);
   if (solution.mechanics) {
     newton_ = std::make_unique<Newton>(
-        *solution.mechanics, multigrid ? Method::multigrid : Method::factorisation, prefix);
+        *solution.mechanics, multigrid ? Method::multigrid : Method::factorisation, prefix, rigour);
   }
 }
 
@@ -64,9 +68,17 @@ Effort Solver::solve(int coarser_levels) {
   stop_if_asked(comm);
   const bool talks = !sequencing_ && !solution_.model.problem.study.asked();
   Effort effort;
+  const auto note = [&](const Iterations& done, const char* flags) {
+    if (!done.doubt.empty()) effort.doubts.push_back(done.doubt);
+    if (sequencing_ || !done.solved_on || !done.doubt.empty()) return;
+    say(comm, text("  The tolerance of %s left an error that matters, so the solve went on.%s",
+                   flags, talks ? " -accept loose_solver stops at it." : ""));
+  };
   if (solution_.heat) {
     const Stage stage(sequencing_ ? "Coarser heat" : "Heat", seconds_.heat);
-    effort.heat = heat_solver_->solve(solution_.temperature);
+    const Iterations done = heat_solver_->solve(solution_.temperature);
+    effort.heat = done.linear;
+    note(done, "-heat_ksp_rtol or -heat_ksp_atol");
     heat_solver_.reset();
     if (talks) say(comm, text("Heat: %d iterations", effort.heat));
   }
@@ -89,11 +101,33 @@ Effort Solver::solve(int coarser_levels) {
       throw;
     }
     newton_.reset();
+    note(effort.mechanics, "-snes_rtol or -snes_atol");
     if (talks)
       say(comm, text("Mechanics: %d Newton steps, %d linear iterations", effort.mechanics.newton,
                      effort.mechanics.linear));
   }
   return effort;
+}
+
+void warn_of_idle_flags(const Model& model, Warnings& warnings) {
+  const auto& settings = model.problem.settings;
+  const auto is = [&](const char* name, const char* value) {
+    return settings.contains(name) && lower_case(settings.at(name).value) == value;
+  };
+  const auto idle = [&](std::initializer_list<const char*> names, const char* why) {
+    for (const char* name : names) {
+      if (model.solves_mechanics && settings.contains(name))
+        warnings.add(text("%s has no effect, because %s.", settings.at(name).origin(), why));
+    }
+  };
+  idle({"snes_stol", "snes_divergence_tolerance"},
+       "Newton's method here has its own test of convergence");
+  const bool factorises = settings.contains("pc_type")
+                              ? is("pc_type", "lu") || is("pc_type", "cholesky")
+                              : model.problem.preset == Preset::direct;
+  if (settings.contains("ksp_type") ? is("ksp_type", "preonly") : factorises)
+    idle({"ksp_rtol", "ksp_atol", "ksp_max_it"},
+         "mechanics has no iterative linear solver. -solver multigrid has");
 }
 
 }  // namespace thermosl

@@ -19,6 +19,7 @@ struct Seconds {
 struct Effort {
   int heat = 0;
   Iterations mechanics;
+  std::vector<std::string> doubts;  ///< errors that matter, and are left
 };
 
 /// All of it is collective.
@@ -40,5 +41,8 @@ class Solver {
   std::unique_ptr<HeatSolver> heat_solver_;
   std::unique_ptr<Newton> newton_;
 };
+
+/// Warns of the flags that PETSc reads, but that our own test of convergence makes idle.
+void warn_of_idle_flags(const Model& model, Warnings& warnings);
 
 }  // namespace thermosl

@@ -1,6 +1,7 @@
 #include "heat/heat_solver.h"
 
 #include "solvers/iterative_refinement.h"
+#include "solvers/local_error.h"
 
 namespace thermosl {
 namespace {
@@ -8,6 +9,12 @@ namespace {
 constexpr const char* extremes =
     "Bring the conductivities and film coefficients closer together: a ratio of 1e6 already acts "
     "as a perfect conductor or insulator.";
+
+/// The tolerances of CG: with multigrid, with SOR, whose norm is weaker, and for a mere start.
+constexpr double multigrid_rtol = 1e-11, sor_rtol = 1e-12, sequencing_rtol = 1e-3;
+/// The share of the load that the true residual may have. A net heat flow is often a small
+/// difference of large ones, and has an error some 1e4 times this.
+constexpr double enough = 1e-10;
 
 double inner_product(Vec a, Vec b) {
   double product = 0;
@@ -23,16 +30,20 @@ double relative_tolerance(KSP ksp) {
 
 }  // namespace
 
-HeatSolver::HeatSolver(Heat& heat, bool multigrid, bool sequencing)
-    : heat_(heat), space_(heat.level().space), sequencing_(sequencing) {
+HeatSolver::HeatSolver(Heat& heat, bool multigrid, bool sequencing, Rigour rigour)
+    : heat_(heat),
+      space_(heat.level().space),
+      sequencing_(sequencing),
+      rigour_(rigour),
+      own_rtol_(multigrid ? multigrid_rtol : sor_rtol) {
   const std::string prefix = sequencing ? "sequence_heat_" : "heat_";
   check(KSPCreate(space_.comm(), ksp_.out()));
   check(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
   linear_ = std::make_unique<LinearSolver>(
       ksp_, heat_, multigrid ? Method::multigrid : Method::cg_with_sor, prefix);
-  const double exact = multigrid ? 1e-11 : 1e-12;
-  check(KSPSetTolerances(ksp_, sequencing ? 1e-3 : exact, PETSC_DEFAULT, PETSC_DEFAULT,
-                         PETSC_DEFAULT));
+
+  check(KSPSetTolerances(ksp_, sequencing ? sequencing_rtol : own_rtol_, PETSC_DEFAULT,
+                         PETSC_DEFAULT, PETSC_DEFAULT));
   if (sequencing) check(KSPConvergedDefaultSetUIRNorm(ksp_));
   reading_petsc_options([&] { check(KSPSetFromOptions(ksp_)); });
   linear_->prepare();
@@ -54,7 +65,7 @@ void HeatSolver::solve_for(Vec right_side, Vec change, bool has_guess) {
     check(KSPSolve(ksp_, right_side, change));
     check(KSPGetConvergedReason(ksp_, &reason));
     check(KSPGetIterationNumber(ksp_, &iterations));
-    iterations_ += static_cast<int>(iterations);
+    iterations_.linear += static_cast<int>(iterations);
     if (reason > 0) return;
     const std::string action = linear_->recover();
     if (action.empty()) {
@@ -81,12 +92,53 @@ bool HeatSolver::trusted(const Field& temperature, Vec right_side, Vec change) c
   // Rounding cancels in this product, as it does not in the residual's norm.
   return heat_.contrast() <= benign_contrast &&
          std::abs(inner_product(residual, change)) <=
-             std::max(1e-10, relative_tolerance(ksp_)) * inner_product(right_side, change);
+             std::max(enough, relative_tolerance(ksp_)) * inner_product(right_side, change);
+}
+
+/// Solves for the true residual until that meets our own standard, whatever the flags asked for.
+void HeatSolver::solve_on(Field& temperature, double size_of_load) {
+  const Operator<double>& op = heat_.jacobian();
+  const bool looser = relative_tolerance(ksp_) > own_rtol_ || option_given("heat_", "-ksp_atol");
+  Standard standard;
+  for (std::optional<double> rounding;;) {
+    Field left = unbalanced(temperature);
+    const Handle<Vec> residual = wrap(space_, left, 1);
+    double allowed = enough * size_of_load + 1e-300;
+    const double size = norm(residual);
+    if (size > allowed && !rounding) {
+      Field terms = op.diagonal();
+      for (std::size_t i = 0; i < terms.size(); ++i) terms[i] *= temperature[i];
+      rounding = 16 * std::numeric_limits<double>::epsilon() * norm(wrap(space_, terms, 1));
+    }
+    allowed += rounding.value_or(0);
+    if (!standard.asks_more(size > allowed ? size / allowed
+                                           : local_excess(op, temperature.data(), left.data(), 0)))
+      break;
+    iterations_.solved_on |= looser && size > allowed;
+    constexpr double to_spare = 100;  // CG's own norm may be another
+    check(KSPSetTolerances(ksp_, std::max(own_rtol_, 1 / (to_spare * standard.excess())), 1e-300,
+                           PETSC_DEFAULT, PETSC_DEFAULT));
+    Field step(left.size());
+    try {
+      solve_for(residual, wrap(space_, step, 1), false);
+    } catch (const RunError&) {
+      break;  // the flags allow no more
+    }
+    op.zero_held(step.data());
+    for (int i = 0; i < space_.owned(); ++i) temperature[i] += step[i];
+    space_.halo().fill(temperature.data(), 1);
+  }
+  check(KSPSetTolerances(ksp_, std::min(own_rtol_, relative_tolerance(ksp_)), 1e-300, PETSC_DEFAULT,
+                         PETSC_DEFAULT));
+  if (!standard.matters()) return;
+  iterations_.doubt = doubt_text(
+      "Heat", standard.excess(),
+      flags_given("heat_", {"-ksp_rtol", "-ksp_atol", "-ksp_max_it", "-ksp_type", "-pc_type"}));
 }
 
 void HeatSolver::refine(Field& temperature, double size_of_change) {
   Field step(space_.local(), 0);
-  const double small = std::max(1e-10, relative_tolerance(ksp_)) * size_of_change +
+  const double small = std::max(enough, relative_tolerance(ksp_)) * size_of_change +
                        1e-14 * norm(wrap(space_, temperature, 1));
   for (IterativeRefinement refinement;;) {
     Field left = unbalanced(temperature);
@@ -107,7 +159,7 @@ void HeatSolver::refine(Field& temperature, double size_of_change) {
 
 /// Solves for the difference from a field that is constant but for its held values, so that the
 /// tolerance does not depend on the zero of the temperature scale.
-int HeatSolver::solve(Field& temperature) {
+Iterations HeatSolver::solve(Field& temperature) {
   Field base(space_.local(), heat_.supports.mean_value());
   heat_.supports.impose(base);
   Field right_side = unbalanced(base);
@@ -128,7 +180,12 @@ int HeatSolver::solve(Field& temperature) {
   for (std::size_t i = 0; i < base.size(); ++i) temperature[i] = base[i] + change[i];
   heat_.supports.impose(temperature);
   space_.halo().fill(temperature.data(), 1);
-  if (!sequencing_ && !trusted(temperature, b, x)) refine(temperature, norm(x));
+  if (sequencing_) return iterations_;
+  if (rigour_ != Rigour::as_asked) {
+    solve_on(temperature, norm(b));
+    for (std::size_t i = 0; i < base.size(); ++i) change[i] = temperature[i] - base[i];
+  }
+  if (iterations_.doubt.empty() && !trusted(temperature, b, x)) refine(temperature, norm(x));
   return iterations_;
 }
 

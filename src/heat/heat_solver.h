@@ -3,6 +3,7 @@
 
 #include "heat/heat.h"
 #include "solvers/linear_solver.h"
+#include "solvers/standard.h"
 
 namespace thermosl {
 
@@ -10,24 +11,26 @@ namespace thermosl {
 class HeatSolver {
  public:
   /// Reads PETSc's options, and throws InputError if they are wrong. See Solver for `sequencing`.
-  HeatSolver(Heat& heat, bool multigrid, bool sequencing);
+  HeatSolver(Heat& heat, bool multigrid, bool sequencing, Rigour rigour);
 
-  /// Starts from `temperature`, unless that is empty. Returns the number of iterations, and throws
-  /// RunError on failure.
-  int solve(Field& temperature);
+  /// Starts from `temperature`, unless that is empty. Throws RunError on failure.
+  Iterations solve(Field& temperature);
 
  private:
   [[nodiscard]] Field unbalanced(const Field& temperature) const;
   void solve_for(Vec right_side, Vec change, bool has_guess);
   [[nodiscard]] bool trusted(const Field& temperature, Vec right_side, Vec change) const;
+  void solve_on(Field& temperature, double size_of_load);
   void refine(Field& temperature, double size_of_change);
 
   Heat& heat_;
   const Space& space_;
   const bool sequencing_;
+  const Rigour rigour_;
+  const double own_rtol_;
   Handle<KSP> ksp_;
   std::unique_ptr<LinearSolver> linear_;
-  int iterations_ = 0;
+  Iterations iterations_;
 };
 
 }  // namespace thermosl

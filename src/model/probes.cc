@@ -35,14 +35,19 @@ std::string extent_text(const CoarseMesh& mesh) {
 }
 
 /// On an interface, only the lowest-numbered region counts.
-Probe probe_at(const Model& model, const Vector3& x, const std::string& origin,
-               Warnings& warnings) {
+Probe probe_at(const Model& model, const Vector3& x, const std::string& origin, Warnings& warnings,
+               bool& on_interface) {
   const Location location = locate(model.mesh(), x);
   if (location.on_crack()) {
-    warnings.add(origin +
-                 " touches a crack, where it takes the face to the left of the crack's direction.");
+    warnings.add(Trouble::two_values,
+                 origin +
+                     " touches a crack, where it takes the face to the left of the crack's "
+                     "direction. Move it a little to choose a face.");
   }
   Probe probe{x, 0, location.left};
+  on_interface = std::any_of(probe.places.begin(), probe.places.end(), [&](const TreePoint& place) {
+    return model.material_of[place.tree] != model.material_of[probe.places[0].tree];
+  });
   int lowest = std::numeric_limits<int>::max();
   for (const auto& place : probe.places) lowest = std::min(lowest, model.region_of[place.tree]);
   std::erase_if(probe.places,
@@ -50,12 +55,28 @@ Probe probe_at(const Model& model, const Vector3& x, const std::string& origin,
   return probe;
 }
 
+void warn_of_interface(const Model& model, const Probe& probe, const std::string& origin,
+                       Warnings& warnings) {
+  std::string side = "the cells that are in no region";
+  for (const Group& group : model.mesh().groups) {
+    if (group.dim == model.dim && group.number == model.region_of[probe.places[0].tree])
+      side = text("the region \"%s\"", group.name);
+  }
+  warnings.add(
+      Trouble::two_values,
+      text("%s lies on an interface between materials at %s, where stress, strain and heat flux "
+           "can have two values. It takes those of %s. Move it a little to choose a side.",
+           origin, position_text(probe.x, model.dim), side));
+}
+
 }  // namespace
 
 void place_probes(Model& model, Warnings& warnings) {
+  bool on_interface = false;
   for (const auto& [key, point] : model.problem.points) {
     const Probe& probe = model.points[point.name] =
-        probe_at(model, positions(model, point, 1)[0], point.origin, warnings);
+        probe_at(model, positions(model, point, 1)[0], point.origin, warnings, on_interface);
+    if (on_interface) warn_of_interface(model, probe, point.origin, warnings);
     if (probe.places.empty()) {
       throw InputError(text("%s: the point %s is outside the body. %s", point.origin,
                             position_text(probe.x, model.dim), extent_text(model.mesh())));
@@ -68,9 +89,14 @@ void place_probes(Model& model, Warnings& warnings) {
       throw InputError(line.origin + ": the line has no length. Use -point_NAME for a point.");
     auto& samples = model.lines[line.name];
     const int count = model.problem.line_samples;
+    int in_a_row = 0, most_in_a_row = 0;  // on an interface; a line that crosses one shows the jump
     for (int i = 0; i < count; ++i) {
       const double t = i / (count - 1.0);
-      Probe probe = probe_at(model, ends[0] + t * along, line.origin, warnings);
+      Probe probe = probe_at(model, ends[0] + t * along, line.origin, warnings, on_interface);
+      in_a_row = on_interface ? in_a_row + 1 : 0;
+      if (in_a_row == 2 && most_in_a_row < 2)
+        warn_of_interface(model, probe, line.origin, warnings);
+      most_in_a_row = std::max(most_in_a_row, in_a_row);
       probe.distance = t * length(along);
       if (!probe.places.empty()) samples.push_back(std::move(probe));
     }

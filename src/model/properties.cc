@@ -101,6 +101,7 @@ double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop
 void warn_of_contrast(double contrast, const char* properties, Warnings& warnings) {
   if (contrast <= 1e13) return;
   warnings.add(
+      Trouble::loose_solver,
       text("The %s differ by a factor of more than 1e13, which double precision may not resolve, "
            "so the results may be far off. A factor of 1e6 has nearly the same effect.",
            properties));

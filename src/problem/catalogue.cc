@@ -174,6 +174,23 @@ Section output_options() {
         [](Problem& p, Value& v) { p.line_samples = v.integer(2, 100000); }}}};
 }
 
+Section warning_options() {
+  const auto accept = [](Problem& p, Value& v) {
+    Setting setting = v.verbatim();
+    for (const std::string& word : v.words()) {
+      setting.value = word;
+      p.accepted.insert(Trouble(Value(setting, "", false).choice(trouble_names)));
+    }
+  };
+  return {"Warnings",
+          "The kinds are " + join(trouble_names) + ".",
+          false,
+          {{"accept", "KIND[,KIND...]", "", "Silence these kinds of warning", accept},
+           {"strict", "", "",
+            "End with status 1 after a warning of any other kind. The results are still written",
+            flag(&Problem::strict)}}};
+}
+
 Section solver_options() {
   return {"Solvers",
           "PETSc's own -snes_*, -ksp_*, -pc_* and -mat_* steer mechanics, and -heat_ksp_* and "
@@ -235,9 +252,9 @@ Section program_options() {
 
 const std::vector<Section>& catalogue() {
   static const std::vector<Section> sections = {
-      mesh_options(),       material_options(), boundary_options(),
-      request_options(),    output_options(),   solver_options(),
-      refinement_options(), study_options(),    program_options()};
+      mesh_options(),   material_options(), boundary_options(), request_options(),
+      output_options(), warning_options(),  solver_options(),   refinement_options(),
+      study_options(),  program_options()};
   return sections;
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/messages.h"
 #include "problem/expression.h"
 #include "problem/settings.h"
 
@@ -116,6 +117,8 @@ struct Problem {
   Preset preset = Preset::direct;
   int grid_sequence = 0;
   StudyOptions study;
+  std::set<Trouble> accepted;
+  bool strict = false;
   std::string output, stem;
   bool output_fields = true, dry_run = false, help = false, help_markdown = false, version = false;
 

@@ -25,6 +25,21 @@ void use_factorisation(PC pc, PCType type) {
   if (!package.empty()) check(PCFactorSetMatSolverType(pc, package.c_str()));
 }
 
+std::string mumps_failure(int code) {
+  for (const int lack : {-5, -7, -8, -9, -11, -13, -14, -17, -19, -20}) {
+    if (code == lack)
+      return text(
+          "MUMPS ran out of memory (error %d). Use -solver multigrid, or more ranks on more nodes.",
+          code);
+  }
+  if (code == -6 || code == -10)
+    return text("MUMPS failed with error %d: the matrix is singular or nearly so.", code);
+  return text(
+      "MUMPS failed with error %d, which its manual explains under INFOG(1). Leave out any "
+      "-mat_mumps_ flags, or use -solver multigrid.",
+      code);
+}
+
 void attach_rigid_motions(Mat matrix, const Space& space, int width) {
   if (width == 1) return;
   const Handle<Vec> coordinates = create_vector(PetscObjectComm(as_object(matrix)), space, width);

@@ -13,6 +13,9 @@ std::string direct_package();
 /// Makes the PC an LU or Cholesky factorisation by that package.
 void use_factorisation(PC pc, PCType type);
 
+/// What an error of MUMPS means, and what to try. `code` is its INFOG(1).
+std::string mumps_failure(int code);
+
 /// Collective. Gives algebraic multigrid the rigid motions, if the unknowns are displacements.
 void attach_rigid_motions(Mat matrix, const Space& space, int width);
 

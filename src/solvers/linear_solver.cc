@@ -48,6 +48,19 @@ bool option_given(const std::string& prefix, const char* name) {
   return given;
 }
 
+std::string flags_given(const std::string& prefix, std::initializer_list<const char*> names) {
+  std::vector<std::string> given;
+  for (const char* name : names) {
+    // PetscOptionsHasName would count an option as read.
+    char* all = nullptr;
+    check(PetscOptionsGetAll(nullptr, &all));
+    const std::string flag = "-" + prefix + (name + 1);
+    if (text(" %s ", all).find(" " + flag + " ") != std::string::npos) given.push_back(flag);
+    check(PetscFree(all));
+  }
+  return join(given);
+}
+
 LinearSolver::LinearSolver(KSP ksp, const Equation& equation, Method method, std::string prefix)
     : ksp_(ksp), equation_(equation), prefix_(std::move(prefix)) {
   const Space& space = equation.level().space;
@@ -106,6 +119,13 @@ void LinearSolver::multiply(Vec in, Vec out) const {
   const Entries<const double> x(in);
   const Entries<double> y(out);
   std::fill_n(static_cast<double*>(y), op.size(), 0);
+  if (any_vector_) {
+    Field cleared(op.size());
+    std::copy_n(static_cast<const double*>(x), op.size(), cleared.data());
+    op.zero_held(cleared.data());
+    op.add(1, cleared.data(), y);
+    return op.zero_held(y);
+  }
   op.add(1, x, y, multigrid_->stand_in(leeway_));
   // The columns of held unknowns need no clearing: every Krylov vector is zero there.
   op.zero_held(y);
@@ -239,13 +259,7 @@ std::string LinearSolver::failure() const {
   check(KSPGetConvergedReason(ksp_, &reason));
   check(KSPGetIterationNumber(ksp_, &iterations));
   const int code = mumps_error();
-  if (code == -5 || code == -7 || code == -8 || code == -9 || code == -13 || code == -19) {
-    return text(
-        "MUMPS ran out of memory (error %d). Use -solver multigrid, or more ranks on more nodes.",
-        code);
-  }
-  if (code < 0)
-    return text("MUMPS failed with error %d: the matrix is singular or nearly so.", code);
+  if (code < 0) return mumps_failure(code);
   return text(
       "the linear solver stopped with %s after %d iterations. %s", KSPConvergedReasons[reason],
       iterations,

@@ -11,6 +11,8 @@ enum class Method { factorisation, cg_with_sor, multigrid };
 
 /// Whether the option, with its dash, is in the database under this prefix.
 bool option_given(const std::string& prefix, const char* name);
+/// Those of the names that are, with the prefix, as a list for a message.
+std::string flags_given(const std::string& prefix, std::initializer_list<const char*> names);
 
 /// All of it is collective.
 class LinearSolver {
@@ -31,6 +33,8 @@ class LinearSolver {
 
   [[nodiscard]] bool factorises() const { return is(PCLU) || is(PCCHOLESKY) || is(PCREDUNDANT); }
 
+  [[nodiscard]] bool is_matrix_free() const { return multigrid_ != nullptr; }
+
   /// After a failed solve, changes what may help. Returns what it did, or nothing if it gives up.
   std::string recover();
   /// Why the last solve failed, and what to try.
@@ -49,6 +53,7 @@ class LinearSolver {
   Handle<Mat> matrix_;
   std::unique_ptr<Multigrid> multigrid_;
   bool may_fall_back_ = false, fresh_ = true, careful_ = false;
+  bool any_vector_ = option_given(prefix_, "-snes_test_jacobian");  ///< not only Krylov's
   int retries_ = 0;
   double leeway_ = 0;
 };

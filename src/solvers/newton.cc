@@ -3,22 +3,25 @@
 #include "base/messages.h"
 #include "base/stop.h"
 #include "solvers/forcing.h"
+#include "solvers/local_error.h"
 #include "solvers/stress_search.h"
 
 namespace thermosl {
 namespace {
 
+constexpr double unknown = std::numeric_limits<double>::max();
 constexpr int most_steps = 200, most_sequencing_steps = 60;
 /// What a step from rest counts as: its tangent was the linear one, and says nothing of the next.
 constexpr double change_from_rest = 10;
 
-/// Our own choices keep the linear solves as exact as a stiff law needs. A user's may not.
+/// Our own choices let the iteration converge. A user's may not.
 std::string advice_on_flags() {
-  for (const char* name : {"-ksp_rtol", "-snes_ksp_ew", "-ksp_type"}) {
-    if (option_given("", name))
-      return text(" But first leave out %s: inexact linear solves can cause this too.", name);
-  }
-  return "";
+  const std::string flags =
+      flags_given("", {"-ksp_rtol", "-ksp_atol", "-ksp_type", "-ksp_norm_type",
+                       "-ksp_convergence_test", "-snes_ksp_ew", "-snes_lag_jacobian",
+                       "-snes_linesearch_type", "-snes_linesearch_damping",
+                       "-snes_linesearch_maxstep", "-snes_norm_schedule", "-snes_stol"});
+  return flags.empty() ? "" : text(" But first leave out %s: inexact steps can cause this.", flags);
 }
 
 Newton& self(void* context) { return *static_cast<Newton*>(context); }
@@ -35,7 +38,8 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   const bool search = start_ratio && StressSearch::needed(*start_ratio, now_.tangent_change);
   // A step of nothing softens the tangent where the start's strain falls short of its stress.
   if (search) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
-  plain_steps_pay_ = !equation_.linear();
+  plain_steps_pay_ &= !equation_.linear();
+  if (!start_.empty()) start_ = u;
   equation_.allow_plain_steps(plain_steps_pay_ && !search && !verdict_.refinement);
   for (PetscInt iterations = 0, total = 0;; linearised_ = false) {
     check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
@@ -44,11 +48,18 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
     check(SNESGetConvergedReason(snes_, &reason));
     check(SNESGetLinearSolveIterations(snes_, &iterations));
     total += iterations;
-    if (reason > 0) {
+    // SNES has reasons of its own to call a run converged. None of them counts.
+    const bool out_of_steps =
+        reason == SNES_DIVERGED_MAX_IT || reason == SNES_DIVERGED_FUNCTION_COUNT;
+    if (outcome_ == Verdict::converged || (verdict_.met_tolerance && out_of_steps)) {
       space.halo().fill(u.data(), width);
-      return {now_.steps, static_cast<int>(total),
-              now_.error() <= verdict_.atol &&
-                  now_.error() > std::max(1e-6 * now_.forces, now_.rounding)};
+      const std::string flags =
+          flags_given("", {"-snes_atol", "-snes_rtol", "-snes_max_it", "-snes_max_funcs",
+                           "-ksp_atol", "-ksp_rtol", "-ksp_type"});
+      return {now_.steps, static_cast<int>(total), solved_on_,
+              verdict_.standard.matters()
+                  ? doubt_text("Mechanics", verdict_.standard.excess(), flags)
+                  : ""};
     }
     if (overload_.holds(now_)) throw Overloaded();
     const std::string action = reason == SNES_DIVERGED_LINEAR_SOLVE ? linear_->recover() : "";
@@ -58,15 +69,34 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
 }
 
 void Newton::evaluate(Vec u, Vec residual) {
+  if (!start_.empty()) return evaluate_for_differences(u, residual);
   StressEquation::Balance& balance = now_;
   balance = equation_.residual(Entries<const double>(u), Entries<double>(residual));
+}
+
+/// -snes_test_jacobian moves the held unknowns too, of which the Jacobian has only a diagonal.
+void Newton::evaluate_for_differences(Vec u, Vec residual) {
+  const Operator<double>& op = equation_.jacobian();
+  const Entries<const double> moved(u);
+  Field held_fast(op.size()), diagonal(op.loop->space.local() * op.width, 0);
+  std::copy_n(static_cast<const double*>(moved), op.size(), held_fast.data());
+  if (linearised_ && !linear_->is_matrix_free())
+    check(MatGetDiagonal(linear_->matrix(), wrap(op.loop->space, diagonal, op.width)));
+  const std::span owned(op.held.begin(),
+                        std::lower_bound(op.held.begin(), op.held.end(), op.size()));
+  for (const int i : owned) held_fast[i] = start_[i];
+  const Entries<double> result(residual);
+  StressEquation::Balance& balance = now_;
+  balance = equation_.residual(held_fast.data(), result);
+  for (const int i : owned) result[i] = diagonal[i] * (moved[i] - start_[i]);
 }
 
 /// Returns whether to stop.
 bool Newton::judge(double residual, std::optional<double> step) {
   stop_if_asked(comm_);
   now_.residual = residual;
-  if (now_.steps == 0 || now_.plain_change) overload_.unbalanced = residual + now_.mismatch;
+  overload_.unbalanced =
+      std::min(now_.plain_change ? unknown : overload_.unbalanced, residual + now_.mismatch);
   if (step && now_.plain_change) {
     change_since_update_ += std::max(*now_.plain_change - now_.tangent_change, 0.0);
     now_.tangent_change = std::max(now_.tangent_change, *now_.plain_change);
@@ -79,7 +109,16 @@ bool Newton::judge(double residual, std::optional<double> step) {
                     residual, now_.mismatch, now_.limit_ratio,
                     share_ < 1 ? text(", stress step %.2g", share_) : ""));
   }
-  outcome_ = verdict_.judge(now_, step);
+  outcome_ = verdict_.judge(now_, step, [&] {
+    Vec u = nullptr, r = nullptr;
+    check(SNESGetSolution(snes_, &u));
+    check(SNESGetFunction(snes_, &r, nullptr, nullptr));
+    return local_excess(equation_.jacobian(), Entries<const double>(u), Entries<const double>(r),
+                        now_.forces);
+  });
+  solved_on_ |= now_.error() <= verdict_.tolerance &&
+                now_.error() > std::max(Verdict::safe * now_.forces, now_.rounding) &&
+                outcome_ == Verdict::going_on;
   return outcome_ != Verdict::going_on || overload_.holds(now_);
 }
 
@@ -92,10 +131,12 @@ void Newton::linearise() {
     if (stale) change_since_update_ = 0;
     linear_->update(stale, now_.stress_limit_ratio < mild_ratio);
   }
+  // A linear solve that stops at once would make a step that looks small.
+  if (verdict_.refinement)
+    check(KSPSetTolerances(ksp_, PETSC_DEFAULT, 1e-300, PETSC_DEFAULT, PETSC_DEFAULT));
   if (!own_forcing_) return;
-  const bool refining = verdict_.refinement.has_value();
-  const Forcing forcing{refining ? Verdict::exact * now_.forces : verdict_.tolerance / 2,
-                        equation_.linear(), refining, overload_.suspected};
+  const Forcing forcing{verdict_.goal(now_), equation_.linear(), verdict_.refinement.has_value(),
+                        overload_.suspected};
   const double rtol = forcing.rtol(now_);
   check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   linear_->allow_error(forcing.leeway(rtol));
@@ -108,9 +149,10 @@ void Newton::move_stress(Vec u, Vec step) {
   const bool search = StressSearch::needed(now_.stress_limit_ratio, now_.tangent_change),
              from_rest = std::exchange(now_.at_rest, false) && !equation_.linear();
   equation_.allow_plain_steps(plain_steps_pay_ && !search && !verdict_.refinement);
-  PetscReal rtol = Forcing::least;
-  if (!linear_->factorises()) check(KSPGetTolerances(ksp_, &rtol, nullptr, nullptr, nullptr));
-  const double left = rtol * now_.residual;  // unbalanced by the full step
+  // Only large steps can lead to an overload, and only they are worth measuring.
+  const bool large =
+      !equation_.linear() && (search || now_.tangent_change > StressSearch::safe_change);
+  const double left = large ? left_unbalanced(du) : unknown;
   share_ = 1;
   if (search) {
     const auto full = equation_.try_step(start, du, 1);
@@ -125,13 +167,35 @@ void Newton::move_stress(Vec u, Vec step) {
   ++now_.steps;
 }
 
+/// What the full step leaves unbalanced. The linear solver's word for it holds only by our flags.
+double Newton::left_unbalanced(const double* du) const {
+  SNESLineSearch search = nullptr;
+  PetscBool basic = PETSC_FALSE;
+  check(SNESGetLineSearch(snes_, &search));
+  check(PetscObjectTypeCompare(as_object(search), SNESLINESEARCHBASIC, &basic));
+  if (!basic) return unknown;  // another has overwritten the residual
+  Vec residual = nullptr;
+  check(SNESGetFunction(snes_, &residual, nullptr, nullptr));
+  const Operator<double>& op = equation_.jacobian();
+  Field left(op.size());
+  std::copy_n(static_cast<const double*>(Entries<const double>(residual)), op.size(), left.data());
+  op.add(1, du, left.data());
+  op.zero_held(left.data());
+  return norm(wrap(op.loop->space, left, op.width));
+}
+
 std::string Newton::failure(SNESConvergedReason reason) const {
+  if (now_.stress_limit_ratio > last_precise_ratio && !advice_on_flags().empty()) {
+    return "Newton's method failed: the stress ran up to the strain limit. The load may be too "
+           "large for it." +
+           advice_on_flags();
+  }
   if (now_.stress_limit_ratio > last_precise_ratio) {
     return text(
         "Precision ran out: the limit ratio came within %.1e of 1, where double precision no "
         "longer tells the stress from the strain. Refine less at the tips, or lower the load, "
-        "-limit_a or -limit_beta.%s",
-        std::max(1 - now_.stress_limit_ratio, 1e-16), advice_on_flags());
+        "-limit_a or -limit_beta.",
+        std::max(1 - now_.stress_limit_ratio, 1e-16));
   }
   if (outcome_ == Verdict::stuck) {
     return text(
@@ -150,19 +214,29 @@ std::string Newton::failure(SNESConvergedReason reason) const {
   if (reason == SNES_DIVERGED_MAX_IT) {
     return text(
         "Newton's method did not converge by step %d: the residual is %.2e and the mismatch "
-        "%.2e, for a tolerance of %.2e. Raise -snes_max_it%s.",
+        "%.2e, for a tolerance of %.2e. Raise -snes_max_it%s.%s",
         now_.steps, now_.residual, now_.mismatch, verdict_.tolerance,
-        linear_->factorises() ? "" : ", or use -solver direct");
+        linear_->factorises() ? "" : ", or use -solver direct", advice_on_flags());
+  }
+  if (reason == SNES_DIVERGED_FUNCTION_COUNT)
+    return text("Newton's method did not converge by step %d. Raise -snes_max_funcs.", now_.steps);
+  if (reason > 0) {
+    return text(
+        "SNES stopped with %s, but the equations are not solved: the residual is %.2e, for a "
+        "tolerance of %.2e.%s",
+        SNESConvergedReasons[reason], now_.residual, verdict_.tolerance, advice_on_flags());
   }
   return text(
       "Newton's method stopped with %s. Check the sizes of the loads and moduli; -snes_monitor "
-      "shows its progress.",
-      SNESConvergedReasons[reason]);
+      "shows its progress.%s",
+      outcome_ == Verdict::not_finite ? "a residual that is not finite"
+                                      : SNESConvergedReasons[reason],
+      advice_on_flags());
 }
 
-Newton::Newton(StressEquation& equation, Method method, const std::string& prefix)
+Newton::Newton(StressEquation& equation, Method method, const std::string& prefix, Rigour rigour)
     : equation_(equation), comm_(equation.level().space.comm()) {
-  verdict_.sequencing = !prefix.empty();
+  verdict_.sequencing = !prefix.empty(), verdict_.rigour = rigour;
   check(SNESCreate(comm_, snes_.out()));
   if (verdict_.sequencing) check(SNESSetOptionsPrefix(snes_, prefix.c_str()));
   check(SNESSetType(snes_, SNESNEWTONLS));
@@ -171,9 +245,27 @@ Newton::Newton(StressEquation& equation, Method method, const std::string& prefi
   check(SNESSetTolerances(snes_, 0, Verdict::exact, 0,
                           verdict_.sequencing ? most_sequencing_steps : most_steps, 1000000));
   hand_steps_to_snes();
-  for (const char* name : {"-snes_convergence_test", "-snes_mf", "-snes_mf_operator", "-snes_fd",
-                           "-snes_fd_color", "-snes_linesearch_norms"}) {
-    if (!option_given(prefix, name)) continue;
+  read_options(prefix);
+}
+
+void Newton::read_options(const std::string& prefix) {
+  const auto is_on = [&](const char* name, bool fallback) {
+    auto on = static_cast<PetscBool>(fallback);
+    reading_petsc_options([&] {
+      check(PetscOptionsGetBool(nullptr, prefix.empty() ? nullptr : prefix.c_str(), name, &on,
+                                nullptr));
+    });
+    return on == PETSC_TRUE;
+  };
+  for (const auto& [name, wrong] :
+       {std::pair("-snes_convergence_test", option_given(prefix, "-snes_convergence_test")),
+        {"-snes_mf", is_on("-snes_mf", false)},
+        {"-snes_mf_operator", is_on("-snes_mf_operator", false)},
+        {"-snes_fd", is_on("-snes_fd", false)},
+        {"-snes_fd_color", is_on("-snes_fd_color", false)},
+        {"-snes_fd_function", is_on("-snes_fd_function", false)},
+        {"-snes_linesearch_norms", !is_on("-snes_linesearch_norms", true)}}) {
+    if (!wrong) continue;
     throw InputError(text(
         "%s cannot be used: Newton's method here has its own Jacobian and test of convergence.",
         name));
@@ -187,6 +279,8 @@ Newton::Newton(StressEquation& equation, Method method, const std::string& prefi
     throw InputError("-snes_type: only newtonls can move the stress along. Leave the option out.");
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   own_forcing_ = !eisenstat_walker && !option_given(prefix, "-ksp_rtol");
+  // A plain step moves the stress with the displacement, which differences must not see.
+  if (option_given(prefix, "-snes_test_jacobian")) start_.resize(1), plain_steps_pay_ = false;
   check(SNESGetTolerances(snes_, &verdict_.atol, &verdict_.rtol, nullptr, nullptr, nullptr));
 }
 
@@ -197,8 +291,8 @@ void Newton::hand_steps_to_snes() {
   const auto jacobian = [](SNES, Vec, Mat, Mat, void* me) {
     return callback([&] { self(me).linearise(); });
   };
-  const auto test = [](SNES, PetscInt iteration, PetscReal u, PetscReal step, PetscReal residual,
-                       SNESConvergedReason* reason, void* me) {
+  const auto test = [](SNES snes, PetscInt iteration, PetscReal u, PetscReal step,
+                       PetscReal residual, SNESConvergedReason* reason, void* me) {
     return callback([&] {
       const bool stop = self(me).judge(
           residual, iteration > 0 ? std::optional(step / (u + 1e-300)) : std::nullopt);
@@ -206,6 +300,10 @@ void Newton::hand_steps_to_snes() {
                 : self(me).outcome_ != Verdict::converged ? SNES_DIVERGED_DTOL
                 : residual <= self(me).verdict_.atol      ? SNES_CONVERGED_FNORM_ABS
                                                           : SNES_CONVERGED_FNORM_RELATIVE;
+      PetscInt most = 0, made = 0;
+      check(SNESGetTolerances(snes, nullptr, nullptr, nullptr, nullptr, &most));
+      check(SNESGetNumberFunctionEvals(snes, &made));
+      if (!stop && most >= 0 && made >= most) *reason = SNES_DIVERGED_FUNCTION_COUNT;
     });
   };
   const auto move = [](SNESLineSearch line, Vec u, Vec direction, Vec next, PetscBool*,

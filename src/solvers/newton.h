@@ -14,16 +14,12 @@
 
 namespace thermosl {
 
-struct Iterations {
-  int newton = 0, linear = 0;
-  bool cut_short = false;  ///< by an absolute tolerance that is too large for these units
-};
-
 /// All of it is collective.
 class Newton {
  public:
   /// With a `prefix` it is a grid-sequencing solve, which stops as soon as it is a good start.
-  Newton(StressEquation& equation, Method method, const std::string& prefix);
+  Newton(StressEquation& equation, Method method, const std::string& prefix,
+         Rigour rigour = Rigour::safe);
 
   /// `u` has its held values. `start_ratio` is the largest limit ratio of the solution that the
   /// start came from; with none, the stress is zero. Throws RunError on failure.
@@ -36,7 +32,10 @@ class Newton {
   bool judge(double residual, std::optional<double> step);
   void linearise();
   void move_stress(Vec u, Vec step);
+  [[nodiscard]] double left_unbalanced(const double* du) const;
+  void evaluate_for_differences(Vec u, Vec residual);
   void hand_steps_to_snes();
+  void read_options(const std::string& prefix);
   [[nodiscard]] std::string failure(SNESConvergedReason reason) const;
 
   StressEquation& equation_;
@@ -44,8 +43,10 @@ class Newton {
   Handle<SNES> snes_;
   KSP ksp_ = nullptr;
   std::unique_ptr<LinearSolver> linear_;
-  bool own_forcing_ = true, talks_ = false, linearised_ = false, plain_steps_pay_ = false;
+  bool own_forcing_ = true, talks_ = false, linearised_ = false, plain_steps_pay_ = true;
   double share_ = 1, change_since_update_ = 0, last_error_ = 0;
+  bool solved_on_ = false;
+  Field start_;  ///< kept only for -snes_test_jacobian
   Progress now_{};
   Verdict verdict_;
   Verdict::Outcome outcome_ = Verdict::going_on;

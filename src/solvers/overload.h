@@ -21,7 +21,8 @@ struct OverloadProof {
   /// their share counts this many times. The margin is for rounding.
   static constexpr double caution = 1e4, margin = 1e-6;
 
-  double unbalanced = 0;  ///< a bound on the forces that the stress itself leaves unbalanced
+  /// A bound on the forces that the stress itself leaves unbalanced. It must rest on measured ones.
+  double unbalanced = std::numeric_limits<double>::max();
   bool suspected = false, proved = false;
 
   /// `after` is what the full step leaves unbalanced, and `load` the size of the loads.

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "solvers/iterative_refinement.h"
 #include "solvers/progress.h"
+#include "solvers/standard.h"
 
 namespace thermosl {
 
@@ -12,6 +12,8 @@ struct Verdict {
   enum Outcome { going_on, converged, not_finite, stuck, saturated };
   /// The default of -snes_rtol. Where rounding causes more, the equations are ill-conditioned.
   static constexpr double exact = 1e-10;
+  /// Where a looser tolerance leaves more than this share of the forces, the iteration goes on.
+  static constexpr double safe = 1e-8;
   /// Iterative refinement ends with a step of this share of the displacement.
   static constexpr double last_step = 1e-8;
   /// A start for a finer mesh has this share of its first error left, and a tangent this steady.
@@ -22,11 +24,17 @@ struct Verdict {
   double atol = 0, rtol = exact;
   bool sequencing = false;
   std::optional<IterativeRefinement> refinement;  ///< set for ill-conditioned equations
+  Rigour rigour = Rigour::safe;
+  Standard standard;
+  bool met_tolerance = false;  ///< the flags', at the last step
   double tolerance = 0, first_error = 0;
   int saturated_steps = 0;
 
-  /// `step` is the last one's share of the displacement.
-  Outcome judge(const Progress& now, std::optional<double> step) {
+  /// `step` is the last one's share of the displacement. See local_error.h for `local_excess`.
+  Outcome judge(
+      const Progress& now, std::optional<double> step,
+      const std::function<double()>& local_excess = [] { return 0.0; }) {
+    met_tolerance = false;
     if (!std::isfinite(now.residual + now.mismatch + now.forces)) return not_finite;
     const double error = now.error();
     if (now.steps == 0) first_error = error;
@@ -41,15 +49,35 @@ struct Verdict {
     } else {
       if (!refinement && !now.at_rest && now.rounding > exact * now.forces) refinement.emplace();
       if (error <= tolerance && now.limit_ratio < 1) {
-        if (!refinement || error == 0) return converged;
-        const auto state = step ? refinement->after(*step, std::max(last_step, rtol))
-                                : IterativeRefinement::moving;
-        if (state != IterativeRefinement::moving)
-          return state == IterativeRefinement::done ? converged : stuck;
+        const auto state =
+            !refinement || error == 0 ? IterativeRefinement::done
+            : step                    ? refinement->after(
+                                            *step, rigour == Rigour::as_asked ? std::max(last_step, rtol) : last_step)
+                   : IterativeRefinement::moving;
+        if (state == IterativeRefinement::stuck && error <= enough(now)) return stuck;
+        met_tolerance = state == IterativeRefinement::done;
+        if (met_tolerance && (rigour == Rigour::as_asked || error == 0)) return converged;
+        if (met_tolerance &&
+            !standard.asks_more(error > enough(now) ? error / enough(now) : local_excess()))
+          return converged;
       }
     }
     saturated_steps = now.stress_limit_ratio > saturated_ratio ? saturated_steps + 1 : 0;
     return saturated_steps > most_saturated_steps ? saturated : going_on;
+  }
+
+  [[nodiscard]] double enough(const Progress& now) const {
+    return std::max((rigour == Rigour::exact ? exact : safe) * now.forces, now.rounding) + 1e-300;
+  }
+  /// The residual that the next step should reach.
+  [[nodiscard]] double goal(const Progress& now) const {
+    constexpr double to_spare = 10;  // a node's residual need not fall as fast as the norm
+    if (met_tolerance) return now.residual / (to_spare * standard.excess());
+    if (refinement) return exact * now.forces;
+    return (sequencing || rigour == Rigour::as_asked || now.at_rest
+                ? tolerance
+                : std::min(tolerance, enough(now))) /
+           2;
   }
 };
 

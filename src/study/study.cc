@@ -40,12 +40,8 @@ void Study::solve_on(const std::function<Forest()>& make_forest) {
     if (record.levels.empty()) observer->starts(*step);
   }
   const Effort effort = solver.solve(model_.problem.grid_sequence);
-  if (effort.mechanics.cut_short) {
-    warnings_.add(
-        "-snes_atol stopped Newton's method with more than 1e-6 of the forces unbalanced, so the "
-        "results may be far off. It is an absolute tolerance: leave it out, or scale it to your "
-        "units.");
-  }
+  for (const std::string& doubt : effort.doubts) warnings_.add(Trouble::loose_solver, doubt);
+  warn_of_idle_flags(model_, warnings_);
   step->level->drop_coarser();
   {
     const Stage stage("Results", costs_.seconds.results);

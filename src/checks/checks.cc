@@ -1,0 +1,55 @@
+#include "checks/checks.h"
+
+#include "fem/cell_sampler.h"
+
+namespace thermosl {
+
+Checks::Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings)
+    : model_(model), warnings_(warnings) {
+  for (const CrackTip& tip : tips) spoilt_tips_.push_back(check_formulas(model, tip, warnings));
+  if (!model.problem.mesh.file && !model.problem.mesh.crack_segments) return;
+  const Outline& outline = outline_.emplace(model.mesh());
+  check_pieces(outline, warnings);
+  check_ties(model, outline, warnings);
+  check_notches(model, outline, warnings);
+  check_facets(model, outline, nullptr, warnings);
+}
+
+void Checks::examine(const Solution& solution, const Results& results, std::size_t levels) const {
+  constexpr std::size_t levels_for_a_bar = 3;
+  check_loads(solution, warnings_);
+  if (outline_) check_facets(model_, *outline_, solution.level.space.forest.get(), warnings_);
+  if (!solution.mechanics) return;
+  check_elements(solution, levels >= levels_for_a_bar || model_.problem.exact_displacement[0],
+                 warnings_);
+  if (outline_) check_half_model(solution, *outline_, warnings_);
+  // Pieces that were never joined are no crack.
+  if (outline_ && !warnings_.kinds().contains("separate_pieces"))
+    check_overlap(solution, *outline_, results, warnings_);
+  // No refinement cures the spread that a formula's jump causes, so none is advised.
+  std::vector<TipResult> sound;
+  for (std::size_t i = 0; i < results.tips.size(); ++i) {
+    if (!spoilt_tips_[i]) sound.push_back(results.tips[i]);
+  }
+  warn_of_tips(model_, sound, warnings_);
+}
+
+std::vector<Vector3> displacements_at(const Solution& solution,
+                                      const std::vector<TreePoint>& places) {
+  const Space& space = solution.level.space;
+  std::vector<double> sums(4 * places.size());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    for (const auto& [cell, reference] : space.forest->cells_at(places[i])) {
+      const Vector3 u =
+          CellField(space, cell, solution.displacement.data(), space.dim).value({space, reference});
+      for (int k = 0; k < 4; ++k) sums[4 * i + k] += k < 3 ? u[k] : 1;
+    }
+  }
+  sum_each(space.comm(), sums);
+  std::vector<Vector3> means;
+  for (std::size_t i = 0; i < sums.size(); i += 4)
+    means.push_back(1 / sums[i + 3] * Vector3(sums[i], sums[i + 1], sums[i + 2]));
+  return means;
+}
+
+}  // namespace thermosl

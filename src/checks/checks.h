@@ -1,0 +1,43 @@
+// The traps of a model: each kind of warning has a file here, and docs/warnings.md a row.
+#pragma once
+
+#include "model/outline.h"
+#include "results/results.h"
+
+namespace thermosl {
+
+/// All of it is collective.
+class Checks {
+ public:
+  /// Warns of what shows without a solution.
+  Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings);
+  /// Warns of what shows in the last solution of a run, which had this many `levels`.
+  void examine(const Solution& solution, const Results& results, std::size_t levels) const;
+
+ private:
+  const Model& model_;
+  Warnings& warnings_;
+  std::optional<Outline> outline_;  ///< a plain box needs none
+  std::vector<bool> spoilt_tips_;
+};
+
+/// `forest` is null before the solve, which then takes the uniform refinement that is planned.
+void check_facets(const Model& model, const Outline& outline, const Forest* forest,
+                  Warnings& warnings);
+void check_pieces(const Outline& outline, Warnings& warnings);
+void check_ties(const Model& model, const Outline& outline, Warnings& warnings);
+void check_notches(const Model& model, const Outline& outline, Warnings& warnings);
+void check_half_model(const Solution& solution, const Outline& outline, Warnings& warnings);
+void check_overlap(const Solution& solution, const Outline& outline, const Results& results,
+                   Warnings& warnings);
+void check_loads(const Solution& solution, Warnings& warnings);
+/// Returns whether a formula jumps in the tip's domains.
+bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings);
+/// `judged` says that the run measures its own error, so that only locking needs a word.
+void check_elements(const Solution& solution, bool judged, Warnings& warnings);
+
+/// Collective. The displacement at each place.
+std::vector<Vector3> displacements_at(const Solution& solution,
+                                      const std::vector<TreePoint>& places);
+
+}  // namespace thermosl

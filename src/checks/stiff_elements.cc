@@ -1,0 +1,170 @@
+// An element that is too stiff carries stresses that balance nothing: shear in bending, pressure
+// that swings as it locks, or what a thermal strain of too high a degree leaves. So div sigma + f
+// inside the cells, times their size, measures the error of the stress.
+#include "checks/checks.h"
+#include "fem/cell_sampler.h"
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+/// The error over the stress, as roots of mean squares. At the first, a deflection is some 4%
+/// short.
+constexpr double allowed_error = 0.2, allowed_if_incompressible = 0.05;
+/// From this lambda / mu on, which is nu = 0.45, the error is locking's.
+constexpr double locking_ratio = 8.99;
+/// A stress is none if it is below these shares of the modulus times the strain, or times the
+/// displacement over the cell's size.
+constexpr double of_strain = 2e-3, of_motion = 1e-7;
+/// No more cells of one size than this are looked at.
+constexpr std::int64_t sample_size = 4000;
+
+/// Integrals of squares, over the shear stiffness.
+struct Squares {
+  double error = 0, locking = 0, stress = 0, none = 0;
+};
+
+double square(const Matrix3& m) { return dot(m[0], m[0]) + dot(m[1], m[1]) + dot(m[2], m[2]); }
+
+class Survey {
+ public:
+  explicit Survey(const Solution& solution)
+      : solution_(solution),
+        model_(solution.model),
+        space_(solution.level.space),
+        loop_(*solution.level.loop),
+        points_(quadrature_points(space_, loop_.rule)),
+        derivative_(lagrange(loop_.rule.points, loop_.rule.points, true)),
+        values_(*solution.mechanics, solution.displacement),
+        at_(loop_.points),
+        stress_(loop_.points) {}
+
+  Squares of_cell(int c) {
+    const Cell& cell = space_.forest->cells()[c];
+    const Material& material = model_.material(cell.tree);
+    const CellField coordinates(space_, c, space_.coordinates().data(), space_.dim);
+    for (int q = 0; q < loop_.points; ++q)
+      at_[q] = values_.at(c, q), stress_[q] = tensor_in(at_[q], AtPoint::stress);
+    const double moved =
+        length(CellField(space_, c, solution_.displacement.data(), space_.dim).nodal[0]) /
+        cell_size(model_.mesh(), cell);
+    Squares sums;
+    for (int q = 0; q < loop_.points; ++q) {
+      const MappedPoint point(coordinates, points_[q], space_.dim);
+      const auto [lambda, mu] = moduli_at(material, point.x);
+      const double weight =
+          point.volume * (model_.axisymmetric ? point.x[0] : 1) / (mu * at_[q][AtPoint::psi]);
+      const double error =
+          weight * error_squared(q, point, force_at(c, point, 3 * lambda + 2 * mu));
+      sums.error += error;
+      if (lambda > locking_ratio * mu && !model_.plane_stress) sums.locking += error;
+      sums.stress += weight * square(stress_[q]);
+      sums.none += weight * mu * mu *
+                   (of_strain * of_strain * square(tensor_in(at_[q], AtPoint::strain)) +
+                    std::pow(of_motion * moved, 2));
+    }
+    return sums;
+  }
+
+ private:
+  [[nodiscard]] Vector3 force_at(int c, const MappedPoint& point, double bulk) const {
+    using M = Material;
+    const Cell& cell = space_.forest->cells()[c];
+    const Material& m = model_.material(cell.tree);
+    const Vector3 &x = point.x, force(m[M::force_x](x), m[M::force_y](x), m[M::force_z](x));
+    if (!model_.has_temperature() || Coupling(m.number(M::coupling)) != Coupling::gradient)
+      return force;
+    const Vector3 gradient =
+        model_.solves_heat
+            ? point.gradient(CellField(space_, c, solution_.temperature.data(), 1))[0]
+            : m[M::temperature].gradient(x, model_.dim, cell_size(model_.mesh(), cell));
+    return force - m[M::expansion](x) * bulk * gradient;
+  }
+
+  /// A cell's length counts along each direction as far as that direction causes the residual.
+  [[nodiscard]] double error_squared(int q, const MappedPoint& point, Vector3 force) const {
+    const int n = loop_.order, p = space_.degree;
+    const Matrix3& here = stress_[q];
+    if (model_.axisymmetric) force += 1 / point.x[0] * Vector3(here[0][0] - here[2][2], here[0][1]);
+    Vector3 residual = force;
+    double lengths = 0, shares = 1e-300;
+    for (int d = 0; d < space_.dim; ++d) {
+      const int index = digits(q, n)[d];
+      const Vector3& across = point.inverse[d];
+      Vector3 term;
+      for (int k = 0; k < n; ++k) {
+        const Matrix3& s = stress_[q + (k - index) * power(n, d)];
+        term += derivative_[index * n + k] *
+                Vector3(dot(s[0], across), dot(s[1], across), dot(s[2], across));
+      }
+      residual += term;
+      const double share = length(term) + std::abs(dot(force, unit(across)));
+      shares += share, lengths += share / length(across);
+    }
+    // The mean square slope of Legendre's polynomial of degree p, over its mean square.
+    return dot(residual, residual) * std::pow(lengths / shares, 2) /
+           (2 * p * (p + 1) * (2 * p + 1));
+  }
+
+  const Solution& solution_;
+  const Model& model_;
+  const Space& space_;
+  const CellLoop<double>& loop_;
+  const std::vector<ReferencePoint> points_;
+  const std::vector<double> derivative_;
+  PointValues values_;
+  std::vector<MechanicalValues> at_;
+  std::vector<Matrix3> stress_;
+};
+
+}  // namespace
+
+void check_elements(const Solution& solution, bool judged, Warnings& warnings) {
+  const Model& model = solution.model;
+  const Forest& forest = *solution.level.space.forest;
+  std::array<double, deepest_level(2) + 1> counts{};
+  for (const Cell& cell : forest.cells()) ++counts[cell.level];
+  sum_each(model.comm, counts);
+  std::array<double, 4> sums{};
+  double worst = 0;
+  Vector3 where;
+  agree(model.comm, [&] {
+    Survey survey(solution);
+    for (int c = 0; c < forest.size(); ++c) {
+      const Cell& cell = forest.cells()[c];
+      const double stands_for = std::max(counts[cell.level] / sample_size, 1.0);
+      // Multiples of the golden ratio fall evenly, and in step with no mesh.
+      const std::uint64_t lot =
+          static_cast<std::uint64_t>(forest.first_global() + c) * 0x9e3779b97f4a7c15U;
+      if (static_cast<double>(lot >> 11) * stands_for >= 0x1p53) continue;
+      const auto [error, locking, stress, none] = survey.of_cell(c);
+      const std::array terms{error, locking, stress, none};
+      for (int k = 0; k < 4; ++k) sums[k] += stands_for * terms[k];
+      if (error > worst)
+        worst = error, where = model.mesh().maps[cell.tree](cell.in_tree(Part().middle(model.dim)));
+    }
+  });
+  sum_each(model.comm, sums);
+  const auto [error, locking, stress, none] = sums;
+  const bool locks =
+      locking > std::pow(allowed_if_incompressible, 2) * stress + none && 2 * locking > error;
+  if (!locks && (judged || !(error > allowed_error * allowed_error * stress + none))) return;
+  const std::string place = position_text(value_of_largest(model.comm, worst, where), model.dim);
+  const int degree = model.problem.degree;
+  const std::string what = text("the stress errs by about %.0f%% of its mean size, most near %s",
+                                100 * std::min(std::sqrt(error / stress), 1.0), place);
+  const std::string cure = degree < 4 ? text("-degree %d", degree + 1) : "a larger -dm_refine";
+  if (locks) {
+    warnings.add(Trouble::locking,
+                 text("Cells of degree %d lock where Poisson's ratio is so near 0.5: %s. Give %s.",
+                      degree, what, cure));
+  } else {
+    warnings.add(
+        Trouble::coarse_degree,
+        text("Cells of degree %d are too stiff for this mesh and load: %s, and displacements may "
+             "be too small. Give %s, or let a study (-study_levels 4) measure the error.",
+             degree, what, cure));
+  }
+}
+
+}  // namespace thermosl

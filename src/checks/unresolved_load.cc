@@ -1,0 +1,169 @@
+// Loads whose formulas vary between the points at which the mesh looks at them. Each is integrated
+// over every cell as the solver does it, and again by a much finer rule.
+
+#include "checks/checks.h"
+
+namespace thermosl {
+namespace {
+
+/// How many values the finer rule takes of one formula, on a line and elsewhere.
+constexpr double samples_on_a_line = 4e4, samples_elsewhere = 2e5;
+/// The share of a load that may be missed. A held value is interpolated, which is far less exact.
+constexpr double allowed = 0.01, allowed_if_held = 0.3;
+
+struct Load {
+  const Expression* formula;
+  std::vector<Part> parts;  ///< faces, or whole trees
+  bool held = false;
+  bool relative = held;  ///< only its differences load the body
+};
+
+/// The rule that a cell's nodes make.
+Quadrature nodal_rule(const Space& space) {
+  const Quadrature exact = gauss(space.degree + 1);
+  const auto shapes = lagrange(space.node_places, exact.points);
+  Quadrature rule{space.node_places, std::vector<double>(space.degree + 1)};
+  for (std::size_t k = 0; k < shapes.size(); ++k)
+    rule.weights[k % rule.points.size()] += exact.weights[k / rule.points.size()] * shapes[k];
+  return rule;
+}
+
+Quadrature in_pieces(const Quadrature& rule, int pieces) {
+  Quadrature all;
+  for (int piece = 0; piece < pieces; ++piece) {
+    for (const double t : rule.points) all.points.push_back((piece + t) / pieces);
+    for (const double weight : rule.weights) all.weights.push_back(weight / pieces);
+  }
+  return all;
+}
+
+/// Calls visit(x, measure) at the rule's points in a cell, or on the face that it has in `part`.
+template <class Visit>
+void for_rule(const Model& model, const Cell& cell, const Part& part, const Quadrature& rule,
+              const Visit& visit) {
+  const TreeMap& map = model.mesh().maps[cell.tree];
+  const int count = static_cast<int>(rule.points.size()), dim = model.dim - (part.fixed != 0);
+  const auto stretch_at = [&](const Vector3& place) {
+    const Matrix3 tangents = map.tangents(place);
+    return determinant(tangents) * (part.fixed ? length(dual(tangents)[part.normal()]) : 1);
+  };
+  // Both rules share this, so that they differ by the formula alone.
+  const double measure = stretch_at(cell.in_tree(Part().middle(model.dim))) *
+                         std::pow(cell.fraction(), dim) *
+                         (model.axisymmetric ? map(cell.in_tree({0.5, 0.5}))[0] : 1);
+  for (int q = 0; q < power(count, dim); ++q) {
+    Vector3 reference = part.middle(model.dim);
+    double weight = measure;
+    for (int d = 0, rest = q; d < model.dim; ++d) {
+      if (part.fixes(d)) continue;
+      reference[d] = rule.points[rest % count], weight *= rule.weights[rest % count];
+      rest /= count;
+    }
+    const Vector3 x = map(cell.in_tree(reference));
+    visit(x, weight);
+  }
+}
+
+void check_load(const Solution& solution, const Load& load, Warnings& warnings) {
+  const Model& model = solution.model;
+  const Forest& forest = *solution.level.space.forest;
+  const Expression& formula = *load.formula;
+  const int dim = model.dim - (load.parts[0].fixed != 0), order = solution.level.loop->order;
+  double cells = 0;
+  forest.for_cells_at(load.parts, [&](int, const Part&) { ++cells; });
+  const double along =
+      std::pow((dim == 1 ? samples_on_a_line : samples_elsewhere) / global_sum(model.comm, cells),
+               1.0 / dim);
+  // On a mesh that has more points than that, a cheap rule with other points has to do.
+  const Quadrature own = load.held ? nodal_rule(solution.level.space) : solution.level.loop->rule,
+                   other = along > 2 * order
+                               ? in_pieces(gauss(order), static_cast<int>(along / order))
+                               : gauss(along > 1 ? order + 1 : order - 1);
+  enum { missed, squares, total, size, measure, count };
+  std::array<double, count> sums{};
+  double worst = 0, low = std::numeric_limits<double>::infinity(), high = -low;
+  Vector3 where;
+  forest.for_cells_at(load.parts, [&](int c, const Part& part) {
+    double difference = 0, peak = -1;
+    Vector3 at_peak;
+    try {
+      for_rule(model, forest.cells()[c], part, own,
+               [&](const Vector3& x, double weight) { difference += weight * formula(x); });
+      for_rule(model, forest.cells()[c], part, other, [&](const Vector3& x, double weight) {
+        const double value = formula(x);
+        difference -= weight * value;
+        sums[total] += weight * value, sums[size] += weight * std::abs(value),
+            sums[measure] += weight;
+        low = std::min(low, value), high = std::max(high, value);
+        if (std::abs(value) > peak) peak = std::abs(value), at_peak = x;
+      });
+    } catch (const InputError&) {
+      return;  // it is singular there
+    }
+    sums[missed] += difference, sums[squares] += difference * difference;
+    if (std::abs(difference) > worst) worst = std::abs(difference), where = at_peak;
+  });
+  sum_each(model.comm, sums);
+  low = global_min(model.comm, low), high = global_max(model.comm, high);
+  const bool has_condition = formula.canonical().find_first_of("<>") != std::string::npos;
+  if (sums[size] == 0 && sums[squares] == 0 && has_condition && !load.relative) {
+    warnings.add(
+        Trouble::unresolved_load,
+        formula.origin() +
+            " is zero wherever it was looked at, so it loads nothing. Check its condition; if its "
+            "patch is very small, give that a group of its own in the drawing.");
+  }
+  const double scale = load.relative ? std::min(sums[total] - low * sums[measure],
+                                                high * sums[measure] - sums[total])
+                                     : sums[size];
+  // A formula that is zero but for rounding, as sin(pi) is, has no scale of its own.
+  const bool is_rounding =
+      high - low < 1e-12 * (has_condition ? std::abs(high) : 1 + std::abs(high));
+  // The cells' errors cancel in part. What does not shifts the load, if not its sum.
+  const double share = std::max(std::abs(sums[missed]), std::sqrt(sums[squares])) / scale;
+  if (is_rounding || !(share > (load.held ? allowed_if_held : allowed))) return;
+  const std::string place = position_text(value_of_largest(model.comm, worst, where), model.dim);
+  warnings.add(Trouble::unresolved_load,
+               text("%s varies too quickly for the cells near %s: the mesh misses or adds %.0f%% "
+                    "of it. Raise -dm_refine, or put the cells' "
+                    "edges where the formula jumps.",
+                    formula.origin(), place, 100 * std::min(share, 1e4)));
+}
+
+}  // namespace
+
+void check_loads(const Solution& solution, Warnings& warnings) {
+  const Model& model = solution.model;
+  const auto look_at = [&](bool solved, const Load& load) {
+    if (solved && !load.formula->constant() && !load.parts.empty())
+      check_load(solution, load, warnings);
+  };
+  for (const Boundary& boundary : model.boundaries) {
+    if (boundary.dim != model.dim - 1) continue;
+    const Conditions& c = boundary.conditions;
+    for (const Expression* e : {&c.traction[0], &c.traction[1], &c.traction[2], &c.pressure})
+      look_at(model.solves_mechanics, {e, boundary.parts});
+    for (const Expression* e : {&c.heat_flux, &c.film_coefficient})
+      look_at(model.solves_heat, {e, boundary.parts});
+    look_at(model.solves_heat, {&c.ambient_temperature, boundary.parts, false, true});
+    look_at(model.solves_heat, {&c.temperature, boundary.parts, true});
+    for (const Expression& e : c.displacement)
+      look_at(model.solves_mechanics, {&e, boundary.parts, true});
+  }
+  for (const Material& m : model.materials) {
+    std::vector<Part> trees;
+    for (int tree = 0; tree < model.mesh().trees(); ++tree) {
+      if (&model.material(tree) == &m) trees.push_back({tree});
+    }
+    look_at(model.solves_heat, {&m[Material::heat_source], trees});
+    for (int d = 0; d < model.dim; ++d)
+      look_at(model.solves_mechanics, {&m[Material::force_x + d], trees});
+    const bool heated =
+        model.solves_mechanics && model.has_temperature() && !m[Material::expansion].zero();
+    for (const int p :
+         {Material::temperature, Material::reference_temperature, Material::expansion})
+      look_at(heated, {&m[p], trees, false, true});
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,15 @@
+// The residual, node by node. Its norm belongs to the largest cells, and on a graded mesh says
+// nothing of the smallest: those at a small crack in a large body, say.
+#pragma once
+
+#include "fem/operator.h"
+
+namespace thermosl {
+
+/// Collective. How many times too large the worst node's residual is: the correction that it asks
+/// for, against a small share of how the solution changes there. It is 0 on a nearly even mesh.
+/// `forces` is the size of what the cells exert on their nodes, or 0. Vectors hold owned unknowns.
+double local_excess(const Operator<double>& jacobian, const double* solution,
+                    const double* residual, double forces);
+
+}  // namespace thermosl
