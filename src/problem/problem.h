@@ -11,6 +11,8 @@
 #include "problem/expression.h"
 #include "problem/settings.h"
 
+struct _p_DM;
+
 namespace thermosl {
 
 enum class Kinematics { plane_strain, plane_stress, axisymmetric };
@@ -29,6 +31,7 @@ struct MeshOptions {
   Given<int> dim;
   Given<std::vector<double>> box_faces, box_lower, box_upper, crack_segments;
   Given<std::string> file;
+  std::optional<::_p_DM*> plex;  ///< the DM of the library's caller, which `file` then names
   Given<std::vector<std::string>> crack_groups;
   int refine = 0, refine_tips = 0;
 };
