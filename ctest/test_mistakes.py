@@ -122,7 +122,7 @@ MESHES = {
     "truncated": (MESH[:-30], HEAT, ["part.msh", "truncated", "$Elements", "Save it"]),
     "tangled": (MESH.replace("2 3 6 5", "2 3 5 6"), HEAT, ["part.msh", "tangled", "again"]),
     "a .geo file": ("Point(1) = {0, 0, 0};\n", HEAT, ["part.msh", "not a Gmsh mesh", "gmsh -2"]),
-    "prisms": (MESH.replace("3 3 2 3 2 2 3", "3 6 2 3 2 1 4 2 3"), HEAT, ["part.msh", "prisms"]),
+    "pyramids": (MESH.replace("3 3 2 3 2 2 3", "3 7 2 3 2 1 2 3"), HEAT, ["part.msh", "pyramids"]),
     "no such region": (MESH, HEAT + " -region_iron_conductivity 2",
                        ["-region_iron_conductivity", "copper, steel"]),
     "no such crack": (MESH, HEAT + " -crack_groups flaw", ["-crack_groups", '"flaw"', "wall"]),

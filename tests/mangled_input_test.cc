@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "mesh/connect.h"
+#include "mesh/readers/gmsh_file.h"
 #include "problem/problem.h"
 
 namespace thermosl {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mpi.h>
+#include <petscdm.h>
 
 #include <map>
 #include <string>
@@ -26,6 +27,11 @@ struct Summary {
 /// PETSc's options are as before when it returns. It throws nothing; but an error that only some
 /// ranks meet, and cannot tell the others of, ends the job by MPI_Abort.
 THERMOSL_API Summary run(MPI_Comm comm, const std::vector<std::string>& arguments);
+
+/// The same on the caller's DMPlex, whose labels are the groups. It may be distributed over `comm`,
+/// or be whole on the first rank, and then the others may pass null. It stays the caller's,
+/// unchanged.
+THERMOSL_API Summary run(MPI_Comm comm, DM dm, const std::vector<std::string>& arguments);
 
 /// The version, commit, processor and libraries of this build.
 THERMOSL_API std::string version();

@@ -42,6 +42,15 @@ void answer_or_run(MPI_Comm comm, const Problem& problem,
   run_job(comm, problem, summary);
 }
 
+void take_mesh(Problem& problem, DM dm) {
+  if (problem.mesh.file) {
+    throw InputError(problem.mesh.file.origin +
+                     ": thermosl::run was given a DM as its mesh. Leave the option out.");
+  }
+  problem.mesh.file = {"The DM", "the DM given to thermosl::run"};
+  problem.mesh.plex = dm;
+}
+
 /// While it lives, PETSc uses a copy of its options.
 class OptionsCopy {
  public:
@@ -64,10 +73,19 @@ class OptionsCopy {
   PetscOptions copy_ = nullptr;
 };
 
+Summary run_for_caller(MPI_Comm comm, const std::vector<std::string>& arguments,
+                       std::optional<DM> plex) {
+  if (!PetscInitializeCalled) return {2, "Call PetscInitialize before thermosl::run."};
+  std::unique_ptr<OptionsCopy> options;
+  return run_guarded(
+      comm, arguments, [&](const Problem&) { options = std::make_unique<OptionsCopy>(); }, plex);
+}
+
 }  // namespace
 
 Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments,
-                    const std::function<void(const Problem&)>& prepare_petsc) {
+                    const std::function<void(const Problem&)>& prepare_petsc,
+                    std::optional<DM> plex) {
   // Our messages must not meet the caller's, nor those of ranks that have failed.
   MPI_Comm own = MPI_COMM_NULL, meeting = MPI_COMM_NULL;
   MPI_Comm_dup(comm, &own);
@@ -75,7 +93,9 @@ Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments,
   Summary summary;
 
   try {
-    answer_or_run(own, make_problem(read_settings(own, arguments)), prepare_petsc, summary);
+    Problem problem = make_problem(read_settings(own, arguments));
+    if (plex) take_mesh(problem, *plex);
+    answer_or_run(own, problem, prepare_petsc, summary);
   } catch (const Error& error) {
     summary.status = error.status(), summary.message = error.what();
     meet_or_abort(meeting, summary, 120);
@@ -92,10 +112,11 @@ Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments,
 }
 
 Summary run(MPI_Comm comm, const std::vector<std::string>& arguments) {
-  if (!PetscInitializeCalled) return {2, "Call PetscInitialize before thermosl::run."};
-  std::unique_ptr<OptionsCopy> options;
-  return run_guarded(comm, arguments,
-                     [&](const Problem&) { options = std::make_unique<OptionsCopy>(); });
+  return run_for_caller(comm, arguments, {});
+}
+
+Summary run(MPI_Comm comm, DM dm, const std::vector<std::string>& arguments) {
+  return run_for_caller(comm, arguments, dm);
 }
 
 std::string version() { return build_name(); }

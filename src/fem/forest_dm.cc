@@ -3,7 +3,12 @@
 #include <petsc/private/dmforestimpl.h>
 #include <petscdmplex.h>
 
+#include <cstring>
+#include <fstream>
+#include <sstream>
+
 #include "fem/operator.h"
+#include "mesh/plex_file.h"
 
 namespace thermosl {
 namespace {
@@ -36,7 +41,8 @@ PetscErrorCode view(DM dm, PetscViewer viewer) {
   return callback([&] {
     PetscBool ascii = PETSC_FALSE;
     check(PetscObjectTypeCompare(as_object(viewer), PETSCVIEWERASCII, &ascii));
-    if (!ascii) throw InputError("-dm_view can only write text. solution.xdmf holds the mesh.");
+    if (!ascii)
+      throw InputError("-dm_view writes text, hdf5:FILE or vtk:FILE.vtu. Choose one of those.");
     check(PetscViewerASCIIPrintf(viewer, "%s", description(context_of(dm)).c_str()));
     DM base = nullptr;
     check(DMForestGetBaseDM(dm, &base));
@@ -86,28 +92,34 @@ PetscErrorCode create(DM dm) {
   return callback([] {});
 }
 
-Handle<DM> base_plex(const CoarseMesh& mesh) {
-  // DMPlex goes around each face of a cell; a tree's corners have x fastest.
-  constexpr std::array<int, 8> plane{0, 1, 3, 2}, solid{0, 2, 3, 1, 4, 5, 7, 6};
-  std::vector<PetscInt> cells;
-  std::vector<PetscReal> coordinates(std::size_t{1} * mesh.vertex_count * mesh.dim);
-  std::vector<int> renumbered(mesh.vertex_count, -1);
-  int vertices = 0;
-  for (int tree = 0; tree < mesh.trees(); ++tree) {
-    for (int i = 0; i < 1 << mesh.dim; ++i) {
-      const int corner = (mesh.dim == 2 ? plane : solid).at(i);
-      int& vertex = renumbered[mesh.vertex(tree, corner)];
-      if (vertex < 0) vertex = vertices++;
-      cells.push_back(vertex);
-      const Vector3 x = mesh.maps[tree](Vector3(corner & 1, corner >> 1 & 1, corner >> 2));
-      std::copy_n(x.data(), mesh.dim, &coordinates[std::size_t{1} * vertex * mesh.dim]);
-    }
-  }
-  Handle<DM> plex;
-  check(DMPlexCreateFromCellListPetsc(PETSC_COMM_SELF, mesh.dim, mesh.trees(), vertices,
-                                      1 << mesh.dim, PETSC_FALSE, cells.data(), mesh.dim,
-                                      coordinates.data(), plex.out()));
-  return plex;
+/// The first rank writes the coarse mesh, with a viewer of its own.
+void write_base(MPI_Comm comm, const CoarseMesh& mesh, const std::string& type,
+                const std::string& path) {
+  if (type == "vtk" && !path.ends_with(".vtu"))
+    throw InputError(
+        "-dm_view: the name of a VTK file must end in .vtu, as in -dm_view vtk:mesh.vtu");
+  if (path.empty())
+    throw InputError(text("-dm_view %s: name the file, as in -dm_view hdf5:mesh.h5", type));
+  agree(comm, [&] {
+    if (rank_of(comm) != 0) return;
+    // PETSc would find out late, or after HDF5 has printed its own errors.
+    if (!std::ofstream(path, std::ios::app))
+      throw InputError(text("-dm_view: cannot write \"%s\": %s.", path, std::strerror(errno)));
+    reading_petsc_options([&] {
+      const Handle<DM> plex = base_plex(mesh, true);
+      if (type == "hdf5") {
+        check(DMViewFromOptions(plex, nullptr, "-dm_view"));
+        return append_shapes(mesh, path);
+      }
+      Handle<PetscViewer> viewer;
+      check(PetscViewerCreate(PETSC_COMM_SELF, viewer.out()));
+      check(PetscViewerSetType(viewer, PETSCVIEWERVTK));
+      check(PetscViewerPushFormat(viewer, PETSC_VIEWER_VTK_VTU));
+      check(PetscViewerFileSetMode(viewer, FILE_MODE_WRITE));
+      check(PetscViewerFileSetName(viewer, path.c_str()));
+      check(DMView(plex, viewer));
+    });
+  });
 }
 
 }  // namespace
@@ -130,10 +142,16 @@ Handle<DM> create_dm(const Level& level, int width) {
 
 void view_if_asked(const Level& level, int width) {
   PetscBool asked = PETSC_FALSE;
-  check(PetscOptionsHasName(nullptr, nullptr, "-dm_view", &asked));
+  std::array<char, PETSC_MAX_PATH_LEN> value{};
+  check(PetscOptionsGetString(nullptr, nullptr, "-dm_view", value.data(), value.size(), &asked));
   if (!asked) return;
+  std::istringstream words(value.data());
+  std::string type, path;
+  std::getline(std::getline(words, type, ':'), path, ':');
+  if (type == "hdf5" || type == "vtk")
+    return write_base(level.space.comm(), level.space.forest->mesh(), type, path);
   const Handle<DM> dm = create_dm(level, width);
-  check(DMForestSetBaseDM(dm, base_plex(level.space.forest->mesh())));
+  check(DMForestSetBaseDM(dm, base_plex(level.space.forest->mesh(), false)));
   check(PetscObjectSetName(as_object(dm), "mesh"));
   reading_petsc_options([&] { check(DMViewFromOptions(dm, nullptr, "-dm_view")); });
 }

@@ -66,13 +66,10 @@ Elements box_elements(int dim, const std::vector<PetscInt>& faces, const Vector3
   }
   check(DMPlexGetHeightStratum(box, 0, &first, &end));
   for (PetscInt c = first; c < end; ++c) {
-    Element cell{dim, false, cell_vertices(box, c, steps), std::vector<Vector3>(power(3, dim)), {}};
-    for (int corner = 0; corner < 1 << dim; ++corner) {
-      cell.nodes[corner_node(corner)] = mesh.vertices[cell.vertices[corner]];
-    }
-    blend_missing_nodes(dim, cell.nodes, std::vector<bool>(cell.nodes.size()));
+    Element cell{dim, Shape::tensor, cell_vertices(box, c, steps), {}, {}};
+    for (const int vertex : cell.vertices) cell.nodes.push_back(mesh.vertices[vertex]);
     for (int f = 0; f < 2 * dim; ++f) {
-      Element side{dim - 1, false, {}, {}, {f}};
+      Element side{dim - 1, Shape::tensor, {}, {}, {f}};
       for (int corner = 0; corner < 1 << dim; ++corner) {
         if (Part::face(0, f).has_corner(corner)) side.vertices.push_back(cell.vertices[corner]);
       }

@@ -22,63 +22,6 @@ Vector3 Part::middle(int dim) const {
   return reference;
 }
 
-TreeMap::TreeMap(int dim, std::vector<Vector3> nodes)
-    : dim_(dim), nodes_(std::move(nodes)), low_(nodes_[0]), high_(nodes_[0]) {
-  for (const auto& node : nodes_) {
-    for (int d = 0; d < 3; ++d) {
-      low_[d] = std::min(low_[d], node[d]);
-      high_[d] = std::max(high_[d], node[d]);
-    }
-  }
-  edges_[2] = {0, 0, 1};
-  for (int d = 0; d < dim; ++d) edges_[d] = nodes_[2 * power(3, d)] - nodes_[0];
-  const double rounding = 1e-15 * (length(low_) + length(high_));
-  bool affine = true;
-  for (int n = 0; n < power(3, dim); ++n) {
-    const auto i = digits(n, 3);
-    affine &= length((*this)(0.5 * Vector3(i[0], i[1], i[2])) - nodes_[n]) <= rounding;
-    for (int d = 0; d < dim; ++d) {
-      if (i[d] != 1) continue;
-      const Vector3 chord = 0.5 * (nodes_[n - power(3, d)] + nodes_[n + power(3, d)]);
-      straight_ &= length(chord - nodes_[n]) <= 1e-9 * diameter();
-    }
-  }
-  affine_ = affine;
-}
-
-Vector3 TreeMap::curved(const Vector3& reference, int derivative) const {
-  Matrix3 shape{Vector3(), Vector3(), Vector3(1, 0, 0)};
-  for (int d = 0; d < dim_; ++d) {
-    const double t = reference[d];
-    shape[d] = d == derivative ? Vector3(4 * t - 3, 4 - 8 * t, 4 * t - 1)
-                               : Vector3((1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1));
-  }
-  // Summing offsets from the first node keeps a coordinate exact where all nodes share it.
-  Vector3 sum;
-  const Vector3* node = nodes_.data();
-  for (int k = 0; k < (dim_ == 3 ? 3 : 1); ++k) {
-    for (int j = 0; j < 3; ++j) {
-      for (int i = 0; i < 3; ++i)
-        sum += shape[0][i] * shape[1][j] * shape[2][k] * (*node++ - nodes_[0]);
-    }
-  }
-  return derivative < 0 ? nodes_[0] + sum : sum;
-}
-
-Matrix3 TreeMap::tangents(const Vector3& reference) const {
-  Matrix3 result = edges_;
-  for (int d = 0; d < dim_ && !affine_; ++d) result[d] = curved(reference, d);
-  return result;
-}
-
-bool TreeMap::may_contain(const Vector3& x) const {
-  const double margin = (straight_ ? 0.001 : 0.25) * diameter();
-  for (int d = 0; d < dim_; ++d) {
-    if (x[d] < low_[d] - margin || x[d] > high_[d] + margin) return false;
-  }
-  return true;
-}
-
 VertexSet CoarseMesh::vertices(const Part& part) const {
   VertexSet set;
   set.fill(-1);

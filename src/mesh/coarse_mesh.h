@@ -14,6 +14,9 @@ namespace thermosl {
 /// Integer coordinates in a tree run from 0 to this.
 constexpr std::int32_t tree_length = 1 << 30;
 
+/// Of the polynomials that describe a cell.
+constexpr int highest_order = 6;
+
 constexpr int power(int base, int dim) { return dim == 0 ? 1 : base * power(base, dim - 1); }
 
 /// The digits of an index into an array of n^3 entries, with x fastest.
@@ -56,10 +59,10 @@ struct Group {
 /// A name for the group of this number and dimension alone, such as curve_3.
 std::string numbered_name(int dim, int number);
 
-/// The map from the reference cube to one tree, of degree two in each direction.
+/// The map from the reference cube to one tree: a polynomial of one order in each direction.
 class TreeMap {
  public:
-  /// 3^dim nodes, with x fastest.
+  /// (order + 1)^dim evenly spaced nodes, with x fastest.
   TreeMap(int dim, std::vector<Vector3> nodes);
 
   [[nodiscard]] Vector3 operator()(const Vector3& reference) const {
@@ -79,13 +82,17 @@ class TreeMap {
                                dot(edges_[dim_ - 1], edges_[dim_ - 1])}));
   }
   [[nodiscard]] bool may_contain(const Vector3& x) const;
+  /// It is 1 for a straight cell of any file, unless its nodes are unevenly spaced.
+  [[nodiscard]] int order() const { return order_; }
+  /// Its 3^dim corners and middles, with x fastest. Up to order 2 they define it.
   [[nodiscard]] const std::vector<Vector3>& nodes() const { return nodes_; }
 
  private:
   [[nodiscard]] Vector3 curved(const Vector3& reference, int derivative = -1) const;
+  [[nodiscard]] Vector3 of_high_order(const Vector3& reference, int derivative) const;
 
-  int dim_;
-  std::vector<Vector3> nodes_;
+  int dim_, order_ = 1;
+  std::vector<Vector3> nodes_, high_order_nodes_;
   Matrix3 edges_;
   Vector3 low_, high_;
   bool affine_ = true, straight_ = true;

@@ -1,8 +1,6 @@
 #include "mesh/connect.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
 
 #include "base/error.h"
 
@@ -22,9 +20,9 @@ struct Tangles {
       throw InputError(
           text("%s, beside the crack \"%s\". %s", start, crack, mouth_advice(mesh.dim)));
     }
-    throw InputError(
-        start +
-        ". Mesh the part again; for curved cells use smaller ones there, or Gmsh's -optimize_ho.");
+    throw InputError(start +
+                     ". Mesh the part again; for curved cells use smaller ones there, or "
+                     "thermosl-mesh, or Gmsh's -optimize_ho.");
   }
 
   [[nodiscard]] std::string crack_near(const Vector3& x, double reach) const {
@@ -45,44 +43,42 @@ struct Tangles {
 };
 
 /// Mirrors a clockwise cell, and checks that it then has a positive volume throughout.
-void orient(Element& cell, const Tangles& tangles) {
-  const Vector3 middle = Part().middle(cell.dim);
-  if (determinant(TreeMap(cell.dim, cell.nodes).tangents(middle)) < 0) {
+TreeMap orient(Element& cell, const Tangles& tangles) {
+  TreeMap map(cell.dim, cell.nodes);
+  if (determinant(map.tangents(Part().middle(cell.dim))) < 0) {
     for (std::size_t v = 0; v < cell.vertices.size(); v += 2) {
       std::swap(cell.vertices[v], cell.vertices[v + 1]);
     }
-    for (std::size_t n = 0; n < cell.nodes.size(); n += 3)
-      std::swap(cell.nodes[n], cell.nodes[n + 2]);
+    for (auto row = cell.nodes.begin(); row != cell.nodes.end(); row += cell.order + 1)
+      std::reverse(row, row + cell.order + 1);
+    map = TreeMap(cell.dim, cell.nodes);
   }
-  const TreeMap map(cell.dim, cell.nodes);
-  if (std::set(cell.vertices.begin(), cell.vertices.end()).size() < cell.vertices.size()) {
-    tangles.refuse("a cell has one vertex twice", map, map(middle));
-  }
-  for (int n = 0; n < power(3, cell.dim); ++n) {
+  const int steps = std::max(cell.order, 2);
+  for (int n = 0; n < (map.affine() ? 1 : power(steps + 1, cell.dim)); ++n) {
     // Just inside the corners, where a quarter-point cell's volume is zero.
     Vector3 reference;
-    for (int d = 0; d < cell.dim; ++d) reference[d] = 0.01 + 0.49 * digits(n, 3)[d];
+    for (int d = 0; d < cell.dim; ++d) reference[d] = 0.01 + 0.98 * digits(n, steps + 1)[d] / steps;
     if (!(determinant(map.tangents(reference)) > 0)) {
       tangles.refuse("a cell is flat or folded", map, map(reference));
     }
   }
+  return map;
 }
 
 /// Orders cells along a space-filling curve, so that each rank's share is compact.
-void sort_cells(Elements& mesh) {
-  Vector3 low = mesh.cells[0].nodes[0];
+void sort_cells(std::vector<Element>& cells, std::vector<TreeMap>& maps) {
+  const auto centre = [](const TreeMap& map) { return map.nodes()[map.nodes().size() / 2]; };
+  Vector3 low = maps[0].nodes()[0];
   double extent = 0;
-  for (const auto& cell : mesh.cells) {
-    for (int d = 0; d < 3; ++d) low[d] = std::min(low[d], cell.nodes[cell.nodes.size() / 2][d]);
+  for (const auto& map : maps) {
+    for (int d = 0; d < 3; ++d) low[d] = std::min(low[d], centre(map)[d]);
   }
-  for (const auto& cell : mesh.cells) {
-    for (const double offset : cell.nodes[cell.nodes.size() / 2] - low) {
-      extent = std::max(extent, offset);
-    }
+  for (const auto& map : maps) {
+    for (const double offset : centre(map) - low) extent = std::max(extent, offset);
   }
   std::vector<std::pair<std::uint64_t, std::size_t>> order;
-  for (const auto& cell : mesh.cells) {
-    const Vector3 offset = cell.nodes[cell.nodes.size() / 2] - low;
+  for (const auto& map : maps) {
+    const Vector3 offset = centre(map) - low;
     std::uint64_t key = 0;
     for (int d = 0; d < 3 && extent > 0; ++d) {
       const auto step = static_cast<std::uint64_t>(offset[d] / extent * 1048573.0 + 0.37);
@@ -91,10 +87,14 @@ void sort_cells(Elements& mesh) {
     order.emplace_back(key, order.size());
   }
   std::sort(order.begin(), order.end());
-  std::vector<Element> sorted;
-  sorted.reserve(order.size());
-  for (const auto& entry : order) sorted.push_back(std::move(mesh.cells[entry.second]));
-  mesh.cells = std::move(sorted);
+  const auto rearrange = [&]<class T>(std::vector<T>& items) {
+    std::vector<T> sorted;
+    sorted.reserve(order.size());
+    for (const auto& entry : order) sorted.push_back(std::move(items[entry.second]));
+    items = std::move(sorted);
+  };
+  rearrange(cells);
+  rearrange(maps);
 }
 
 /// A cell turned over onto its neighbours looks sound by itself, but lies on their side of a face.
@@ -113,16 +113,17 @@ void check_overlaps(const CoarseMesh& mesh, const Tangles& tangles) {
 
 CoarseMesh uncut_mesh(Elements& elements, const Cuts& cuts, const std::string& source) {
   const Tangles tangles{elements, cuts, source};
-  for (auto& cell : elements.cells) orient(cell, tangles);
-  sort_cells(elements);
   CoarseMesh mesh;
+  mesh.maps.reserve(elements.cells.size());
+  for (auto& cell : elements.cells) mesh.maps.push_back(orient(cell, tangles));
+  sort_cells(elements.cells, mesh.maps);
+  mesh.refinements = elements.refinements;
   mesh.dim = elements.dim;
   mesh.order = elements.order;
   mesh.notes = elements.notes;
   mesh.vertex_count = static_cast<int>(elements.vertices.size());
   for (const auto& cell : elements.cells) {
     mesh.corners.insert(mesh.corners.end(), cell.vertices.begin(), cell.vertices.end());
-    mesh.maps.emplace_back(mesh.dim, cell.nodes);
   }
   check_overlaps(mesh, tangles);
   attach_groups(mesh, elements, source);
@@ -139,7 +140,7 @@ Vector3 outward_normal(const CoarseMesh& mesh, const Part& face) {
 
 CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::string& source) {
   if (std::any_of(elements.cells.begin(), elements.cells.end(),
-                  [](const Element& cell) { return cell.simplex; })) {
+                  [](const Element& cell) { return cell.shape != Shape::tensor; })) {
     split(elements);
   }
   CoarseMesh mesh = uncut_mesh(elements, cuts, source);
@@ -147,7 +148,7 @@ CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::stri
   if (!opened || !part_bare_contacts(mesh)) {
     split(elements);
     mesh = uncut_mesh(elements, cuts, source);
-    mesh.refinements = !opened;
+    mesh.refinements += !opened;
     if (!cut_cracks(mesh, elements, cuts)) {
       throw InputError(source + ": a crack is too small for the cells around it. Use finer ones.");
     }
@@ -156,6 +157,7 @@ CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::stri
     }
     if (opened) mesh.notes.emplace_back("Every cell is split once to part them.");
   }
+  std::erase_if(mesh.groups, [](const Group& group) { return group.name == left_faces_group; });
   drop_repeats(mesh);
   mesh.fronts = find_fronts(mesh);
   return mesh;

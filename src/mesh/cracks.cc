@@ -259,6 +259,12 @@ bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
     add_group(mesh, facets, twins, elements, name, cuts.groups_origin, faces);
   }
 
+  // A mesh that was written with its cracks cut has told their sides already.
+  std::set<VertexSet> sided;
+  for (const auto& [face, neighbour] : facets) {
+    if (neighbour < 0 && !mesh.left_faces.empty()) sided.insert(mesh.vertices(face));
+  }
+
   // Each face or edge that must open, as the trees on its sides see it.
   std::map<VertexSet, std::vector<Part>> seams;
   std::vector<Part> segment_sides;
@@ -268,7 +274,8 @@ bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
     const auto found = faces.find(mesh.vertices(face));
     if (found == faces.end()) continue;
     if (of_segments.contains(found->first)) segment_sides.push_back(face);
-    if (dot(outward_normal(mesh, face), found->second) < 0) mesh.left_faces.push_back(face);
+    if (dot(outward_normal(mesh, face), found->second) < 0 && !sided.contains(found->first))
+      mesh.left_faces.push_back(face);
     seams[found->first].push_back(face);
     for (const auto& edge : rim_of(mesh, face)) {
       if (edges.contains(mesh.vertices(edge))) seams[mesh.vertices(edge)].push_back(edge);

@@ -2,55 +2,69 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
+#include <tuple>
 
 namespace thermosl {
 namespace {
 
 /// The parent's corners that span the entity in whose middle a child's corner lies.
 std::vector<int> span_of(const Element& parent, int child, int corner) {
+  const auto in_simplex = [](int v, int own, int bits) {
+    return v == own || (bits >> (v < own ? v : v - 1) & 1);
+  };
+  const auto in_tensor = [](int v, int own, int bits) { return ((v ^ own) & ~(bits ^ own)) == 0; };
   std::vector<int> span;
   for (int v = 0; v < static_cast<int>(parent.vertices.size()); ++v) {
-    const int bit = v < child ? v : v - 1;
-    const bool inside =
-        parent.simplex ? v == child || (corner >> bit & 1) : ((v ^ child) & ~(corner ^ child)) == 0;
+    const bool inside = parent.shape == Shape::prism ? in_simplex(v % 3, child % 3, corner) &&
+                                                           in_tensor(v / 3, child / 3, corner >> 2)
+                        : parent.shape == Shape::simplex ? in_simplex(v, child, corner)
+                                                         : in_tensor(v, child, corner);
     if (inside) span.push_back(v);
   }
   return span;
 }
 
-/// The place in the parent whose corners have these weights.
-Vector3 place_in(const Element& parent, const TreeMap* map, const std::vector<double>& weights) {
-  const int n = static_cast<int>(weights.size());
-  Vector3 sum;
-  for (int i = 0; i < n; ++i) {
-    if (map) sum += weights[i] * Vector3(i & 1, i >> 1 & 1, i >> 2);
-    for (int j = 0; j < n && !map; ++j) {
-      const double shape = i == j ? weights[i] * (2 * weights[i] - 1) : 2 * weights[i] * weights[j];
-      sum += shape * (parent.nodes[i * n + j] - parent.nodes[0]);
-    }
-  }
-  return map ? (*map)(sum) : parent.nodes[0] + sum;
-}
+/// What all children of one number have in common, if their parents have one shape and order.
+struct ChildPattern {
+  std::vector<std::vector<int>> spans;         ///< for each corner
+  std::vector<std::vector<double>> functions;  ///< the parent's, at each node
 
-std::vector<Vector3> child_nodes(const Element& parent, int child) {
-  const int dim = parent.dim;
-  std::vector<TreeMap> map;
-  if (!parent.simplex) map.emplace_back(dim, parent.nodes);
-  std::vector<Vector3> nodes;
-  for (int n = 0; n < power(3, dim); ++n) {
-    std::vector<double> weights(parent.vertices.size());
-    for (int corner = 0; corner < 1 << dim; ++corner) {
-      double share = 1;
-      for (int d = 0; d < dim; ++d) {
-        share *= corner >> d & 1 ? digits(n, 3)[d] / 2.0 : 1 - digits(n, 3)[d] / 2.0;
+  ChildPattern(const Element& parent, int child) {
+    for (int corner = 0; corner < 1 << parent.dim; ++corner)
+      spans.push_back(span_of(parent, child, corner));
+    const Lattice& lattice = Lattice::of(Shape::tensor, parent.dim, parent.order);
+    for (int n = 0; n < lattice.size(); ++n) {
+      VertexWeights place{};
+      for (int corner = 0; corner < 1 << parent.dim; ++corner) {
+        for (const int v : spans[corner])
+          place[v] += lattice.weights(n)[corner] / static_cast<double>(spans[corner].size());
       }
-      if (share == 0) continue;
-      const auto span = span_of(parent, child, corner);
-      for (const int v : span) weights[v] += share / static_cast<double>(span.size());
+      functions.push_back(parent.lattice().functions(place));
     }
-    nodes.push_back(place_in(parent, map.empty() ? nullptr : map.data(), weights));
   }
-  return nodes;
+};
+
+/// The vertices of a prism in Lattice's order, from those that each one is joined to. Empty if they
+/// make no prism.
+std::vector<int> prism_vertices(const std::map<int, std::set<int>>& joined) {
+  for (const auto& entry : joined) {
+    if (entry.second.size() != 3) return {};
+  }
+  const auto& [a, others] = *joined.begin();
+  for (const int b : others) {
+    for (const int c : others) {
+      if (!joined.at(b).contains(c)) continue;
+      std::vector<int> vertices{a, b, c};
+      for (const int below : {a, b, c}) {
+        for (const int v : joined.at(below)) {
+          if (v != a && v != b && v != c) vertices.push_back(v);
+        }
+      }
+      return vertices;
+    }
+  }
+  return {};
 }
 
 }  // namespace
@@ -63,44 +77,79 @@ VertexSet vertex_set(std::vector<int> vertices) {
   return set;
 }
 
-void blend_missing_nodes(int dim, std::vector<Vector3>& nodes, const std::vector<bool>& known) {
-  // Transfinite interpolation, edges first. It is exact for first-order and serendipity cells.
-  for (int free = 1; free <= dim; ++free) {
-    for (int n = 0; n < power(3, dim); ++n) {
-      const auto i = digits(n, 3);
-      if (known[n] || std::count(i.begin(), i.end(), 1) != free) continue;
-      Vector3 sum;
-      for (int m = 0; m < power(3, dim); ++m) {
-        double weight = m == n ? 0 : -1;
-        for (int d = 0; d < dim; ++d) weight *= digits(m, 3)[d] == i[d] ? 1 : i[d] == 1 ? -0.5 : 0;
-        if (weight != 0) sum += weight * (nodes[m] - nodes[0]);
-      }
-      nodes[n] = nodes[0] + sum;
+bool uncollapse(Element& element) {
+  const VertexSet sorted = vertex_set(element.vertices);
+  const auto* end = sorted.begin() + element.vertices.size();
+  if (std::adjacent_find(sorted.begin(), end) == end) return true;
+  std::map<int, std::set<int>> joined;
+  std::map<std::pair<int, int>, std::pair<int, int>> old_edges;
+  for (const auto& [from, to] : element.lattice().edges()) {
+    const int a = element.vertices[from], b = element.vertices[to];
+    if (a == b) continue;
+    joined[a].insert(b), joined[b].insert(a);
+    old_edges[{a, b}] = {from, to}, old_edges[{b, a}] = {to, from};
+  }
+  Element plain{element.dim, Shape::simplex, {}, {}, element.groups, element.order};
+  if (element.dim == 3 && joined.size() == 6) {
+    plain.shape = Shape::prism;
+    plain.vertices = prism_vertices(joined);
+  } else {
+    // Going around a quadrilateral keeps its sense, on which a crack's sides depend.
+    if (element.dim == 2 && element.shape == Shape::tensor)
+      std::swap(element.vertices[2], element.vertices[3]);
+    for (const int v : element.vertices) {
+      if (!std::count(plain.vertices.begin(), plain.vertices.end(), v)) plain.vertices.push_back(v);
     }
   }
+  if (std::ssize(plain.vertices) != plain.lattice().vertex_count()) return false;
+  for (const auto& [from, to] : plain.lattice().edges()) {
+    if (!old_edges.contains({plain.vertices[from], plain.vertices[to]})) return false;
+  }
+  if (!element.nodes.empty()) {
+    plain.nodes = plain.lattice().blended([&](int from, int to) {
+      const auto [a, b] = old_edges.at({plain.vertices[from], plain.vertices[to]});
+      return element.lattice().edge(element.nodes, a, b);
+    });
+  }
+  element = std::move(plain);
+  return true;
 }
 
 void split(Elements& mesh) {
   std::map<VertexSet, int> middles;
+  std::map<std::tuple<Shape, int, int, int>, ChildPattern> patterns;
   for (auto* list : {&mesh.cells, &mesh.markers}) {
     std::vector<Element> children;
     for (const auto& parent : *list) {
       for (int c = 0; c < static_cast<int>(parent.vertices.size()); ++c) {
-        Element child{parent.dim, false, {}, {}, parent.groups};
-        if (list == &mesh.cells) child.nodes = child_nodes(parent, c);
+        const ChildPattern& pattern =
+            patterns.try_emplace({parent.shape, parent.dim, parent.order, c}, parent, c)
+                .first->second;
+        Element child{parent.dim, Shape::tensor, {}, {}, parent.groups, parent.order};
+        if (list == &mesh.cells) {
+          child.nodes.reserve(pattern.functions.size());
+          for (const auto& row : pattern.functions)
+            child.nodes.push_back(combine(row.data(), parent.nodes));
+          child.order = child.lattice().simplify(child.nodes);
+        }
         for (int corner = 0; corner < 1 << parent.dim; ++corner) {
-          auto span = span_of(parent, c, corner);
+          auto span = pattern.spans[corner];
           for (int& v : span) v = parent.vertices[v];
-          const int next = span.size() == 1 ? span[0] : static_cast<int>(mesh.vertices.size());
-          const auto [middle, is_new] = middles.try_emplace(vertex_set(span), next);
-          if (is_new && span.size() > 1) {
-            mesh.vertices.push_back(child.nodes.empty() ? mesh.vertices[span[0]]
-                                                        : child.nodes[corner_node(corner)]);
+          if (span.size() == 1) {
+            child.vertices.push_back(span[0]);
+            continue;
           }
+          const auto [middle, is_new] = middles.try_emplace(vertex_set(span), mesh.vertices.size());
           child.vertices.push_back(middle->second);
+          if (!is_new) continue;
+          auto point = digits(corner, 2);
+          for (int& step : point) step *= child.order;
+          mesh.vertices.push_back(child.nodes.empty()
+                                      ? mesh.vertices[span[0]]
+                                      : child.nodes[child.lattice().node_at(point)]);
         }
         // A triangle's second child is mirrored, and a crack's sides depend on the orientation.
-        if (list == &mesh.markers && parent.simplex && c == 1) {
+        if (list == &mesh.markers && parent.shape == Shape::simplex && c == 1) {
           std::swap(child.vertices[1], child.vertices[2]);
         }
         children.push_back(std::move(child));

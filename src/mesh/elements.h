@@ -6,46 +6,50 @@
 #include <string>
 #include <vector>
 
-#include "mesh/coarse_mesh.h"
+#include "mesh/lattice.h"
 
 namespace thermosl {
 
 struct Element {
   int dim = 0;
-  bool simplex = false;
-  std::vector<int> vertices;  ///< with x fastest, unless it is a simplex
-  /// Cells only. For a tensor cell, 3^dim nodes. For a simplex with n vertices, n by n: the
-  /// vertices on the diagonal, and the middles of the edges beside it.
-  std::vector<Vector3> nodes;
-  std::vector<int> groups;  ///< indices into Elements::groups
+  Shape shape = Shape::tensor;
+  std::vector<int> vertices;   ///< as in Lattice
+  std::vector<Vector3> nodes;  ///< of cells only, as in Lattice
+  std::vector<int> groups;     ///< indices into Elements::groups
+  int order = 1;               ///< of the nodes: 1 for a straight cell, whatever the file's order
+
+  [[nodiscard]] const Lattice& lattice() const { return Lattice::of(shape, dim, order); }
 };
 
 struct Elements {
   int dim = 0;
-  int order = 1;  ///< the highest of its cells
+  int order = 1;        ///< the highest that the file gives a cell
+  int refinements = 0;  ///< as in CoarseMesh
   std::vector<Vector3> vertices;
   std::vector<Element> cells, markers;  ///< markers have a lower dimension
   std::vector<Group> groups;            ///< without their parts
   std::vector<std::string> notes;
 };
 
+/// In a mesh that was written with its cracks cut, the group of CoarseMesh::left_faces.
+constexpr const char* left_faces_group = "thermosl_left_of_cracks";
+
 /// A box from DMPlex, with its sides as groups.
 Elements box_elements(int dim, const std::vector<PetscInt>& faces, const Vector3& lower,
                       const Vector3& upper);
-
-/// The bytes of a Gmsh file of version 2.2 or 4.1, ASCII or binary. Throws InputError.
-Elements gmsh_elements(const std::string& bytes, const std::string& file);
-
-/// Completes a tensor cell's 3^dim nodes: those not yet known blend those around them.
-void blend_missing_nodes(int dim, std::vector<Vector3>& nodes, const std::vector<bool>& known);
 
 /// The index among 3^dim nodes of a corner.
 constexpr int corner_node(int corner) {
   return 2 * (corner & 1) + 3 * (corner & 2) + 18 * (corner >> 2);
 }
 
-/// Splits each element at the middles of its edges, faces and volume, into tensor elements.
+/// Splits each element at the middles of its edges, faces and volume, into one tensor element for
+/// each vertex. They have their parent's order, which gives them its shape exactly.
 void split(Elements& mesh);
+
+/// Gives an element that has a vertex twice the shape that it really has: a quadrilateral becomes a
+/// triangle, and a hexahedron a prism or a tetrahedron. Returns false if it is none of those.
+bool uncollapse(Element& element);
 
 VertexSet vertex_set(std::vector<int> vertices);
 

@@ -102,6 +102,9 @@ void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string
       }
     }
   }
+  for (const Group& group : mesh.groups) {
+    if (group.name == left_faces_group && group.dim == mesh.dim - 1) mesh.left_faces = group.parts;
+  }
   name_shared_numbers(mesh);
   if (!loose.empty()) explain_strays(mesh, elements, loose, source);
 }

@@ -1,7 +1,13 @@
 // From the mesh options to the coarse mesh.
+#include <filesystem>
+#include <set>
+
 #include "base/error.h"
 #include "base/input_file.h"
 #include "mesh/connect.h"
+#include "mesh/plex_file.h"
+#include "mesh/readers/gmsh_file.h"
+#include "mesh/readers/plex.h"
 #include "model/model.h"
 
 namespace thermosl {
@@ -51,6 +57,70 @@ Elements box_from(const MeshOptions& options) {
   return box_elements(dim, faces, lower, upper);
 }
 
+/// A path as it must be typed in a command.
+std::string shell_word(const std::string& path) {
+  if (path.find_first_of(" \t\n'\"\\$`!&|;<>()[]{}*?#~") == std::string::npos) return path;
+  std::string quoted = "'";
+  for (const char c : path) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+  return quoted + "'";
+}
+
+std::uint64_t hash_of(std::string_view bytes, std::uint64_t hash = 14695981039346656037U) {
+  for (const unsigned char byte : bytes) hash = (hash ^ byte) * 1099511628211U;  // FNV-1a
+  return hash;
+}
+
+/// For a mesh that has no file. It does not depend on how the caller has numbered or shared it.
+std::uint64_t hash_of(const CoarseMesh& mesh) {
+  std::uint64_t hash = hash_of("");
+  const auto add = [&](const auto& items) {
+    hash = hash_of({reinterpret_cast<const char*>(items.data()), items.size() * sizeof(items[0])},
+                   hash);
+  };
+  for (const TreeMap& map : mesh.maps) add(map.nodes());
+  for (const Group& group : mesh.groups) add(group.name), add(group.parts);
+  return hash;
+}
+
+/// Collective.
+Elements file_elements(MPI_Comm comm, const std::string& path, const std::string& bytes) {
+  const std::string ending = lower_case(std::filesystem::path(path).extension());
+  const bool hdf5 = bytes.starts_with("\x89HDF");
+  if (is_gmsh(bytes) || (ending == ".msh" && !hdf5)) return gmsh_elements(bytes, path);
+  const std::set<std::string> drawings{".geo", ".step", ".stp", ".brep", ".iges", ".igs"},
+      meshes{".inp", ".e",    ".exo", ".ex2",  ".exii",  ".g",   ".gen",
+             ".med", ".rmed", ".unv", ".mesh", ".meshb", ".vtu", ".vtk"};
+  const auto command = text("thermosl-mesh %s %s", shell_word(path),
+                            shell_word(std::filesystem::path(path).replace_extension(".msh")));
+  if (drawings.contains(ending))
+    throw InputError(text("%s: this is a drawing, not a mesh. Mesh it with: %s", path, command));
+  if (meshes.contains(ending))
+    throw InputError(
+        text("%s: this is another program's mesh. Convert it, with its named sets, by: %s", path,
+             command));
+  std::string packed;
+  agree(comm, [&] {
+    try {
+      if (rank_of(comm) == 0) packed = packed_plex_file(path, hdf5);
+    } catch (const PetscFailure& failure) {
+      throw InputError(
+          text("%s: this is not a Gmsh mesh, and DMPlex cannot read it. Drawings and other "
+               "programs' meshes "
+               "go through thermosl-mesh first. %s",
+               path, failure.what()));
+    }
+  });
+  broadcast(comm, packed);
+  return plex_elements(packed, path);
+}
+
+/// Collective.
+Elements callers_elements(MPI_Comm comm, DM dm, const std::string& source) {
+  std::string packed = dm ? packed_plex(dm) : "";
+  broadcast(comm, packed);
+  return plex_elements(packed, source);
+}
+
 }  // namespace
 
 CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options) {
@@ -65,20 +135,21 @@ CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options) {
 
   for (const auto* list : {&options.box_faces, &options.box_lower, &options.box_upper}) {
     if (!*list) continue;
-    throw InputError(text("%s describes a box, but %s names a mesh file. Give one or the other.",
+    throw InputError(text("%s describes a box, but %s names a mesh. Give one or the other.",
                           list->origin, options.file.origin));
   }
+  const std::string& source = options.file.value;
   const std::string bytes =
-      read_for_all(comm, options.file.value, most_mesh_bytes, options.file.origin);
-  CoarseMesh mesh =
-      make_coarse_mesh(gmsh_elements(bytes, options.file.value), cuts, options.file.value);
+      options.plex ? "" : read_for_all(comm, source, most_mesh_bytes, options.file.origin);
+  CoarseMesh mesh = make_coarse_mesh(options.plex ? callers_elements(comm, *options.plex, source)
+                                                  : file_elements(comm, source, bytes),
+                                     cuts, source);
   if (options.dim && options.dim.value != mesh.dim) {
     throw InputError(
         text("%s: the mesh file is %dD. Leave the option out.", options.dim.origin, mesh.dim));
   }
   for (const auto& note : mesh.notes) say(comm, "Note: " + note);
-  mesh.file_hash = 14695981039346656037U;  // FNV-1a
-  for (const unsigned char byte : bytes) mesh.file_hash = (mesh.file_hash ^ byte) * 1099511628211U;
+  mesh.file_hash = options.plex ? hash_of(mesh) : hash_of(bytes);
   return mesh;
 }
 
