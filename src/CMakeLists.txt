@@ -71,11 +71,16 @@ foreach(candidate IN ITEMS ${first_python} /usr/bin/python3)
     set(plot_python ${candidate})
   endif()
 endforeach()
-set(THERMOSL_PYTHON ${plot_python} CACHE STRING "The Python that runs thermosl-plot")
-file(READ plot/thermosl-plot launcher)
-string(REGEX REPLACE "^#![^\n]*" "#!${THERMOSL_PYTHON}" launcher "${launcher}")
-file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/thermosl-plot CONTENT "${launcher}" FILE_PERMISSIONS
-  OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS plot/thermosl-plot)
-file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot/thermosl_plot ${PROJECT_BINARY_DIR}/thermosl_plot
-  SYMBOLIC)
+set(THERMOSL_PYTHON ${plot_python} CACHE STRING
+  "The Python that runs thermosl-plot and thermosl-mesh")
+function(add_python_program folder name)
+  file(READ ${folder}/thermosl-${name} launcher)
+  string(REGEX REPLACE "^#![^\n]*" "#!${THERMOSL_PYTHON}" launcher "${launcher}")
+  file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/thermosl-${name} CONTENT "${launcher}" FILE_PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${folder}/thermosl-${name})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/thermosl_${name}
+    ${PROJECT_BINARY_DIR}/thermosl_${name} SYMBOLIC)
+endfunction()
+add_python_program(plot plot)
+add_python_program(mesher mesh)

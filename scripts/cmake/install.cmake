@@ -2,14 +2,14 @@
 include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/thermosl)
-# Not CMAKE_INSTALL_DATADIR: thermosl-plot looks for its package in ../share/thermosl/python.
+# Not CMAKE_INSTALL_DATADIR: the Python programs look for their packages in ../share/thermosl/python.
 set(shared_folder share/thermosl)
 
 install(TARGETS thermosl_program)
 install(TARGETS thermosl EXPORT thermosl_targets)
 install(DIRECTORY include/thermosl TYPE INCLUDE)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/thermosl-plot TYPE BIN)
-install(DIRECTORY src/plot/thermosl_plot DESTINATION ${shared_folder}/python
+install(PROGRAMS ${PROJECT_BINARY_DIR}/thermosl-plot ${PROJECT_BINARY_DIR}/thermosl-mesh TYPE BIN)
+install(DIRECTORY src/plot/thermosl_plot src/mesher/thermosl_mesh DESTINATION ${shared_folder}/python
   PATTERN __pycache__ EXCLUDE)
 
 # These keep their places relative to each other, so the commands and links in the docs hold in a
@@ -33,13 +33,14 @@ set(CPACK_SOURCE_GENERATOR "")
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The thermosl maintainers")
-set(CPACK_PACKAGE_DESCRIPTION "A parallel finite-element solver, its plotting program and its library.
+set(CPACK_PACKAGE_DESCRIPTION "A parallel finite-element solver, its meshing and plotting programs, and its library.
 Examples, Slurm jobs and the documentation are in /usr/share/thermosl.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "mpi-default-bin, python3, python3-h5py, python3-matplotlib")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "mpi-default-bin, python3, python3-h5py, python3-matplotlib, \
+python3-gmsh, python3-meshio, python3-netcdf4")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, libpetsc-real-dev, pkg-config")
 set(CPACK_THERMOSL_ARCH ${THERMOSL_ARCH})

@@ -1,0 +1,88 @@
+"""The command line."""
+
+import argparse
+import sys
+from importlib import import_module
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Sequence
+
+from .conversion import convert
+from .report import MeshError, Report
+
+DRAWINGS = (".geo", ".step", ".stp", ".brep", ".iges", ".igs")
+READERS = {".inp": "abaqus", ".med": "med", ".rmed": "med", ".unv": "unv", ".mesh": "medit",
+           ".meshb": "medit", ".vtu": "vtk", ".vtk": "vtk",
+           **dict.fromkeys((".e", ".exo", ".ex2", ".exii", ".g", ".gen"), "exodus")}
+
+
+def length(text: str) -> float:
+    if not 0 < float(text) < inf:
+        raise ValueError(text)
+    return float(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    result = argparse.ArgumentParser(
+        prog="thermosl-mesh", description="Meshes a drawing, or converts another program's mesh "
+        "with its named sets, for thermosl -dm_plex_filename OUT.msh.")
+    result.add_argument("input", type=Path, metavar="IN", help=f"a drawing ({' '.join(DRAWINGS)}) "
+                        f"or a mesh ({' '.join(READERS)})")
+    result.add_argument("output", type=Path, metavar="OUT.msh")
+    result.add_argument("--order", type=int, choices=range(1, 7), metavar="N",
+                        help="of a drawing's cells, 1 to 6. Default: 6 in 2D and 4 in 3D, or 1 if "
+                        "nothing is curved")
+    result.add_argument("--size", type=length, metavar="H", help="of a drawing's largest cells")
+    return result
+
+
+def make(source: Path, output: str, order: int | None, size: float | None) -> Report:
+    ending = source.suffix.lower()
+    if ending in DRAWINGS:
+        from .drawing import mesh_drawing
+        return mesh_drawing(source, output, order, size)
+    if ending == ".msh":
+        raise MeshError("thermosl reads a Gmsh mesh as it is. For cells that follow the curves, "
+                        "give the drawing that it was made from")
+    if ending not in READERS:
+        raise MeshError("its kind is told by its ending, which must be one of "
+                        + " ".join([*DRAWINGS, *READERS]))
+    if order or size:
+        raise MeshError("--order and --size need a drawing, as a mesh does not know the part's "
+                        "true shape. Leave them out, and refine with thermosl's -dm_refine")
+    source.open("rb").close()
+    read = import_module(f".{READERS[ending]}", __package__).read
+    try:
+        return convert(read(source), output)
+    except (MeshError, ImportError, MemoryError):
+        raise
+    except Exception as error:  # each library has errors of its own for a damaged file
+        why = (f"{error} is missing" if isinstance(error, KeyError) else
+               "it ends too soon" if isinstance(error, StopIteration) else str(error))
+        raise MeshError(f"the file cannot be read{': ' * bool(why)}{why}. Check that it is whole, "
+                        "or export it again") from error
+
+
+def main(words: Sequence[str]) -> int:
+    options = parser().parse_args(words)
+    source, output = options.input, options.output
+    try:
+        if output.suffix.lower() != ".msh":
+            raise MeshError(f"the mesh to write, {output}, must end in .msh")
+        if not output.parent.is_dir():
+            raise MeshError(f"there is no folder {output.parent} to write into. Make it first")
+        # A failure leaves an earlier mesh as it was.
+        with TemporaryDirectory(dir=output.parent, prefix=".thermosl-mesh-") as folder:
+            partial = Path(folder) / "part.msh"
+            report = make(source, str(partial), options.order, options.size)
+            partial.replace(output)
+    except ImportError as error:
+        print(f"thermosl-mesh: {error}. For {source}, install it for {sys.executable}; on Debian: "
+              "python3-gmsh python3-meshio python3-netcdf4 python3-h5py.", file=sys.stderr)
+        return 2
+    except (MeshError, OSError) as error:
+        print(f"thermosl-mesh: {source}: {str(error).rstrip('. ')}.", file=sys.stderr)
+        return 2
+    print(report.text(str(output)))
+    return 0
