@@ -7,6 +7,7 @@
 # Case 2 on 64 ranks, at h = 1/4096: 34 million displacements. Arguments go to thermosl.
 #
 #   sbatch jobs/case2.slurm
+#   sbatch --nodes=4 --ntasks-per-node=128 jobs/case2.slurm
 #   sbatch --ntasks=4 jobs/case2.slurm -dm_refine 6 -solver direct
 set -euo pipefail
 # shellcheck source=jobs/slurm.sh

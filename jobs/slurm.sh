@@ -21,6 +21,14 @@ THERMOSL=$(command -v -- "$THERMOSL") ||
   refuse "thermosl was not found. Build it, put it on the path, or set THERMOSL."
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
+# Slurm lets the script's own --ntasks, which is only a default, beat an --ntasks-per-node from the
+# command line. It still gives the job that many cores on each node, so the job fills them.
+if [[ ${SLURM_NTASKS_PER_NODE:-} =~ ^[1-9][0-9]*$ ]] &&
+  [[ -z ${SLURM_NTASKS:-} || $SLURM_NTASKS == "$(sed -n 's/^#SBATCH --ntasks=//p' -- "$0")" ]]; then
+  export SLURM_NTASKS=$((SLURM_JOB_NUM_NODES * SLURM_NTASKS_PER_NODE))
+  export SLURM_NPROCS=$SLURM_NTASKS SLURM_TASKS_PER_NODE="$SLURM_NTASKS_PER_NODE(x$SLURM_JOB_NUM_NODES)"
+fi
+
 # solve RANKS ARGUMENT...: runs on as few of the job's nodes as hold that many ranks.
 solve() {
   local ranks=$1 nodes

@@ -35,7 +35,7 @@ finished_levels() {
 levels_before=$(finished_levels)
 warned=false
 trap 'warned=true' USR1
-srun "$THERMOSL" -options_file "$options" "${@:2}" -output "$output" -restart &
+srun --ntasks="$SLURM_NTASKS" "$THERMOSL" -options_file "$options" "${@:2}" -output "$output" -restart &
 step=$!
 status=0
 $warned || wait "$step" || status=$?
