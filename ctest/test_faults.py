@@ -1,11 +1,13 @@
 """In no fault does a rank hang, a traceback stand in for a message, or a result get lost."""
 
 import ctypes
+import fcntl
 import os
 import re
 import resource
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -186,6 +188,52 @@ def test_a_second_run_in_the_same_folder_is_refused_and_the_first_goes_on(tmp_pa
     for run in second:
         assert_refused(run, "in use")
     assert summary_in(tmp_path)["converged"]
+
+
+@pytest.mark.parametrize("take", [fcntl.flock, fcntl.lockf])
+def test_either_kind_of_lock_keeps_a_run_out(folder, original, take):
+    with open(folder / ".lock", "w") as lock:
+        take(lock, fcntl.LOCK_EX)
+        assert_refused(harness.run(SMALL, folder, config="case2", status=None), "in use")
+    assert contents(folder) == contents(original)
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_ranks_that_see_different_folders_are_refused_before_the_solve(tmp_path, restart):
+    case = SMALL + "-study_levels 1 "
+    first, other = tmp_path / "A", tmp_path / "B"
+    harness.run(case, first / "res", config="case2")
+    other.mkdir()
+    if restart:  # An earlier copy must not pass for the same folder.
+        shutil.copytree(first / "res", other / "res")
+    before = contents(tmp_path)
+    program = harness.command(case + "-output res" + restart * " -restart")
+    program += ["-options_file", harness.CONFIG / "case2.opts"]
+    done = subprocess.run([harness.MPIEXEC, "-n", "1", "-wdir", first, *program, ":",
+                           "-n", "2", "-wdir", other, *program], env=harness.ENVIRONMENT,
+                          capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=120)
+    assert_refused(harness.Run(done.returncode, done.stdout, done.stderr, Path("res")),
+                   "2 of 3", str(other / "res"))
+    assert contents(tmp_path) == before and not list(tmp_path.rglob(".shared*"))
+
+
+def test_serial_runs_that_start_together_share_no_session_folder(tmp_path):
+    os.utime(tmp_path, (0, 0))
+    runs = [subprocess.Popen(harness.command("-version"), stdout=subprocess.DEVNULL,
+                             env={**harness.ENVIRONMENT, "TMPDIR": str(tmp_path)})
+            for _ in range(8)]
+    assert [run.wait(120) for run in runs] == [0] * 8
+    assert tmp_path.stat().st_mtime == 0
+
+
+def test_the_tables_of_fronts_are_set_aside_with_their_run(folder):
+    summary = folder / "summary.json"
+    summary.write_text(summary.read_text().replace("{", '{"fronts": [{}],', 1))
+    for name in ("front_0.csv", "front_1.csv"):
+        (folder / name).write_text("J\n1\n")
+    harness.run(SMALL, folder, config="case2")
+    assert {name for name in contents(folder) if "front" in name} == {"previous/front_0.csv",
+                                                                      "front_1.csv"}
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -34,12 +34,12 @@ PetscErrorCode resize(std::size_t bytes, int, const char*, const char*, void** m
 
 }  // namespace
 
-void tune_heap() {
+void tune_heap([[maybe_unused]] bool for_petsc) {
 #if defined(__GLIBC__) && PETSC_MEMALIGN <= 16  // realloc keeps no wider alignment
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, -1);
   mallopt(M_TOP_PAD, 64 << 20);
-  check(PetscMallocSet(allocate, release, resize));
+  if (for_petsc) check(PetscMallocSet(allocate, release, resize));
 #endif
 }
 

@@ -1,5 +1,6 @@
 #include <csignal>
 #include <cstdlib>
+#include <optional>
 
 #include "app/heap.h"
 #include "app/run.h"
@@ -19,8 +20,32 @@ void start_quickly() {
   if (all || std::getenv("PMIX_RANK") || std::getenv("PMI_RANK") || std::getenv("SLURM_PROCID"))
     return;
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Such runs would all share one session folder, which each removes as it ends. None needs it.
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
+}
+
+/// PETSc gets the options once they are in order, and reads none of its own accord.
+void start_petsc(const thermosl::Problem& problem, char** arguments) {
+  using namespace thermosl;
+  unsetenv("PETSC_OPTIONS");
+  unsetenv("PETSC_OPTIONS_YAML");
+  if (problem.preset == Preset::multigrid) tune_heap(!traces_memory(problem));
+  check(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));
+  fill_database(problem);
+  check(PetscOptionsSetValue(nullptr, "-skip_petscrc", "true"));
+  int one = 1;
+  reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });
+  count_on_finalize();
+}
+
+/// A run that solved to its end has named its unread options already.
+void name_unread_options(const thermosl::Problem& problem, const thermosl::Summary& summary) {
+  const bool set_up = summary.status == 0 || !summary.json.empty();
+  if (!set_up || summary.json.find(thermosl::never_read) != std::string::npos) return;
+  thermosl::Warnings warnings(MPI_COMM_WORLD);
+  thermosl::warn_of_unused_at_set_up(MPI_COMM_WORLD, problem, warnings);
 }
 
 /// PETSc writes -log_view as it ends, which can fail.
@@ -46,16 +71,13 @@ int main(int count, char** arguments) {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a write beyond a size limit fails with a message
   catch_stop_signals();
   MPI_Init(&count, &arguments);
+  std::optional<Problem> started;
   const Summary summary =
       run_guarded(MPI_COMM_WORLD, {arguments + 1, arguments + count}, [&](const Problem& problem) {
-        // PETSc gets the options once they are in order, and never the raw text.
-        unsetenv("PETSC_OPTIONS");
-        if (problem.preset == Preset::multigrid) tune_heap();
-        fill_database(problem);
-        check(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));
-        int one = 1;
-        reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });
+        start_petsc(problem, arguments);
+        started = problem;
       });
+  if (started) name_unread_options(*started, summary);
   const bool reported = !PetscInitializeCalled || end_petsc();
   MPI_Finalize();
   return summary.status == 0 && !reported ? 1 : summary.status;

@@ -83,6 +83,9 @@ Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path, std::size_t by
   const auto total = global_sum(comm, static_cast<std::uint64_t>(bytes));
   together([&] {
     if (rank_of(comm) == 0) check_room(path_, total + 65536);
+    // A rank that failed alone in the next step would leave the others waiting.
+    if (!std::filesystem::is_directory(partial_.parent_path()))
+      throw write_failure(path_, text("rank %d finds no such folder", rank_of(comm)));
   });
   together([&] {
     const Hdf5Id access(access_list());

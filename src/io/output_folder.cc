@@ -4,9 +4,12 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <cstring>
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <random>
+#include <thread>
 
 #include "base/parallel.h"
 #include "base/text.h"
@@ -32,6 +35,8 @@ struct Stored {
     for (const auto& line : summary["lines"]) {
       if (line.is_string()) files.push_back(fs::path(line.get<std::string>() + ".csv").filename());
     }
+    for (std::size_t front = 0; front < summary["fronts"].size(); ++front)
+      files.push_back(text("front_%d.csv", front));
     files.emplace_back("summary.json");
     std::erase_if(files,
                   [&](const std::string& name) { return !fs::is_regular_file(folder / name); });
@@ -41,9 +46,60 @@ struct Stored {
   }
 };
 
+/// Whether another run holds the file. If none does, this one now does, until it closes the file or
+/// ends. A file system without locks stops nobody.
+bool held_by_another(int file) {
+  // flock is local to a node on GPFS, but it is all that older versions of thermosl take.
+  if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return true;
+  const auto refused = [file] {
+    struct flock whole {};
+    whole.l_type = F_WRLCK;
+    // This kind belongs to the open file, so two runs in one process cannot drop each other's.
+    if (fcntl(file, F_OFD_SETLK, &whole) == 0) return false;
+    if (errno == EINVAL && fcntl(file, F_SETLK, &whole) == 0) return false;
+    return errno == EAGAIN || errno == EACCES;
+  };
+  if (!refused()) return false;
+  // Where a file system makes one kind of lock from the other, our own may be in the way.
+  flock(file, LOCK_UN);
+  return refused();
+}
+
+/// Collective. The first rank makes a file under a new name, and the others look for it.
+void check_shared(MPI_Comm comm, const fs::path& folder) {
+  // A network file system may take a moment to show a new file.
+  constexpr int looks = 30;
+  constexpr std::chrono::milliseconds pause(100);
+  std::string name = text(".shared-%d", std::random_device()());
+  broadcast(comm, name);
+  agree(comm, [&] {
+    if (rank_of(comm) == 0 && !std::ofstream(folder / name))
+      throw InputError(write_failure(folder / name, std::strerror(errno)).what());
+  });
+  std::error_code ignored;
+  bool seen = fs::exists(folder / name, ignored);
+  for (int look = 1; look < looks && !seen; ++look) {
+    std::this_thread::sleep_for(pause);
+    const fs::directory_iterator refreshes_the_cache(folder, ignored);
+    seen = fs::exists(folder / name, ignored);
+  }
+  const int blind = global_sum(comm, static_cast<int>(!seen));
+  if (rank_of(comm) == 0) fs::remove(folder / name, ignored);
+  agree(comm, [&] {
+    if (seen) return;
+    throw InputError(text(
+        "The output folder \"%s\" is not the same for all ranks: %d of %d cannot see the first "
+        "rank's files. Rank %d looks in \"%s\". Give -output a full path on a file system that "
+        "all nodes share.",
+        folder.string(), blind, size_of(comm), rank_of(comm),
+        fs::absolute(folder, ignored).string()));
+  });
+}
+
 }  // namespace
 
-OutputFolder::OutputFolder(MPI_Comm comm, const std::string& path) : comm_(comm), path_(path) {
+OutputFolder::OutputFolder(MPI_Comm comm, const std::string& path, bool all_ranks_write)
+    : comm_(comm), path_(path) {
   agree(comm, [&] {
     if (rank_of(comm) != 0) return;
     const auto unwritable = [&](const std::string& cause) {
@@ -61,7 +117,7 @@ OutputFolder::OutputFolder(MPI_Comm comm, const std::string& path) : comm_(comm)
       close(*open_file);
       delete open_file;
     });
-    if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    if (held_by_another(file)) {
       throw InputError(
           text("The output folder \"%s\" is in use by another run. Wait for it, or choose another "
                "with -output.",
@@ -73,6 +129,7 @@ OutputFolder::OutputFolder(MPI_Comm comm, const std::string& path) : comm_(comm)
       throw InputError(failure.what());
     }
   });
+  if (all_ranks_write && size_of(comm) > 1) check_shared(comm, path_);
 }
 
 void OutputFolder::set_aside_earlier() const {

@@ -15,8 +15,9 @@ constexpr int file_format = 1;
 /// All of it is collective.
 class OutputFolder {
  public:
-  /// Makes and locks the folder. Throws InputError if it cannot be written or is in use.
-  OutputFolder(MPI_Comm comm, const std::string& path);
+  /// Makes and locks the folder. Throws InputError if it cannot be written or is in use, or
+  /// if `all_ranks_write`, as they do the fields, and some rank finds another folder there.
+  OutputFolder(MPI_Comm comm, const std::string& path, bool all_ranks_write = true);
 
   /// Moves an earlier run's files to previous/, or to previous/unfinished/ if it did not finish.
   void set_aside_earlier() const;

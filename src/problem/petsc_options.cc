@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <set>
 
 #include "base/parallel.h"
 #include "petsc/check.h"
 #include "problem/decode.h"
+#include "problem/petsc_sources.h"
+#include "problem/spelling.h"
 #include "problem/value.h"
 
 namespace thermosl {
@@ -24,7 +27,73 @@ bool ends_with_any(const std::string& name, std::initializer_list<const char*> e
                      [&](const char* ending) { return name.ends_with(ending); });
 }
 
-/// Options that PETSc reads as it starts or ends.
+void refuse_forest_option(const Setting& setting) {
+  const std::string& name = setting.name;
+  if (!starts_with_any(name, {"dm_forest_", "dm_p4est_"})) return;
+  const char* instead =
+      name == "dm_forest_minimum_refinement"
+          ? "No cell is ever coarser than -dm_refine, or -dm_forest_initial_refinement, makes it."
+      : name == "dm_forest_maximum_refinement"
+          ? "A cell is split -dm_refine times, -refine_tips times more at a tip, and then as a "
+            "study "
+            "goes on, which -study_levels limits."
+          : "Of DMForest's options there is only -dm_forest_initial_refinement, which is "
+            "-dm_refine. "
+            "For a graded mesh, give -refine_tips or -study_refinement adaptive.";
+  throw InputError(text("%s is not supported. %s", setting.origin(), instead));
+}
+
+/// PetscInitialize answers a wrong value of one of these with a traceback.
+bool is_global_flag(const std::string& name) {
+  static const std::set<std::string> flags = {"malloc",
+                                              "malloc_debug",
+                                              "malloc_test",
+                                              "malloc_coalesce",
+                                              "malloc_requested_size",
+                                              "log_view_memory",
+                                              "log_sync",
+                                              "memory_view",
+                                              "fp_trap",
+                                              "no_signal_handler",
+                                              "skip_petscrc",
+                                              "options_left",
+                                              "options_monitor"};
+  return flags.contains(name);
+}
+
+bool is_read_at_set_up(const Problem& problem, std::string name) {
+  if (is_global(name)) return true;
+  if (name.starts_with("dm_")) return !name.ends_with("view");
+  // A dry run on a coarser mesh than these levels need sets up no solver.
+  if (problem.dry_run && problem.settings.contains("pc_mg_levels")) return false;
+  if (name.starts_with("heat_")) name.erase(0, 5);
+  // Reports and inner solvers read theirs when they are first needed.
+  for (const char* late : {"view", "_converged_", "monitor", "_test_", "_compare_", "_check_",
+                           "_plot_", "_ksp_", "_pc_", "_mat_", "_gamg_", "_bddc_"}) {
+    if (name.find(late) != std::string::npos) return false;
+  }
+  return starts_with_any(name, {"snes_", "ksp_", "pc_"});
+}
+
+void warn_if_unread(MPI_Comm comm, const Setting& setting, Warnings& warnings) {
+  if (setting.file == callers_database) return;  // it may be meant for the caller's own solvers
+  PetscBool used = PETSC_FALSE;
+  check(PetscOptionsUsed(nullptr, setting.name.c_str(), &used));
+  if (global_max(comm, static_cast<int>(used))) return;
+  const std::string nearest = suggest(setting.name).name;
+  const std::string advice =
+      !nearest.empty() ? "Did you mean -" + nearest + "?"
+      : is_global(setting.name)
+          ? "Check its spelling, and that the option it adds to is given. A program that calls the "
+            "library must give it to PetscInitialize."
+      : setting.name.starts_with("dm_")
+          ? "The mesh is as it would be without it: -help lists the options that shape one."
+          : "Check its spelling, and that it belongs to the solver in use.";
+  warnings.add(text("%s%s %s", setting.origin(), never_read, advice));
+}
+
+}  // namespace
+
 bool is_global(const std::string& name) {
   return starts_with_any(
       name, {"log_", "options_", "malloc", "memory_view", "info", "on_error_", "start_in_debugger",
@@ -32,7 +101,35 @@ bool is_global(const std::string& name) {
              "history", "citations", "skip_petscrc", "check_pointer_", "display", "mpi_", "petsc"});
 }
 
-}  // namespace
+bool steers_solvers(const std::string& name) {
+  return has_petsc_prefix(name) && !is_global(name) && !name.starts_with("dm_");
+}
+
+std::string why_idle(const std::string& name) {
+  if (name.starts_with("on_error_"))
+    return "PETSc's errors are caught, and end the run with a message. Try -start_in_debugger.";
+  if (starts_with_any(name, {"petscspace_", "petscdualspace_", "petscfe_", "petscds_"}))
+    return "the elements are not PETSc's. Give -degree or -quadrature_points.";
+  if (name.starts_with("petscpartitioner_"))
+    return "p4est shares the cells among the ranks, and takes no options.";
+  return "";
+}
+
+bool traces_memory(const Problem& problem) {
+  return std::any_of(
+      problem.petsc_settings.begin(), problem.petsc_settings.end(), [](const Setting& setting) {
+        return starts_with_any(setting.name, {"malloc", "log_view_memory", "memory_view"});
+      });
+}
+
+void count_on_finalize() {
+  for (const char* name :
+       {"-citations", "-log_view", "-log_summary", "-malloc_dump", "-malloc_view", "-memory_view",
+        "-objects_dump", "-options_left", "-options_view"}) {
+    PetscBool found = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, name, &found));
+  }
+}
 
 bool has_petsc_prefix(const std::string& lower_case_name) {
   std::string name = lower_case_name;
@@ -48,6 +145,8 @@ bool has_petsc_prefix(const std::string& lower_case_name) {
 
 Setting in_petsc_form(Setting setting) {
   const std::string name = setting.name = lower_case(setting.name);
+  refuse_forest_option(setting);
+  if (is_global_flag(name)) setting.value = Value(setting, "", false).flag() ? "true" : "false";
   const std::string plain =
       replace_all(replace_all(plain_formula(setting.value), ", ", ","), " ,", ",");
   const bool numeric = plain.find_first_not_of("0123456789e+-., ") == std::string::npos;
@@ -100,13 +199,12 @@ void fill_database(const Problem& problem) {
 }
 
 void warn_of_unused(MPI_Comm comm, const Problem& problem, Warnings& warnings) {
+  for (const auto& setting : problem.petsc_settings) warn_if_unread(comm, setting, warnings);
+}
+
+void warn_of_unused_at_set_up(MPI_Comm comm, const Problem& problem, Warnings& warnings) {
   for (const auto& setting : problem.petsc_settings) {
-    PetscBool used = PETSC_FALSE;
-    check(PetscOptionsUsed(nullptr, setting.name.c_str(), &used));
-    if (global_max(comm, static_cast<int>(used)) || is_global(setting.name)) continue;
-    warnings.add(setting.origin() +
-                 " had no effect: PETSc never read it. Check its spelling, and that it belongs to "
-                 "the solver in use.");
+    if (is_read_at_set_up(problem, setting.name)) warn_if_unread(comm, setting, warnings);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "problem/settings.h"
 
+#include <petscsys.h>
+
 #include <algorithm>
 #include <cctype>
 #include <cstdlib>
@@ -12,11 +14,13 @@
 #include "base/text.h"
 #include "problem/decode.h"
 #include "problem/expression.h"
+#include "problem/petsc_options.h"
+#include "problem/petsc_sources.h"
+#include "problem/value.h"
 
 namespace thermosl {
 namespace {
 
-constexpr std::size_t most_file_bytes = 1 << 20;
 constexpr int most_nesting = 16, most_files = 256;
 
 struct Word {
@@ -49,7 +53,8 @@ bool ends_in_path(const std::vector<Word>& words) {
   const std::string option =
       lower_case(equals != std::string::npos || words.size() < 2 ? last.substr(0, equals)
                                                                  : words[words.size() - 2].text);
-  return option.ends_with("output") || option.ends_with("_file") || option.ends_with("_filename");
+  return option.ends_with("output") || option.ends_with("_file") || option.ends_with("_filename") ||
+         option.ends_with("_file_yaml");
 }
 
 std::vector<Word> split_line(std::string_view rest, const std::string& place) {
@@ -121,26 +126,75 @@ void add_settings(const std::vector<Word>& words, const Setting& where, std::vec
   }
 }
 
-bool names_a_file(const Setting& setting) { return lower_case(setting.name) == "options_file"; }
+bool names_a_file(const Setting& setting) {
+  const std::string name = lower_case(setting.name);
+  return name == "options_file" || name == "options_file_yaml";
+}
 
 void include(MPI_Comm comm, const Setting& setting, int depth, std::vector<Setting>& all) {
-  all.push_back(setting);
-  if (!names_a_file(setting)) return;
-  if (setting.value.empty()) throw InputError(setting.origin() + " needs a file's name after it.");
+  const std::string name = lower_case(setting.name);
+  const bool inline_yaml = name == "options_string_yaml";
+  if (!inline_yaml) all.push_back(setting);
+  if (!inline_yaml && !names_a_file(setting)) return;
+  if (setting.value.empty())
+    throw InputError(setting.origin() +
+                     (inline_yaml ? " needs YAML after it." : " needs a file's name after it."));
   if (depth == most_nesting || std::count_if(all.begin(), all.end(), names_a_file) > most_files) {
     throw InputError(
         text("%s: options files nest at most %d deep, and %d are read in all. Does "
              "one include itself?",
              setting.origin(), most_nesting, most_files));
   }
-  const std::string path = setting.input_path();
-  const std::string bytes = read_for_all(comm, path, most_file_bytes, setting.origin());
-  for (const auto& inner : settings_in(bytes, path)) include(comm, inner, depth + 1, all);
+  std::vector<Setting> inner;
+  if (inline_yaml) {
+    inner = settings_in_yaml(setting.value, "-options_string_yaml");
+  } else {
+    all.back().name = "options_file";
+    const std::string path = setting.input_path();
+    const std::string bytes = read_for_all(comm, path, most_options_bytes, setting.origin());
+    const bool yaml =
+        name == "options_file_yaml" || path.ends_with(".yaml") || path.ends_with(".yml");
+    inner = yaml ? settings_in_yaml(bytes, path) : settings_in(bytes, path);
+  }
+  for (const auto& each : inner) include(comm, each, depth + 1, all);
+}
+
+std::vector<Setting> with_files(MPI_Comm comm, const std::vector<Setting>& settings) {
+  std::vector<Setting> all;
+  for (const auto& setting : settings) include(comm, setting, 0, all);
+  return all;
+}
+
+const Setting* last_named(const std::vector<Setting>& settings, const std::string& name) {
+  const auto found = std::find_if(settings.rbegin(), settings.rend(), [&](const Setting& setting) {
+    return lower_case(setting.name) == lower_case(name);
+  });
+  return found == settings.rend() ? nullptr : &*found;
+}
+
+/// A library's caller keeps options of its own in the database, and only the solvers' reach us.
+void add_callers(MPI_Comm comm, std::vector<Setting>& earlier, std::vector<Setting>& later) {
+  for (const auto& theirs : database_settings(comm)) {
+    if (steers_solvers(lower_case(theirs.name))) {
+      const Setting* same = last_named(earlier, theirs.name);
+      if (!same || same->value != theirs.value) earlier.push_back(theirs);
+    } else if (is_global(lower_case(theirs.name))) {
+      // It came too late for PETSc from us, but in time from the caller.
+      for (auto* settings : {&earlier, &later}) {
+        for (auto& ours : *settings) {
+          if (lower_case(ours.name) == lower_case(theirs.name))
+            ours.file = theirs.file, ours.line = 0;
+        }
+      }
+    }
+  }
 }
 
 }  // namespace
 
-std::string Setting::place() const { return file.empty() ? "" : text("%s:%d: ", file, line); }
+std::string Setting::place() const {
+  return file.empty() ? "" : line == 0 ? file + ": " : text("%s:%d: ", file, line);
+}
 
 std::string Setting::path() const {
   const char* home = std::getenv("HOME");
@@ -172,14 +226,17 @@ std::vector<Setting> read_settings(MPI_Comm comm, const std::vector<std::string>
       words.push_back({argument});
     }
   }
-  std::vector<Setting> typed, all;
+  std::vector<Setting> typed;
   add_settings(words, {}, typed);
   std::stable_partition(typed.begin(), typed.end(), names_a_file);
-  if (const char* environment = std::getenv("PETSC_OPTIONS")) {
-    const auto inherited = settings_in(environment, "PETSC_OPTIONS");
-    typed.insert(typed.begin(), inherited.begin(), inherited.end());
-  }
-  for (const auto& setting : typed) include(comm, setting, 0, all);
+  std::vector<Setting> all = with_files(comm, environment_settings(comm));
+  typed = with_files(comm, typed);
+  if (PetscInitializeCalled) add_callers(comm, all, typed);
+  all.insert(all.end(), typed.begin(), typed.end());
+  const Setting* skip = last_named(all, "skip_petscrc");
+  if (PetscInitializeCalled || (skip && Value(*skip, "", false).flag())) return all;
+  const auto first = with_files(comm, petscrc_settings(comm));
+  all.insert(all.begin(), first.begin(), first.end());
   return all;
 }
 

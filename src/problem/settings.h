@@ -8,11 +8,13 @@
 
 namespace thermosl {
 
+constexpr std::size_t most_options_bytes = 1 << 20;
+
 struct Setting {
   std::string name;   ///< without the dash, in the letter case that was typed
   std::string value;  ///< empty for a flag
   std::string file;   ///< empty on the command line
-  int line = 0;
+  int line = 0;       ///< 0 where the source has no lines
 
   /// "case2.opts:14: ", to start a message with.
   [[nodiscard]] std::string place() const;
@@ -28,7 +30,8 @@ struct Setting {
 std::vector<Setting> settings_in(const std::string& bytes, const std::string& file);
 
 /// Collective. All settings, with options files read in; a later one overrides an earlier one.
-/// The order is the environment's PETSC_OPTIONS, the files, and then the command line.
+/// The order is PETSc's petscrc files, the environment, the files, and then the command line. If
+/// PETSc has started, the solver options of its database come in place of the petscrc files.
 std::vector<Setting> read_settings(MPI_Comm comm, const std::vector<std::string>& arguments);
 
 }  // namespace thermosl

@@ -3,10 +3,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <fstream>
 #include <set>
 
 #include "base/parallel.h"
+#include "study/memory_limit.h"
 
 namespace thermosl {
 namespace {
@@ -30,21 +30,9 @@ double matrix_entries(const Model& model, const Size& size) {
 
 /// The memory of this machine, or of the job's control group if that is less.
 double machine_bytes() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  std::ifstream membership("/proc/self/cgroup");
-  for (std::string line; std::getline(membership, line);) {
-    if (!line.starts_with("0::")) continue;
-    // A task's own group is skipped: under Slurm it may hold one rank's share only.
-    std::string group = line.substr(3);
-    for (group = group.substr(0, group.find("/task")); true; group.erase(group.rfind('/'))) {
-      double limit = 0;
-      if (std::ifstream("/sys/fs/cgroup" + group + "/memory.max") >> limit)
-        bytes = std::min(bytes, limit);
-      if (group.find('/') == std::string::npos) break;
-    }
-  }
-  return bytes;
+  return std::min(
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
+      control_group_bytes());
 }
 
 /// Collective. What the ranks can use, if each may take as much as the worst placed one.
