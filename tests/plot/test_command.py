@@ -98,10 +98,26 @@ def test_cells_on_missing_points_are_refused(tmp_path, capsys):
     ("--range 2,1", "LOW must be less"),
     ("--warp nan", "is not a number"),
     ("--window 5,5,6,6", "no part of the body"),
+    ("--window 0,0,0,1,1,1", "give a rectangle"),
+    ("--slice z=0", "is for solids"),
+    ("--slice w=1", "is not a plane"),
+    ("--slice 1,1,1,0,0,0", "is not a plane"),
+    ("--only fronts", "nothing to draw for fronts"),
     ("--format gif", "invalid choice"),
     ("--dpi 0", "from 30 to 1200")])
 def test_a_wrong_option_gets_advice(tmp_path, capsys, arguments, advice):
     assert advice in refusal(capsys, write_fields(tmp_path, ["temperature"]), *arguments.split())
+
+
+@pytest.mark.parametrize("arguments, advice", [
+    ("--window 0,0,1,1", "give a box"),
+    ("--window 0,0,1,1,1,0", "lower left corner"),
+    ("--window -3,0,0,-2,1,1", "between (0, 0, 0) and (1, 1, 0.5)"),
+    ("--slice z=-1", "misses the body"),
+    ("--slice 0,0,0,1,1,1", "only touches"),
+    ("--slice z=0.2 --window 2,2,3,3", "no part of the slice")])
+def test_a_wrong_cut_of_a_solid_gets_advice(tmp_path, capsys, arguments, advice):
+    assert advice in refusal(capsys, write_fields(tmp_path, dimension=3), *arguments.split())
 
 
 def test_an_unwritable_output_folder_is_named(tmp_path, capsys):

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from synthetic import write_fields, write_line, write_study
+from synthetic import (slit_mesh, write_fields, write_line, write_solution, write_study,
+                       write_summary)
 from thermosl_plot.command import read_request
 from thermosl_plot.line_picture import break_at_gaps
 from thermosl_plot.field_picture import colour_range
@@ -97,3 +98,13 @@ def test_a_study_says_when_there_is_no_limit(tmp_path):
     assert drawn["study_points.a.b.stress.yy"].axes[0].get_title() == (
         "not converged;  Diverges at rate −0.5")
     assert "the values oscillate" in drawn["study_points.a.b.temperature"].axes[0].get_title()
+
+
+def test_heat_flux_and_principal_stresses_are_drawn_by_component(tmp_path):
+    points, cells, _ = slit_mesh()
+    write_solution(write_summary(tmp_path), points, cells, {
+        "heat_flux": points, "principal_stress": points[:, :1] + (30, 20, 10)})
+    drawn = figures(tmp_path)
+    assert list(drawn) == ["heat_flux_x", "heat_flux_y", "principal_stress_1",
+                           "principal_stress_2", "principal_stress_3"]
+    assert drawn["principal_stress_3"].axes[0].get_title() == "min 10, max 11"

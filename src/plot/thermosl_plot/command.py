@@ -12,9 +12,9 @@ from .messages import PlotError, report
 from .page import save, use_style
 from .pictures import KINDS, Request, line_names, pictures
 from .results import read_runs
-from .scene import View
+from .view import View
 
-NUMERIC_OPTIONS = ("--warp", "--range", "--window", "--view")
+NUMERIC_OPTIONS = ("--warp", "--range", "--window", "--view", "--slice")
 
 
 class Parser(argparse.ArgumentParser):
@@ -26,23 +26,40 @@ def names(text: str) -> list[str]:
     return text.split(",")
 
 
-def numbers(count: int) -> Callable[[str], tuple[float, ...]]:
+def numbers(*counts: int) -> Callable[[str], tuple[float, ...]]:
     def parse(text: str) -> tuple[float, ...]:
         try:
             values = tuple(map(float, text.split(",")))
         except ValueError:
             values = ()
-        if len(values) != count or not all(map(isfinite, values)):
-            wanted = "a number" if count == 1 else f"{count} numbers with commas between"
+        if len(values) not in counts or not all(map(isfinite, values)):
+            wanted = ("a number" if counts == (1,) else
+                      f"{' or '.join(map(str, counts))} numbers with commas between")
             raise argparse.ArgumentTypeError(f'"{text}" is not {wanted}')
         return values
     return parse
 
 
+def plane(text: str) -> tuple[float, ...]:
+    """Gives a point and a normal."""
+    axis, _, place = text.replace(" ", "").lower().partition("=")
+    try:
+        if axis in ("x", "y", "z"):
+            normal = tuple(float(axis == name) for name in "xyz")
+            return tuple(numbers(1)(place)[0] * entry for entry in normal) + normal
+        values = numbers(6)(text)
+    except argparse.ArgumentTypeError:
+        values = ()
+    if not any(values[3:]):
+        raise argparse.ArgumentTypeError(
+            f'"{text}" is not a plane: give one such as z=0.5, or a point and a normal')
+    return values
+
+
 def make_parser() -> Parser:
     parser = Parser(prog="thermosl-plot", allow_abbrev=False, description=(
-        "Draws the fields, lines and convergence studies in thermosl's results folders. "
-        "The lines of several runs are overlaid."))
+        "Draws the fields, lines, convergence studies and crack fronts in thermosl's results "
+        "folders. The lines and fronts of several runs are overlaid."))
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER",
                         help="the -output folder of a run")
 
@@ -64,8 +81,10 @@ def make_parser() -> Parser:
              "that moves the body by up to a fifth of its size)")
     add("--range", type=numbers(2), metavar="LOW,HIGH",
         help="of the colours (default: the field's, less a singular peak)")
-    add("--window", type=numbers(4), metavar="X0,Y0,X1,Y1",
-        help="show only this rectangle of a plane body")
+    add("--window", type=numbers(4, 6), metavar="X0,Y0[,Z0],X1,Y1[,Z1]",
+        help="show only this rectangle of a plane body or a slice, or cut this box out of a solid")
+    add("--slice", type=plane, metavar="z=Z|X,Y,Z,NX,NY,NZ",
+        help="show a solid's cut by this plane: one of constant x, y or z, or a point and a normal")
     add("--view", type=numbers(2), default=View.angles, metavar="AZIMUTH,ELEVATION",
         help="of a solid, in degrees from the z axis towards x and towards y (default: 35,22)")
 
@@ -101,7 +120,7 @@ def read_request(arguments: Sequence[str]) -> Request:
     if options.range and options.range[0] >= options.range[1]:
         raise PlotError("--range: LOW must be less than HIGH.")
     window = options.window
-    if window and (window[0] >= window[2] or window[1] >= window[3]):
+    if window and any(low >= high for low, high in zip(window, window[len(window) // 2:])):
         raise PlotError("--window: give the lower left corner and then the upper right.")
 
     runs = read_runs(options.folders, options.label)
@@ -110,7 +129,7 @@ def read_request(arguments: Sequence[str]) -> Request:
             raise PlotError(f'--lines: no run has a line "{name}". '
                             f"They have: {', '.join(line_names(runs)) or 'none'}.")
     view = View(options.dpi, options.mesh, options.warp[0] if options.warp else None,
-                window, options.view)
+                window, options.view, options.slice)
     return Request(runs, options.only or list(KINDS), options.fields, options.lines,
                    options.quantities, view, options.range, bool(options.label),
                    options.output, options.format)
@@ -118,7 +137,8 @@ def read_request(arguments: Sequence[str]) -> Request:
 
 def check_runs(request: Request) -> None:
     for run in request.runs:
-        empty = not (run.has_fields or run.lines or run.summary.get("study", {}).get("levels"))
+        empty = not (run.has_fields or run.lines or run.summary.get("fronts")
+                     or run.summary.get("study", {}).get("levels"))
         if run.failure and empty:
             raise PlotError(f"{run.folder} holds no results, since the run failed: {run.failure}.")
         if empty:

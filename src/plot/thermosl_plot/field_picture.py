@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from .arrays import Reals
 from .fields import ROUND_OFF, Field
 from .page import typeset
-from .scene import BODY_INCHES, Scene, round_down
+from .raster import Frame
+from .view import BODY_INCHES, Scene, round_down
 
 TAIL_PERCENT = 0.5
 TAIL_REACH = 0.25
@@ -36,17 +37,15 @@ def colour_range(image: Reals, lowest: float, highest: float) -> tuple[float, fl
 
 def draw_field(scene: Scene, field: Field, values: Reals, limits: tuple[float, ...] | None = None,
                axisymmetric: bool = False, remark: str = "") -> Figure:
+    values = scene.sample(values)
     image = scene.raster.image(values)
     lowest, highest = extremes(values[scene.nodes_in_frame], image)
     low, high = limits or colour_range(image, lowest, highest)
     colours = ScalarMappable(Normalize(low, high), colormaps[field.colours])
 
     frame = scene.raster.frame
-    inches = min(BODY_INCHES[0] / frame.columns, BODY_INCHES[1] / frame.rows)
-    width, height = inches * frame.columns, inches * frame.rows
-    # The axes fill the figure, so that they have the raster's pixels. Saving adds the margins.
-    figure = Figure(figsize=(width, height))
-    axes = figure.add_axes((0, 0, 1, 1))
+    figure, axes = framed_figure(frame)
+    width = figure.get_figwidth()
     axes.imshow(colours.to_rgba(image, bytes=True), origin="lower",
                 extent=frame.extent, interpolation="none")
     axes.autoscale(False)
@@ -54,26 +53,39 @@ def draw_field(scene: Scene, field: Field, values: Reals, limits: tuple[float, .
     draw_lines(axes, scene.mesh, color="0.76", linewidth=0.25, solid_capstyle="butt")
     draw_lines(axes, scene.outline, color="black", linewidth=0.5, solid_capstyle="round")
     if scene.axes is None:
-        axes.set_xlabel("Radius $x$" if axisymmetric else "$x$")
-        axes.set_ylabel("Axis $y$" if axisymmetric else "$y$")
+        axes.set_xlabel("Radius $x$" if axisymmetric else scene.labels[0])
+        axes.set_ylabel("Axis $y$" if axisymmetric else scene.labels[1])
     else:
         draw_triad(axes, scene.axes, frame.extent)
 
-    bar_height = max(height, 1.8) / height
-    bar = figure.add_axes((1 + 0.15 / width, (1 - bar_height) / 2, 0.16 / width, bar_height))
     extend = (("neither", "max"), ("min", "both"))[int(lowest < low)][int(highest > high)]
-    figure.colorbar(colours, cax=bar, extend=extend, label=field.label)
-    bar.yaxis.get_offset_text().set(x=1, horizontalalignment="left")
-    setattr(bar.yaxis, "OFFSETTEXTPAD", 6)  # Clear of the top tick's label.
+    add_colour_bar(figure, colours, field.label, extend)
     least, greatest = (typeset(value if abs(value) > ROUND_OFF * (highest - lowest) else 0)
                        for value in (lowest, highest))
     notes = [remark, f"min {least}, max {greatest}",
              f"deformation scale {typeset(scene.warp)}" if scene.warp else ""]
     # Above a narrow body the notes are stacked, and grow away from the colour bar.
-    axes.set_title((";  " if width > 3.2 and not remark else "\n").join(filter(None, notes)))
+    title = (";  " if width > 3.2 and not remark else "\n").join(filter(None, notes))
+    axes.set_title("\n".join(filter(None, (scene.remark, title))))
     if width < 2:
         axes.title.set(x=1, horizontalalignment="right")
     return figure
+
+
+def framed_figure(frame: Frame) -> tuple[Figure, Axes]:
+    """The axes fill the figure, so that they have the raster's pixels. Saving adds the margins."""
+    inches = min(BODY_INCHES[0] / frame.columns, BODY_INCHES[1] / frame.rows)
+    figure = Figure(figsize=(inches * frame.columns, inches * frame.rows))
+    return figure, figure.add_axes((0, 0, 1, 1))
+
+
+def add_colour_bar(figure: Figure, colours: ScalarMappable, label: str, extend: str) -> None:
+    width, height = figure.get_size_inches()
+    bar_height = max(height, 1.8) / height
+    bar = figure.add_axes((1 + 0.15 / width, (1 - bar_height) / 2, 0.16 / width, bar_height))
+    figure.colorbar(colours, cax=bar, extend=extend, label=label)
+    bar.yaxis.get_offset_text().set(x=1, horizontalalignment="left")
+    setattr(bar.yaxis, "OFFSETTEXTPAD", 6)  # Clear of the top tick's label.
 
 
 def extremes(nodal: Reals, image: Reals) -> tuple[float, float]:

@@ -10,7 +10,8 @@ from .arrays import Reals
 from .messages import PlotError
 
 TENSOR_COMPONENTS = ("xx", "xy", "xz", "yy", "yz", "zz")
-WIDTHS = {"displacement": 3, "stress": 6, "strain": 6}
+WIDTHS = {"displacement": 3, "stress": 6, "strain": 6, "heat_flux": 3, "principal_stress": 3,
+          "opening": 3}
 ROUND_OFF = 1e-10
 
 
@@ -34,6 +35,12 @@ FIELDS = (
     Field("von_mises", "Von Mises stress", "von_mises"),
     Field("energy_density", "Energy density $W$", "energy_density"),
     Field("limit_ratio", r"Limit ratio $\beta r$", "limit_ratio"),
+    *(Field(f"heat_flux_{axis}", f"Heat flux $q_{axis}$", "heat_flux", column)
+      for column, axis in enumerate("xyz")),
+    *(Field(f"principal_stress_{rank}", rf"Principal stress $\sigma_{rank}$", "principal_stress",
+            rank - 1) for rank in (1, 2, 3)),
+    *(Field(f"opening_{axis}", f"Opening $[u_{axis}]$", "opening", column)
+      for column, axis in enumerate("xyz")),
 )
 
 

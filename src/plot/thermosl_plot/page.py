@@ -2,7 +2,7 @@
 
 import warnings
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Iterable, Sequence
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -45,6 +45,13 @@ def add_legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str]) -> Non
 
 def number(value: float, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}".replace("-", "\N{MINUS SIGN}")
+
+
+def vector(values: Iterable[Any], digits: int = 4) -> str:
+    """An entry that is round-off beside the others shows as 0."""
+    entries = [float(value) for value in values]
+    least = 1e-12 * max(abs(entry) for entry in entries)
+    return f"({', '.join(number(entry if abs(entry) > least else 0, digits) for entry in entries)})"
 
 
 def typeset(value: float) -> str:

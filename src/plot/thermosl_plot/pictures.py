@@ -8,14 +8,17 @@ from matplotlib.figure import Figure
 
 from .field_picture import draw_field
 from .fields import FIELDS, worth_drawing
+from .front_picture import draw_along_front, draw_fronts
+from .fronts import QUANTITIES, read_fronts
 from .line_picture import Curve, draw_line
 from .messages import PlotError, report
 from .results import Run, read_line, read_solution
-from .scene import View, build_scene
+from .scene import build_scene
 from .study import read_histories
 from .study_picture import draw_study
+from .view import View
 
-KINDS = ("fields", "lines", "study")
+KINDS = ("fields", "lines", "study", "fronts")
 FAILED = "not converged"
 
 
@@ -33,6 +36,14 @@ class Request:
     labelled: bool
     output: Path | None
     format: str
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{run.label} ({FAILED})" if run.failure else run.label for run in self.runs]
+
+    @property
+    def legend(self) -> bool:
+        return len(self.runs) > 1 or self.labelled or bool(self.runs[0].failure)
 
     def path(self, run: Run | None, stem: str) -> Path:
         """Names a picture of one run, or with None a picture of them all."""
@@ -63,6 +74,8 @@ def pictures(request: Request) -> Iterator[Picture]:
             for history in read_histories(run, request.quantities):
                 yield Picture(request.path(run, f"study_{history.key}"),
                               draw_study(history, FAILED if run.failure else ""), (history.key,))
+    if "fronts" in request.kinds:
+        yield from front_pictures(request)
 
 
 def line_names(runs: Sequence[Run]) -> list[str]:
@@ -87,7 +100,8 @@ def field_pictures(request: Request, run: Run) -> Iterator[Picture]:
     for field in fields:
         figure = draw_field(scene, field, solution.values(field), request.limits, axisymmetric,
                             FAILED if run.failure else "")
-        yield Picture(request.path(run, field.name), figure, (field.name, field.dataset))
+        stem = f"slice_{field.name}" if request.view.plane else field.name
+        yield Picture(request.path(run, stem), figure, (field.name, field.dataset))
 
 
 def line_pictures(request: Request, name: str) -> Iterator[Picture]:
@@ -99,10 +113,24 @@ def line_pictures(request: Request, name: str) -> Iterator[Picture]:
     chosen = {field for table in tables.values() for field in worth_drawing(
         [field for field in FIELDS if field.name in table], request.fields,
         lambda field: table[field.name])}
-    labels = [f"{run.label} ({FAILED})" if run.failure else run.label for run in request.runs]
-    legend = len(labels) > 1 or request.labelled or bool(request.runs[0].failure)
     for field in sorted(chosen, key=FIELDS.index):
-        curves = [Curve(position, labels[position], table["distance"], table[field.name])
+        curves = [Curve(position, request.labels[position], table["distance"], table[field.name])
                   for position, table in tables.items() if field.name in table]
         yield Picture(request.path(None, f"line_{name}_{field.name}"),
-                      draw_line(name, field, curves, legend), (field.name, field.dataset))
+                      draw_line(name, field, curves, request.legend), (field.name, field.dataset))
+
+
+def front_pictures(request: Request) -> Iterator[Picture]:
+    of_runs = [read_fronts(run) for run in request.runs]
+    for index in sorted({index for fronts in of_runs for index in fronts}):
+        same = {position: fronts[index] for position, fronts in enumerate(of_runs)
+                if index in fronts}
+        for name in QUANTITIES:
+            if any(name in front.values for front in same.values()):
+                figure = draw_along_front(index, name, same, request.labels, request.legend)
+                yield Picture(request.path(None, f"front_{index}_{name}"), figure, (name,))
+    for run, fronts in zip(request.runs, of_runs):
+        if fronts:
+            figure = draw_fronts(fronts, read_solution(run) if run.has_fields else None,
+                                 request.view, FAILED if run.failure else "")
+            yield Picture(request.path(run, "fronts"), figure, ("fronts",))

@@ -64,14 +64,22 @@ class Raster:
         return image
 
 
-def rasterise(points: Reals, cells: Indices, frame: Frame) -> Raster:
-    """Of the quadrilaterals that cover a pixel, takes the one with the greatest z."""
+def rasterise(points: Reals, cells: Indices, frame: Frame, outside: Reals | None = None) -> Raster:
+    """Of the quadrilaterals that cover a pixel, takes the one with the greatest z.
+
+    Nothing is drawn where a column of `outside`, which has a row for each point, is positive.
+    """
     x, y = (np.ascontiguousarray(axis)[cells.T] for axis in frame.to_pixels(points).T)
     z = points[:, 2][cells.T]
     size = frame.rows * frame.columns
     cell, depth, weights = np.full(size, -1), np.full(size, -np.inf), np.zeros((4, size))
 
     owner, row, first, count = spans(x, y, frame)
+    if outside is None:
+        outside = points[:, :0]
+    beyond = (outside > 0)[cells.T]
+    count[beyond.all(axis=0).any(axis=1)[owner]] = 0
+    walls = outside.T[beyond.any(axis=(0, 1))]
     cuts = np.searchsorted(np.cumsum(count), np.arange(BATCH_PIXELS, count.sum(), BATCH_PIXELS))
     for batch in np.split(np.arange(len(count)), cuts):
         span, offset = expand(count[batch])
@@ -80,8 +88,10 @@ def rasterise(points: Reals, cells: Indices, frame: Frame) -> Raster:
         shapes = shape_functions(x[:, found] - column, y[:, found] - row[span])
         height = np.einsum("ij,ij->j", z[:, found], shapes)
         pixel = row[span] * frame.columns + column
+        for wall in walls:
+            height[np.einsum("ij,ij->j", wall[cells.T[:, found]], shapes) > 0] = -np.inf
         np.maximum.at(depth, pixel, height)
-        top = np.flatnonzero(height == depth[pixel])
+        top = np.flatnonzero((height == depth[pixel]) & (height > -np.inf))
         top = top[np.unique(pixel[top], return_index=True)[1]]
         cell[pixel[top]], weights[:, pixel[top]] = found[top], shapes[:, top]
 

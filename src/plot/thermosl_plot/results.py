@@ -90,7 +90,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
     if not isinstance(summary, dict):
         raise PlotError(f"{path} is not a summary that thermosl wrote.")
     check_format(path, summary.get("format"))
-    for key, kind in (("lines", list), ("options", dict), ("study", dict)):
+    for key, kind in (("lines", list), ("options", dict), ("study", dict), ("fronts", list)):
         if not isinstance(summary.get(key, kind()), kind):
             raise PlotError(f'{path} is damaged: "{key}" has the wrong type.')
     return summary

@@ -79,7 +79,7 @@ def outline(elements: Indices, points: Reals) -> Indices:
 def outer_faces(elements: Indices) -> tuple[Indices, Indices]:
     """Gives the faces that belong to one element only, and those elements.
 
-    Faces between coarse and fine elements are among them. They lie inside, so nobody sees them.
+    Faces between coarse and fine elements are among them, and so are those between materials.
     """
     faces = sides(elements)
     alone = np.flatnonzero(unpaired(corners(faces)))
