@@ -8,14 +8,15 @@
 namespace thermosl {
 namespace {
 
-Estimate estimate_of(int levels, const std::function<double(double)>& of_size) {
-  Sequence sequence;
-  sequence.noise = 1e-12;
-  for (int level = 0; level < levels; ++level) {
-    sequence.sizes.push_back(std::ldexp(0.25, -level));
-    sequence.values.push_back(of_size(sequence.sizes.back()));
-  }
-  return extrapolate(sequence);
+Sequence sequence_of(int levels, const std::function<double(double)>& of_size, double rate = 2) {
+  Sequence sequence{.noise = 1e-12, .sure_rate = rate, .best_rate = rate};
+  for (int level = 0; level < levels; ++level)
+    sequence.values.push_back(of_size(std::ldexp(0.25, -level)));
+  return sequence;
+}
+
+Estimate estimate_of(int levels, const std::function<double(double)>& of_size, double rate = 2) {
+  return extrapolate(sequence_of(levels, of_size, rate));
 }
 
 TEST(Extrapolation, FindsTheLimitAndRateOfAPower) {
@@ -27,12 +28,30 @@ TEST(Extrapolation, FindsTheLimitAndRateOfAPower) {
 
 TEST(Extrapolation, CoversAnErrorThatChangesSign) {
   for (int levels = 3; levels < 9; ++levels) {
-    const Estimate estimate =
-        estimate_of(levels, [](double h) { return 1 + h * std::cos(2 * std::log2(h)); });
+    const Estimate estimate = estimate_of(
+        levels, [](double h) { return 1 + h * std::cos(2 * std::log2(h)); }, 1);
     EXPECT_TRUE(estimate.kind == Estimate::undetermined ||
                 std::abs(estimate.value - 1) <= estimate.uncertainty)
         << levels;
   }
+}
+
+TEST(Extrapolation, BelievesNoFasterRateThanIsAllowed) {
+  for (int levels = 3; levels < 10; ++levels) {
+    const Estimate estimate = estimate_of(
+        levels, [](double h) { return 1 + h + 40 * h * h; }, 1);
+    ASSERT_EQ(estimate.kind, Estimate::converges);
+    EXPECT_LE(std::abs(estimate.value - 1), estimate.uncertainty) << levels;
+    EXPECT_LE(estimate.rate.value_or(9), 1) << levels;
+  }
+}
+
+TEST(Extrapolation, DoubtsAComponentThatStandsStillWhileItsFamilyMoves) {
+  Sequence sequence = sequence_of(4, [](double h) { return 1 + 1e-6 * std::cos(1 / h); });
+  sequence.family.push_back(sequence_of(4, [](double h) { return h * h; }).values);
+  const Estimate estimate = extrapolate(sequence);
+  ASSERT_EQ(estimate.kind, Estimate::converges);
+  EXPECT_GT(estimate.uncertainty, 1e-4);
 }
 
 TEST(Extrapolation, GivesNoValueForAPowerOrALogarithmThatGrows) {

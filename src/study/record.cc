@@ -5,23 +5,10 @@
 namespace thermosl {
 namespace {
 
-/// Quantities of one kind share a unit, so the largest of them sets the level of noise for all.
-std::string kind_of(const std::string& key) {
-  if (key.starts_with("errors.")) return key;
-  if (key.starts_with("tips.")) return key.ends_with(".J") ? "J" : "K";
-  if (!key.starts_with("points.")) return key.substr(0, key.find('.'));
-  if (key.ends_with(".von_mises")) return "stress";
-  if (key.ends_with(".temperature")) return "temperature";
-  const std::string field = key.substr(0, key.rfind('.'));
-  return field.substr(field.rfind('.') + 1);
-}
-
-/// At a tip these near their bound so slowly that a few levels make them look unbounded.
-bool is_bounded(const Model& model, const std::string& key) {
-  const auto limited = [](const Material& m) { return m.number(Material::limit_beta) > 0; };
-  return key == "limit_ratio_max" ||
-         (kind_of(key) == "strain" &&
-          std::all_of(model.materials.begin(), model.materials.end(), limited));
+/// The points of a front differ from level to level.
+bool has_no_column(const std::string& key) {
+  return key == "format" || key.starts_with("resolution.") ||
+         (key.starts_with("fronts.") && key.find(".points.") != std::string::npos);
 }
 
 std::string estimate_text(const Estimate& estimate) {
@@ -42,7 +29,7 @@ std::string csv_field(const std::string& name) {
 void Record::choose_quantities(const Json& summary) {
   std::vector<std::string> keys;
   for (const auto& entry : flatten(summary)) {
-    if (is_quantity(entry.first)) keys.push_back(entry.first);
+    if (is_estimated(entry.first)) keys.push_back(entry.first);
   }
   for (const std::string& typed : options_.quantities.value) {
     auto found = std::find(keys.begin(), keys.end(), typed);
@@ -57,7 +44,8 @@ void Record::choose_quantities(const Json& summary) {
     asked_.push_back(*found);
   }
   shown_ = asked_;
-  for (const std::string start : {"errors.", "tips.", "points.", "reactions.", "heat_flows."}) {
+  for (const std::string start :
+       {"errors.", "tips.", "fronts.", "points.", "reactions.", "heat_flows."}) {
     for (const std::string& key : keys) {
       if (asked_.empty() && shown_.size() < 3 && key.starts_with(start)) shown_.push_back(key);
     }
@@ -65,28 +53,8 @@ void Record::choose_quantities(const Json& summary) {
 }
 
 std::vector<std::pair<std::string, Estimate>> Record::estimates() const {
-  std::map<std::string, Sequence> sequences;
-  std::map<std::string, double> scales;
-  for (const Json& level : levels) {
-    const double size = std::pow(level["cells"].get<double>(), -1.0 / model_.dim);
-    for (const auto& [key, value] : flatten(level)) {
-      sequences[key].values.push_back(value);
-      sequences[key].sizes.push_back(size);
-      if (is_quantity(key)) scales[kind_of(key)] = std::max(scales[kind_of(key)], std::abs(value));
-    }
-  }
-  std::vector<std::pair<std::string, Estimate>> all;
-  for (const auto& entry : flatten(levels.back())) {
-    if (!is_quantity(entry.first)) continue;
-    Sequence& sequence = sequences[entry.first];
-    sequence.noise = 2e-9 * scales[kind_of(entry.first)];
-    sequence.adaptive = options_.adaptive.value;
-    Estimate estimate = extrapolate(sequence);
-    if (estimate.kind == Estimate::diverges && is_bounded(model_, entry.first))
-      estimate = {.why = "it is still growing, though the strain limit bounds it"};
-    all.emplace_back(entry.first, estimate);
-  }
-  return all;
+  if (!appraisal_) appraisal_.emplace(model_);
+  return appraisal_->estimates(levels);
 }
 
 std::string Record::shortfall() const {
@@ -119,7 +87,7 @@ Json Record::json() const {
 
 std::string Record::csv() const {
   auto columns = flatten(levels.back());
-  std::erase_if(columns, [](const auto& column) { return column.first == "format"; });
+  std::erase_if(columns, [](const auto& column) { return has_no_column(column.first); });
   std::string table = "level";
   for (const auto& column : columns) table += "," + csv_field(column.first);
   for (std::size_t level = 0; level < levels.size(); ++level) {

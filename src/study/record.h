@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/summary.h"
-#include "study/extrapolation.h"
+#include "study/appraisal.h"
 
 namespace thermosl {
 
@@ -34,6 +34,7 @@ class Record {
   const Model& model_;
   const StudyOptions& options_;
   std::vector<std::string> asked_, shown_;
+  mutable std::optional<Appraisal> appraisal_;  ///< a single solve needs none
 };
 
 }  // namespace thermosl

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coupling/solution.h"
+#include "io/summary.h"
 
 namespace thermosl {
 
@@ -10,10 +11,17 @@ Forest first_forest(const Model& model);
 
 Forest refine_uniformly(const Forest& forest);
 
-/// Splits the cells that carry most of the estimated error. `step` counts the meshes so far.
-Forest refine_adaptively(const Solution& solution, int step);
+/// Splits the cells that carry most of the estimated error: of each field, of the integrals at each
+/// tip, and of the values at each point. `level` is the solution's summary.
+Forest refine_adaptively(const Solution& solution, const Json& level);
 
-/// For each local cell, the square of its error in energy, relative to each field's own energy.
-std::vector<double> estimate_errors(const Solution& solution);
+/// Whether a key in -study_quantity has this site.
+bool is_named(const Model& model, const std::string& site);
+
+/// Cells at a point are split no further than this, where rounding would spoil their gradients.
+int deepest_at_points(const Model& model);
+
+/// For each field that is not exact, and each local cell, the square of its error in energy.
+std::vector<std::vector<double>> estimate_errors(const Solution& solution);
 
 }  // namespace thermosl

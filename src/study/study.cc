@@ -48,6 +48,7 @@ void Study::solve_on(const std::function<Forest()>& make_forest) {
     step->results = evaluate(step->solution, tips_);
   }
   Json summary = summarise(step->solution, effort, step->results);
+  if (model_.problem.study.asked()) note_resolution(summary, step->solution);
   add_costs(summary, model_.comm, costs_.seconds - before.seconds, MPI_Wtime() - before.start);
   record.levels.push_back(summary);
   ++levels_solved;
@@ -67,7 +68,7 @@ Forest Study::refined() const {
       too_large(model_, {growth * static_cast<double>(space.forest->global_size()),
                          growth * static_cast<double>(space.global_size())});
   if (!why.empty()) throw RunError("The next level is too large. " + why);
-  return adaptive ? refine_adaptively(step->solution, static_cast<int>(record.levels.size()))
+  return adaptive ? refine_adaptively(step->solution, record.levels.back())
                   : refine_uniformly(*space.forest);
 }
 
