@@ -180,7 +180,8 @@ def test_multigrid_does_not_take_small_moduli_for_zero(solve, ranks):
 
 
 @each_setup
-def test_an_absolute_tolerance_that_is_large_for_the_units_is_warned_of(solve, ranks, solver):
+def test_an_absolute_tolerance_that_is_large_for_the_units_is_solved_past(solve, ranks, solver):
     run = solve(TINY_UNITS, config="case2", ranks=ranks, solver=solver)
-    assert run.stderr.count("-snes_atol") == 1
-    assert any("-snes_atol" in warning for warning in run["warnings"])
+    plain = solve("-dm_refine 4 -limit_beta 0", config="case2")
+    assert run["points.tip.displacement"] == approx(plain["points.tip.displacement"], rel=1e-6)
+    assert run.stdout.count("-snes_atol") == 1

@@ -23,7 +23,7 @@ def test_the_commands_of_the_tutorial_end_in_a_picture(tmp_path):
     done = subprocess.run(["bash", "-e", "-c", commands], cwd=tmp_path, capture_output=True,
                           text=True, env={**harness.ENVIRONMENT, "PATH": path}, timeout=600)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "K_I" in done.stdout
+    assert "K_I" in done.stdout and "Warning" not in done.stderr, done.stderr
     assert (tmp_path / "results/bracket/von_mises.png").read_bytes().startswith(b"\x89PNG")
 
 
