@@ -76,7 +76,7 @@ Effort Solver::solve(int coarser_levels) {
   };
   if (solution_.heat) {
     const Stage stage(sequencing_ ? "Coarser heat" : "Heat", seconds_.heat);
-    const Iterations done = heat_solver_->solve(solution_.temperature);
+    const Iterations done = heat_solver_->solve(solution_.temperature, solution_.started.has_value());
     effort.heat = done.linear;
     note(done, "-heat_ksp_rtol or -heat_ksp_atol");
     heat_solver_.reset();

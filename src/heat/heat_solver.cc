@@ -159,7 +159,7 @@ void HeatSolver::refine(Field& temperature, double size_of_change) {
 
 /// Solves for the difference from a field that is constant but for its held values, so that the
 /// tolerance does not depend on the zero of the temperature scale.
-Iterations HeatSolver::solve(Field& temperature) {
+Iterations HeatSolver::solve(Field& temperature, bool started) {
   Field base(space_.local(), heat_.supports.mean_value());
   heat_.supports.impose(base);
   Field right_side = unbalanced(base);
@@ -167,7 +167,7 @@ Iterations HeatSolver::solve(Field& temperature) {
 
   PetscBool one_step = PETSC_FALSE;
   check(PetscObjectTypeCompare(as_object(ksp_), KSPPREONLY, &one_step));
-  const bool guess = !temperature.empty() && !one_step && norm(b) > 0;
+  const bool guess = started && !one_step && norm(b) > 0;
 
   Field change(base.size());
   for (std::size_t i = 0; i < base.size(); ++i) change[i] = guess ? temperature[i] - base[i] : 0;

@@ -13,8 +13,8 @@ class HeatSolver {
   /// Reads PETSc's options, and throws InputError if they are wrong. See Solver for `sequencing`.
   HeatSolver(Heat& heat, bool multigrid, bool sequencing, Rigour rigour);
 
-  /// Starts from `temperature`, unless that is empty. Throws RunError on failure.
-  Iterations solve(Field& temperature);
+  /// `started` says that the temperature is a start. Throws RunError on failure.
+  Iterations solve(Field& temperature, bool started);
 
  private:
   [[nodiscard]] Field unbalanced(const Field& temperature) const;

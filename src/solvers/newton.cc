@@ -39,7 +39,7 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   // A step of nothing softens the tangent where the start's strain falls short of its stress.
   if (search) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
   plain_steps_pay_ &= !equation_.linear();
-  if (!start_.empty()) start_ = u;
+  if (tests_jacobian_) start_ = u;
   equation_.allow_plain_steps(plain_steps_pay_ && !search && !verdict_.refinement);
   for (PetscInt iterations = 0, total = 0;; linearised_ = false) {
     check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
@@ -69,7 +69,7 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
 }
 
 void Newton::evaluate(Vec u, Vec residual) {
-  if (!start_.empty()) return evaluate_for_differences(u, residual);
+  if (tests_jacobian_) return evaluate_for_differences(u, residual);
   StressEquation::Balance& balance = now_;
   balance = equation_.residual(Entries<const double>(u), Entries<double>(residual));
 }
@@ -280,7 +280,7 @@ void Newton::read_options(const std::string& prefix) {
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   own_forcing_ = !eisenstat_walker && !option_given(prefix, "-ksp_rtol");
   // A plain step moves the stress with the displacement, which differences must not see.
-  if (option_given(prefix, "-snes_test_jacobian")) start_.resize(1), plain_steps_pay_ = false;
+  if (option_given(prefix, "-snes_test_jacobian")) tests_jacobian_ = true, plain_steps_pay_ = false;
   check(SNESGetTolerances(snes_, &verdict_.atol, &verdict_.rtol, nullptr, nullptr, nullptr));
 }
 

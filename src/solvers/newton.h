@@ -45,7 +45,7 @@ class Newton {
   std::unique_ptr<LinearSolver> linear_;
   bool own_forcing_ = true, talks_ = false, linearised_ = false, plain_steps_pay_ = true;
   double share_ = 1, change_since_update_ = 0, last_error_ = 0;
-  bool solved_on_ = false;
+  bool solved_on_ = false, tests_jacobian_ = false;
   Field start_;  ///< kept only for -snes_test_jacobian
   Progress now_{};
   Verdict verdict_;
