@@ -85,6 +85,7 @@ std::uint64_t hash_of(const CoarseMesh& mesh) {
 /// Collective.
 Elements file_elements(MPI_Comm comm, const std::string& path, const std::string& bytes) {
   const std::string ending = lower_case(std::filesystem::path(path).extension());
+  if (bytes.empty()) throw InputError(path + ": the mesh file is empty. Save it again.");
   const bool hdf5 = bytes.starts_with("\x89HDF");
   if (is_gmsh(bytes) || (ending == ".msh" && !hdf5)) return gmsh_elements(bytes, path);
   const std::set<std::string> drawings{".geo", ".step", ".stp", ".brep", ".iges", ".igs"},

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Iterator, Sequence
+from typing import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -175,10 +175,9 @@ class Deck:
             if "generate" in parameters:
                 first, last, step = map(int, (words + ["1"])[:3])
                 numbers = range(first, last + 1, step)
-                defined = source.nodes if kind == "nset" else source.elements
-                members += [(source, n) for n in (
-                    numbers if len(numbers) <= len(defined) else defined)
-                    if n in numbers and n in defined]
+                defined = source.nodes.keys() if kind == "nset" else source.elements.keys()
+                fewer: Iterable[int] = numbers if len(numbers) <= len(defined) else list(defined)
+                members += [(source, n) for n in fewer if n in numbers and n in defined]
             else:
                 members += [each for word in words for each in self.look_up(source, kind, word)]
 

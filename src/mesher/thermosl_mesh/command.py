@@ -39,6 +39,9 @@ def parser() -> argparse.ArgumentParser:
 
 def make(source: Path, output: str, order: int | None, size: float | None) -> Report:
     ending = source.suffix.lower()
+    with source.open("rb") as file:  # Gmsh would take a missing file for a new drawing
+        if not file.read(1):
+            raise MeshError("the file is empty. Save it again")
     if ending in DRAWINGS:
         from .drawing import mesh_drawing
         return mesh_drawing(source, output, order, size)
@@ -51,7 +54,6 @@ def make(source: Path, output: str, order: int | None, size: float | None) -> Re
     if order or size:
         raise MeshError("--order and --size need a drawing, as a mesh does not know the part's "
                         "true shape. Leave them out, and refine with thermosl's -dm_refine")
-    source.open("rb").close()
     read = import_module(f".{READERS[ending]}", __package__).read
     try:
         return convert(read(source), output)

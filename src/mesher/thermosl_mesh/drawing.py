@@ -1,6 +1,9 @@
 """Meshing a drawing with Gmsh, in cells that follow its curves."""
 
+import os
+import re
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import gmsh
 
@@ -17,15 +20,34 @@ CELLS_PER_TURN = {2: 16, 3: 12}
 SOUND_JACOBIAN = 0.05
 # Meshes tried, each with half again as many cells on the curves, before giving up.
 ATTEMPTS = 4
+PYRAMID = 7
 PLURALS = {"Triangle": "triangles", "Quadrilateral": "quadrilaterals", "Prism": "prisms",
            "Tetrahedron": "tetrahedra", "Hexahedron": "hexahedra"}
 
 
-def load(path: Path, report: Report) -> None:
-    path.open("rb").close()  # Gmsh would take a missing file for a new, empty drawing
-    if path.suffix.lower() == ".geo":
+def run_script(path: Path) -> None:
+    """Gmsh loses statements of a last line that has no end, and Exit would end this program."""
+    script = path.read_bytes()
+    mended = re.sub(rb"\bExit\s*;", b"", script) + b"\n" * (not script.endswith(b"\n"))
+    if mended == script:
         gmsh.open(str(path))
         return
+    if not os.access(path.parent, os.W_OK):
+        raise MeshError("end the script with a new line, and without Exit")
+    # The copy stands beside it, so that it finds the files that it includes.
+    with NamedTemporaryFile(dir=path.parent, prefix=".", suffix=".geo") as copy:
+        copy.write(mended)
+        copy.flush()
+        try:
+            gmsh.open(copy.name)
+        except Exception as error:  # Gmsh raises nothing finer
+            why = str(error).replace(Path(copy.name).name, path.name)
+            raise MeshError(f"Gmsh says: {why}") from error
+
+
+def load(path: Path, report: Report) -> None:
+    if path.suffix.lower() == ".geo":
+        return run_script(path)
     occ = gmsh.model.occ
     occ.importShapes(str(path), highestDimOnly=False)
     occ.synchronize()
@@ -74,7 +96,8 @@ def make_mesh(order: int | None, size: float | None, report: Report) -> None:
     if dim < 2:
         raise MeshError("the drawing has no surface or volume. Close its outline into one")
     kinds = {gmsh.model.getType(*entity) for entity in gmsh.model.getEntities()}
-    if len(gmsh.model.mesh.getElementTypes(dim)) and any("Discrete" in kind for kind in kinds):
+    meshed = len(gmsh.model.mesh.getElementTypes(dim)) > 0
+    if meshed and any("Discrete" in kind for kind in kinds):
         if order or size:
             raise MeshError("the script makes and alters its own mesh, which cannot be made again. "
                             "Set the order and size in the script")
@@ -89,8 +112,11 @@ def make_mesh(order: int | None, size: float | None, report: Report) -> None:
     per_turn = gmsh.option.getNumber("Mesh.MeshSizeFromCurvature") or CELLS_PER_TURN[dim]
     for attempt in range(ATTEMPTS):
         set_options(MeshSizeFromCurvature=round(per_turn * 1.5 ** attempt))
-        make_straight_mesh(dim)
-        if 7 in gmsh.model.mesh.getElementTypes(dim):
+        if meshed and not size and attempt == 0:
+            gmsh.model.mesh.setOrder(1)  # the script may have refined or recombined its mesh
+        else:
+            make_straight_mesh(dim)
+        if PYRAMID in gmsh.model.mesh.getElementTypes(dim):
             raise MeshError(NO_PYRAMIDS)
         if bend(dim, order):
             report.notes += ["Cells on the curves were made smaller, so that none folds over."

@@ -17,8 +17,8 @@ def tags_of(dim: int) -> list[int]:
 
 
 def points_of(dim: int, tags: list[int]) -> Floats:
-    return np.concatenate([gmsh.model.mesh.getNodes(dim, tag, True, False)[1]
-                           for tag in tags]).reshape(-1, 3)
+    blocks = [gmsh.model.mesh.getNodes(dim, tag, True, False)[1] for tag in tags]
+    return np.array(np.concatenate(blocks), dtype=np.float64).reshape(-1, 3)
 
 
 def add_group(dim: int, tags: list[int], name: str, number: int = -1) -> None:
@@ -66,7 +66,7 @@ def complete_groups(dim: int, report: Report) -> None:
         name_everything(dim, report)
     elif not gmsh.model.getPhysicalGroups(dim):
         add_group(dim, tags_of(dim), "body")
-    for kind, number in sorted(gmsh.model.getPhysicalGroups(), key=lambda group: -group[0]):
+    for kind, number in sorted(gmsh.model.getPhysicalGroups(), key=lambda group: -int(group[0])):
         if unnamed and dim == 3 and kind < 2:
             continue
         name = gmsh.model.getPhysicalName(kind, number) or str(number)
