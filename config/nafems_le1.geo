@@ -1,5 +1,9 @@
 // NAFEMS LE1: a quarter of an elliptic membrane, in millimetres.
 //
+//   thermosl-mesh nafems_le1.geo nafems_le1.msh
+//
+// Gmsh by itself makes other kinds of cell:
+//
 //   gmsh -2 nafems_le1.geo [-setnumber NAME VALUE ...]
 //
 //   cells       0: triangles, 1: quadrilaterals (default), 2: both
