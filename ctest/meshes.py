@@ -2,6 +2,11 @@
 
 import itertools
 import subprocess
+from pathlib import Path
+
+from pytest import approx
+
+from harness import THERMOSL
 
 # Case 2 of the paper without its mesh and its tolerances.
 CASE_2 = ("-conductivity 20 -heat_source -10 -bc_bottom_temperature 500*x*(1-x) -lambda 1 -mu 1 "
@@ -81,3 +86,50 @@ def voxels(path, filled):
              "$EndElements"]
     path.write_text("".join(f"{line}\n" for line in lines))
     return f"-dm_plex_filename {path}"
+
+
+def mesher(source, *flags, status=0, output=None):
+    """Runs thermosl-mesh, and returns the option that reads its mesh and all that it printed."""
+    output = output or source.with_name("made.msh")
+    done = subprocess.run([Path(THERMOSL).with_name("thermosl-mesh"), source, output, *flags],
+                          capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=600)
+    assert done.returncode == status, done.stdout + done.stderr
+    return f"-dm_plex_filename {output}", done.stdout + done.stderr
+
+
+def bar(cells):
+    """A drawing of 2 by 1, or 2 by 1 by 1, whose halves are `soft` and `stiff`. `cells` has a
+    letter for each half: t for triangles and q for quadrilaterals, or T, P and H for tetrahedra,
+    prisms and hexahedra. Those are swept along x, so a half of tetrahedra can join prisms."""
+    if cells.islower():
+        start = "Point(1) = {0, 0, 0, 0.7}; Point(2) = {0, 1, 0, 0.7}; Line(1) = {1, 2};"
+        side, body, sides = "Curve", "Surface", {"bottom": "{-1, -e, -1, 3, e, 2}"}
+    else:
+        start = ("Point(1) = {0, 0, 0, 0.8}; Extrude {0, 1, 0} { Point{1}; }"
+                 "s[] = Extrude {0, 0, 1} { Curve{1}; };" + "Recombine Surface{s[1]};" * (
+                     "H" in cells))
+        side, body = "Surface", "Volume"
+        sides = {"bottom": "{-1, -e, -1, 3, e, 2}", "back": "{-1, -1, -e, 3, 2, e}"}
+    sides |= {"left": "{-e, -1, -1, e, 2, 2}", "right": "{2 - e, -1, -1, 2 + e, 2, 2}"}
+    first, second = ("Layers{1}; Recombine;" * (letter in "qPH") for letter in cells)
+    end = 1 if cells.islower() else "s[1]"
+    return (f"{start} e = 1e-3; a[] = Extrude {{1, 0, 0}} {{ {side}{{{end}}}; {first} }};"
+            f"b[] = Extrude {{1, 0, 0}} {{ {side}{{a[0]}}; {second} }};"
+            f'Physical {body}("soft", 1) = {{a[1]}}; Physical {body}("stiff", 2) = {{b[1]}};'
+            + "".join(f'Physical {side}("{name}", {BAR_NUMBERS[name]}) = '
+                      f"{side} In BoundingBox{box};" for name, box in sides.items()))
+
+
+BAR_NUMBERS = {"soft": 1, "stiff": 2, "left": 3, "right": 4, "bottom": 5, "back": 6}
+
+
+def check_bar(solve, mesh, dim, name=lambda group: group, **setup):
+    """The patch test: pulls and heats the bar through its groups, and checks the answer."""
+    run = solve(f"{mesh} -poisson 0 -region_{name('soft')}_young 2 -region_{name('stiff')}_young 8 "
+                f"-conductivity 3 -bc_{name('left')}_ux 0 -bc_{name('left')}_temperature 0 "
+                f"-bc_{name('right')}_pressure -4 -bc_{name('right')}_heat_flux 6 "
+                f"-bc_{name('bottom')}_uy 0 " + f"-bc_{name('back')}_uz 0 " * (dim == 3)
+                + f"-point_p {'1.7,0.6,0.3'[:4 * dim - 1]}", **setup)
+    assert run["points.p.displacement"] == approx([2 + 0.35, 0, 0][:dim], abs=1e-7)
+    assert run["points.p.temperature"] == approx(3.4, rel=1e-7)
+    return run

@@ -42,6 +42,12 @@ def test_the_installed_programs_solve_and_plot_case_2(prefix, tmp_path):
     assert pictures and all(picture.read_bytes().startswith(b"\x89PNG") for picture in pictures)
 
 
+def test_the_installed_mesher_meshes_a_drawing(prefix, tmp_path):
+    said = call(prefix / "bin/thermosl-mesh", prefix / "share/thermosl/config/round_hole.geo",
+                "hole.msh", folder=tmp_path)
+    assert "order 6" in said and (tmp_path / "hole.msh").read_text().startswith("$MeshFormat")
+
+
 def test_the_example_sweeps_beta_on_two_communicators(prefix, tmp_path):
     shared = prefix / "share" / "thermosl"
     call("cmake", "-S", shared / "docs/examples/sweep", "-B", "sweep",
