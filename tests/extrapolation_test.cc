@@ -54,6 +54,19 @@ TEST(Extrapolation, DoubtsAComponentThatStandsStillWhileItsFamilyMoves) {
   EXPECT_GT(estimate.uncertainty, 1e-4);
 }
 
+TEST(Extrapolation, CoversAGradientThatStallsBesideALineOfTheMesh) {
+  // The slope of x^2 / 2 in a linear cell is the cell's middle, and the point is 0.002 from a line.
+  const double x = 0.25 + 0.002;
+  for (int levels = 3; levels < 12; ++levels) {
+    Sequence sequence = sequence_of(
+        levels, [&](double h) { return (std::floor(x / h) + 0.5) * h; }, 1);
+    sequence.is_gradient = true, sequence.erratic_rate = 1;
+    const Estimate estimate = extrapolate(sequence);
+    ASSERT_EQ(estimate.kind, Estimate::converges) << levels;
+    EXPECT_LE(std::abs(estimate.value - x), estimate.uncertainty) << levels;
+  }
+}
+
 TEST(Extrapolation, GivesNoValueForAPowerOrALogarithmThatGrows) {
   const Estimate root = estimate_of(4, [](double h) { return 2 - 1 / std::sqrt(h) * 3; });
   EXPECT_EQ(root.kind, Estimate::diverges);

@@ -122,7 +122,7 @@ void Appraisal::set_rates(const std::string& key, const Surroundings& around,
   if (quantity.form != Quantity::integral) {
     sequence.is_gradient = quantity.form == Quantity::gradient;
     sure = sequence.is_gradient ? degree : degree + 1;
-    if (!around.vertex) sequence.erratic_rate = sure;
+    if (sequence.is_gradient || !around.vertex) sequence.erratic_rate = sure;
     if (around.near < 1) sure = around.near;
   }
   if (key.starts_with("errors."))

@@ -26,6 +26,8 @@ constexpr double drift_factor = 1.5, uniform_doubt = 0.25, adaptive_doubt = 0.45
 /// The last change may be small by chance, so these shares of the two before it count too, and of
 /// the changes of the other components.
 constexpr double previous_share = 0.8, earlier_share = 0.5, family_share = 0.25;
+/// Beside a line of the mesh an erratic error stalls for many levels, so all older changes count.
+constexpr double oldest_share = 0.35;
 /// A value between vertices can stand still for two levels, as if its rate were one less.
 constexpr double stall_factor = 2;
 /// The bar of the last value, over the sum of the changes to come; and more with only three levels.
@@ -111,13 +113,17 @@ class Tail {
 
   /// What the last step would be, had the earlier ones shrunk no faster than is sure.
   [[nodiscard]] double envelope(const std::vector<double>& steps) const {
+    const auto& erratic = sequence_.erratic_rate;
     const double earlier = changes_ > 2 ? steps[2] : 0;
-    if (const auto& erratic = sequence_.erratic_rate; erratic && !sequence_.is_gradient) {
-      const double stalled = std::max(sure_, stall_factor * std::exp2(-*erratic));
-      return std::max({steps[0], steps[1] * sure_, earlier * stalled * stalled});
-    }
-    return std::max(
+    double step = std::max(
         {steps[0], previous_share * steps[1] * sure_, earlier_share * earlier * sure_ * sure_});
+    if (erratic && !sequence_.is_gradient) {
+      const double stalled = std::max(sure_, stall_factor * std::exp2(-*erratic));
+      step = std::max({step, steps[1] * sure_, earlier * stalled * stalled});
+    }
+    for (int back = 3; erratic && back < changes_; ++back)
+      step = std::max(step, oldest_share * steps[back] * std::exp2(-*erratic * back));
+    return step;
   }
 
   /// The last value, with a bound on the changes to come.

@@ -24,8 +24,8 @@ struct Sequence {
   double least_uncertainty = 0;  ///< from other evidence than the sequence
   /// The rate that the degree and the singularities promise, and the most that they allow.
   double sure_rate = 2, best_rate = 2;
-  /// At a point that is no vertex, the rate of interpolation. That error varies with the point's
-  /// place in its cell, and so can mimic any trend for a few levels.
+  /// The rate of interpolation, for a gradient at a point or a value between vertices. That error
+  /// varies with the point's place in its cell, and so can mimic any trend for a few levels.
   std::optional<double> erratic_rate;
   bool is_gradient = false, adaptive = false;
 
