@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Measures how often a study's error bars hold, on problems with exact answers that had no part in
+# tuning them. The status is 1 if a target is missed. It needs Gmsh, and one core for some minutes.
+# THERMOSL names the program, if it is not the one in build/.
+#
+#   jobs/error_bars.sh [--output FOLDER] [PROBLEM...]
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+# shellcheck source=scripts/mpi.sh
+source "$root/scripts/mpi.sh"
+
+export THERMOSL=${THERMOSL:-$root/build/thermosl}
+if ! command -v -- "$THERMOSL" >/dev/null; then
+  echo "$THERMOSL is missing. Run scripts/build, or set THERMOSL." >&2
+  exit 2
+fi
+
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+exec python3 -B "$root/jobs/error_bars/measure.py" "$@"
