@@ -72,7 +72,8 @@ def test_case_2_extruded_gives_the_plane_answer(solve, ranks, solver):
                   "-bc_front_uz 0 -point_tip 0.5,0.5,0.3", ranks=ranks, solver=solver)
     assert answer(solid) == approx(answer(plane), rel=1e-6)
     assert "tips" not in solid.summary
-    assert (solid.stdout + solid.stderr).count("(J and K) are not computed") == 1
+    assert [solid["fronts.0.J_min"], solid["fronts.0.J_max"]] == approx([plane["tips.0.J"]] * 2,
+                                                                        rel=1e-5)
 
 
 @each_setup

@@ -2,6 +2,7 @@
 
 from math import cos, pi, radians, sin
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -125,12 +126,69 @@ def test_rotating_a_problem_changes_nothing(solve, tmp_path, beta, degrees, rank
     assert integrals(radians(degrees), ranks=ranks, solver=solver) == approx(integrals(0), rel=1e-6)
 
 
+@pytest.mark.parametrize("more, expected, ranks", [
+    ("", -1, 3), ("-bc_right_traction_x 1", 0, 1),
+    ("-bc_top_traction_y 0 -bc_crack_pressure 1", -1, 1)])
+def test_t_stress_of_a_centre_crack(solve, more, expected, ranks):
+    run = solve(f"{more} -output_fields false", config="centre_crack", ranks=ranks)
+    assert [tip["T"] for tip in run["tips"]] == approx([expected] * 2, abs=0.01)
+
+
+@variants("load", [(f"{HEATED} {GRADED} {FORCES} {more}",) for more in [
+    "-coupling strain", f"{STRESS} -coupling stress", f"{AXIS} -coupling gradient", AXIS]])
+def test_t_is_the_stress_along_the_faces(solve, tmp_path, load, ranks, solver):
+    """The mean of both faces is T + b sqrt(r) + c r + ..., which a fit along them gives."""
+    run = solve(f"{ring(tmp_path / 'slit.msh', 1)} {SOLID} {load} -degree 4 "
+                "-line_a 1.002,0.5000001,1.06,0.5000001 -line_b 1.002,0.4999999,1.06,0.4999999",
+                ranks=ranks, solver=solver)
+    a, b = (np.genfromtxt(run.folder / f"{side}.csv", delimiter=",", names=True) for side in "ab")
+    fit = np.polyfit(np.sqrt(a["x"] - 1), (a["stress_xx"] + b["stress_xx"]) / 2, 2)
+    assert run["tips.0.T"] == approx(fit[-1], abs=0.01)
+
+
+def test_faces_dragged_one_way_leave_no_t(solve, tmp_path):
+    run = solve(f"{ring(tmp_path / 'slit.msh', 1)} {SOLID} -bc_crack_traction_x 1")
+    assert "T" not in run["tips.0"] and "T is unbounded" in run.stdout
+
+
+def test_a_slanting_crack_turns_to_lie_across_the_tension(solve):
+    """The angle t of the largest hoop stress has K_I sin t + K_II (3 cos t - 1) = 0."""
+    for tip in solve("-output_fields false", config="slant_crack")["tips"]:
+        angle = radians(tip["kink_angle"])
+        assert cos(SLANT) * sin(angle) + sin(SLANT) * (3 * cos(angle) - 1) == approx(0, abs=0.01)
+        assert angle < 0
+        assert tip["T"] == approx(-cos(2 * SLANT) / pi ** 0.5, abs=0.005)
+
+
 @each_setup
-def test_a_tip_on_an_interface_gets_no_number(solve, tmp_path, ranks, solver):
+def test_j_between_two_materials(solve, ranks, solver):
+    run = solve("-output_fields false", config="interface_crack", ranks=ranks, solver=solver)
+    assert [tip["J"] for tip in run["tips"]] == approx([0.26895] * 2, rel=0.003)
+    assert "K_I" not in run["tips.0"] and "Warning" not in run.stderr
+
+
+def test_j_on_a_curved_interface_is_the_energy_released(solve, tmp_path):
+    def bonded(tip):
+        def place(s, t):
+            angle = 1 - (s + (tip - 0.5) * (1 - abs(2 * s - 1)))
+            return (1 + t) * cos(angle), (1 + t) * sin(angle)
+        mesh = meshes.grid(tmp_path / "arc.msh", 16, 4, place, order=2,
+                           curves={"crack": lambda s, t: t == 0.5 and s > 0.5},
+                           regions={"lower": lambda s, t: t < 0.5, "upper": lambda s, t: t > 0.5})
+        return solve(f"{mesh} -crack_groups crack -degree 2 -dm_refine 3 -refine_tips 8 {SOLID} "
+                     f"-region_upper_young 12 {HEATED} -region_upper_expansion 0.02 {LAW}")
+
+    longer, shorter = bonded(0.498), bonded(0.502)
+    released = (shorter["potential_energy"] - longer["potential_energy"]) / (1.5 * 0.004)
+    assert (longer["tips.0.J"] + shorter["tips.0.J"]) / 2 == approx(released, rel=0.003)
+
+
+@each_setup
+def test_a_tip_that_meets_an_interface_gets_no_number(solve, tmp_path, ranks, solver):
     mesh = meshes.grid(tmp_path / "joint.msh", 2, 2,
-                       regions={"lower": lambda s, t: t < 0.5, "upper": lambda s, t: t > 0.5})
-    run = solve(f"{mesh} -crack_segment 0.5,0.5,1,0.5 -dm_refine 3 {SOLID} -region_upper_young 9",
+                       regions={"ahead": lambda s, t: s < 0.5, "behind": lambda s, t: s > 0.5})
+    run = solve(f"{mesh} -crack_segment 0.5,0.5,1,0.5 -dm_refine 3 {SOLID} -region_ahead_young 9",
                 ranks=ranks, solver=solver)
     assert run["tips.0.position"] == approx([0.5, 0.5])
     assert not {"J", "K_I", "K_II"} & set(run["tips.0"])
-    assert run.stderr.count("interface") == 1
+    assert "straight ahead" in run["tips.0.note"] and run.stderr.count("straight ahead") == 1

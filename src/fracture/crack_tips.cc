@@ -2,12 +2,15 @@
 #include "fracture/crack_tips.h"
 
 #include <numbers>
-#include <set>
+
+#include "fracture/surroundings.h"
 
 namespace thermosl {
 namespace {
 
 constexpr int segments = 16;  // for the polygon that stands for a curved edge
+/// A crack or an interface counts as smooth up to these angles: at a vertex, and from the tip.
+constexpr double most_kink = 0.2, most_bend = 0.8;
 
 /// A face of a tree as a curve, from one of its two ends.
 struct Edge {
@@ -60,40 +63,46 @@ Vector3 follow(const std::multimap<int, Edge>& edges_at, const Edge* edge, Crack
     const Edge* next = &(first->second.face == edge->face ? std::next(first) : first)->second;
     const double kink = dot(edge->direction(1), next->direction(0)),
                  bend = -dot(tip.ahead, next->direction(1));
-    if (kink < std::cos(0.2) || bend < std::cos(0.8)) return edge->at(1);
+    if (kink < std::cos(most_kink) || bend < std::cos(most_bend)) return edge->at(1);
     edge = next;
   }
 }
 
-bool same_solid(const Material& a, const Material& b) {
-  for (int p = 0; p < Material::count; ++p) {
-    const bool matters = p <= Material::limit_beta || p >= Material::temperature;
-    if (matters && a[p].canonical() != b[p].canonical()) return false;
+/// Follows the interface that runs on ahead of a tip, if there is one, to a kink or a long bend.
+void follow_interface(const CoarseMesh& mesh, const Surroundings& surroundings, int vertex,
+                      CrackTip& tip) {
+  Vector3 direction = tip.ahead;
+  for (bool at_tip = true;; at_tip = false) {
+    std::vector<std::pair<Edge, Part>> onward;  // each with its other side
+    for (const auto& sides : surroundings.interfaces) {
+      for (int from = 0; from < 2; ++from) {
+        if (Edge{mesh, sides[0], from}.vertex(0) == vertex &&
+            (at_tip || sides[1] != tip.interface.back()))
+          onward.emplace_back(Edge{mesh, sides[0], from}, sides[1]);
+      }
+    }
+    if (onward.empty()) return;
+    const Edge& edge = onward[0].first;
+    if (onward.size() > 1 ||
+        dot(direction, edge.direction(0)) < std::cos(at_tip ? interface_slant : most_kink)) {
+      if (at_tip) tip.refusal = slanting_interface;
+      return;
+    }
+    if (!at_tip && dot(tip.ahead, edge.direction(1)) < std::cos(most_bend)) return;
+    tip.interface.insert(tip.interface.end(), {edge.face, onward[0].second});
+    vertex = edge.vertex(1), direction = edge.direction(1);
   }
-  return true;
 }
 
-/// What a domain must keep clear of, besides the boundary, with the reason if a tip is on it.
-std::vector<std::pair<Part, const char*>> obstacles(const Model& model,
-                                                    const std::vector<Facet>& facets) {
-  std::vector<std::pair<Part, const char*>> all;
-  std::set<Part> outer;
-  for (const auto& [part, neighbour] : facets) {
-    if (neighbour < 0) {
-      outer.insert(part);
-    } else if (!same_solid(model.material(part.tree), model.material(neighbour))) {
-      all.emplace_back(part, "it lies on an interface between materials");
-    }
+/// A front's file must not take the place of a line's.
+void refuse_lines_named_as_fronts(const Model& model) {
+  for (const auto& [key, line] : model.problem.lines) {
+    if (key.size() <= 6 || !key.starts_with("front_") ||
+        key.find_first_not_of("0123456789", 6) != std::string::npos)
+      continue;
+    throw InputError(text("%s: %s.csv is kept for a crack front. Give the line another name.",
+                          line.origin, key));
   }
-  for (const Boundary& boundary : model.boundaries) {
-    const bool held = boundary.held(2, 0) || boundary.held(2, 1);
-    for (const Part& part : boundary.parts) {
-      if (held) all.emplace_back(part, "a support holds it or its faces");
-      if (boundary.loaded() && !outer.contains(part))
-        all.emplace_back(part, "a load inside the body acts on it");
-    }
-  }
-  return all;
 }
 
 }  // namespace
@@ -117,9 +126,10 @@ double CrackTip::angle_to(const Vector3& position) const {
 
 std::vector<CrackTip> find_tips(const Model& model) {
   const CoarseMesh& mesh = model.mesh();
-  if (model.dim != 2 || !model.solves_mechanics || mesh.fronts.empty()) return {};
-  const auto facets = mesh.facets();
-  const auto inner_obstacles = obstacles(model, facets);
+  if (!model.solves_mechanics || mesh.fronts.empty()) return {};
+  if (model.dim == 3) return refuse_lines_named_as_fronts(model), std::vector<CrackTip>();
+  const Surroundings surroundings(model);
+  const auto& facets = surroundings.facets;
   std::multimap<int, Edge> edges_at;
   for (const auto& [part, neighbour] : facets) {
     for (int from = 0; from < 2 && neighbour < 0; ++from)
@@ -143,14 +153,20 @@ std::vector<CrackTip> find_tips(const Model& model) {
       clearance = std::min(clearance, distance_to(mesh, face, tip.x));
     }
     const double size = mesh.maps[part.tree].diameter();
-    for (const auto& [obstacle, reason] : inner_obstacles) {
+    follow_interface(mesh, surroundings, vertex, tip);
+    for (const auto& sides : surroundings.interfaces) {
+      if (std::count(tip.interface.begin(), tip.interface.end(), sides[0]) == 0)
+        clearance = std::min(clearance, distance_to(mesh, sides[0], tip.x));
+    }
+    for (const auto& [obstacle, reason] : surroundings.supports) {
       const double distance = distance_to(mesh, obstacle, tip.x);
       clearance = std::min(clearance, distance);
       if (distance < 1e-9 * size) tip.refusal = reason;
     }
     if (clearance < 1e-9 * size && tip.refusal.empty()) tip.refusal = "it touches another boundary";
     // On a fine mesh a domain of some dozens of cells is as exact as a larger one, and quicker.
-    tip.radius = std::min(0.7 * clearance, std::ldexp(48 * size, -model.uniform_level));
+    tip.radius =
+        std::min(share_of_clearance * clearance, std::ldexp(48 * size, -model.uniform_level));
     extent = std::max(extent, length(tip.x) + size);
     tips.push_back(std::move(tip));
   }
@@ -162,10 +178,7 @@ std::vector<CrackTip> find_tips(const Model& model) {
   return tips;
 }
 
-void warn_of_tips(const Model& model, const std::vector<TipResult>& tips, Warnings& warnings) {
-  if (model.dim == 3 && model.solves_mechanics && !model.mesh().fronts.empty()) {
-    warnings.add("In 3D, integrals along crack fronts (J and K) are not computed.");
-  }
+void warn_of_tips(const Model& /*model*/, const std::vector<TipResult>& tips, Warnings& warnings) {
   for (const TipResult& tip : tips) {
     const std::string which = "At the crack tip " + position_text(tip.x);
     const double spread = std::max(tip.J_spread, tip.K_spread);
@@ -179,6 +192,9 @@ void warn_of_tips(const Model& model, const std::vector<TipResult>& tips, Warnin
           text("%s the domains of J and K give a spread of %.2g%%. Raise -dm_refine, -degree or "
                "-refine_tips.",
                which, 100 * spread));
+    } else if (tip.T && tip.T_spread > 0.03) {
+      warnings.add(text("%s the domains of T give a spread of %.2g%%. Raise -dm_refine or -degree.",
+                        which, 100 * tip.T_spread));
     }
   }
 }

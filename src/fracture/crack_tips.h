@@ -1,4 +1,4 @@
-// Crack tips in 2D, and J, K_I and K_II at each.
+// Crack tips in 2D, and J, K_I, K_II and T at each.
 #pragma once
 
 #include <optional>
@@ -10,11 +10,14 @@ namespace thermosl {
 struct CrackTip {
   Vector3 x, ahead;
   TreePoint place;
-  /// Within this radius lie only the tip's own material and the smooth faces of its own crack.
+  /// Within this radius lie only the smooth faces of its own crack, and its own interface.
   double radius = 0;
   std::vector<Part> faces;
   std::vector<Vector3> path;  ///< places along the crack, from the tip back
   std::string refusal;        ///< if not empty, why the integrals do not hold here
+
+  /// If it lies between two materials: both sides of the interface that runs on ahead.
+  std::vector<Part> interface;
 
   /// The angle from `ahead`, continuous everywhere but across the crack.
   [[nodiscard]] double angle_to(const Vector3& position) const;
@@ -28,8 +31,11 @@ struct TipResult {
   std::string refusal;
   /// Means over three domains. A spread is their range, relative to J or to the length of K.
   double J = 0, J_spread = 0, K_spread = 0;
-  std::optional<std::array<double, 2>> K;  ///< only where beta is zero
+  std::optional<std::array<double, 2>> K;  ///< only where beta is zero, in one material
   bool resolved = true;                    ///< the domains span more than the cells at the tip
+  /// These come with K. T's spread is relative to it and K's stress at the largest domain's rim.
+  std::optional<double> T;
+  double T_spread = 0, kink_angle = 0;
 };
 
 /// Collective.

@@ -1,34 +1,34 @@
-// J by the domain integral, and K_I and K_II by the interaction integral. docs/fracture.md has
+// J by the domain integral, and K_I, K_II and T by interaction integrals. docs/fracture.md has
 // the formulas. Each has the form: integral of (flux . grad q + source q), where q falls from 1 at
 // the tip to 0 at a domain's rim, less the integral of (flux . n) q over the crack's faces.
 #include <numbers>
 
-#include "fem/cell_sampler.h"
 #include "fracture/crack_tips.h"
+#include "fracture/loading.h"
+#include "fracture/matrix3.h"
 #include "fracture/near_tip_field.h"
-#include "mechanics/point_values.h"
-#include "model/properties.h"
 
 namespace thermosl {
 namespace {
 
-using M = Material;
-constexpr std::array domain_shares{1.0, 0.75, 0.5};
+constexpr std::array plane_modes{Mode::opening, Mode::sliding, Mode::point_force};
 
-Vector3 times(const Matrix3& m, const Vector3& v) {
-  return {dot(m[0], v), dot(m[1], v), dot(m[2], v)};
-}
-double inner(const Matrix3& a, const Matrix3& b) {
-  return dot(a[0], b[0]) + dot(a[1], b[1]) + dot(a[2], b[2]);
-}
-double trace(const Matrix3& m) { return m[0][0] + m[1][1] + m[2][2]; }
-
-/// The integrand of J, of mode I or of mode II. The flux is stress . moved + rest: on a face, the
-/// known traction stands for stress . n.
+/// The integrand of J or of a mode. The flux is stress . moved + rest: on a face, the known
+/// traction stands for stress . n.
 struct Integrand {
   Vector3 moved, rest;
   double source = 0;
 };
+
+/// Where the hoop stress is largest (Erdogan and Sih, 1963), in degrees. Faces that overlap would
+/// in truth press on each other, and leave no K_I.
+double kink_angle(double opening, double sliding) {
+  if (std::abs(sliding) <= -1e-3 * opening) return 0;
+  opening = std::max(opening, 0.0);
+  return 0 - 360 / std::numbers::pi *
+                 std::atan2(2 * sliding,
+                            opening + std::sqrt(opening * opening + 8 * sliding * sliding));
+}
 
 class TipIntegrals {
  public:
@@ -37,15 +37,17 @@ class TipIntegrals {
         solution_(solution),
         model_(solution.model),
         space_(solution.level.space),
-        material_(model_.material(tip.place.tree)),
+        linear_(tip.interface.empty() &&
+                model_.material(tip.place.tree).number(Material::limit_beta) == 0),
+        axes_{tip.ahead, {-tip.ahead[1], tip.ahead[0]}, {0, 0, 1}},
         values_(*solution.mechanics, solution.displacement),
         weights_(space_.local() * 3) {
     for (std::size_t node = 0; node < space_.local(); ++node) {
-      const double r = length(space_.position(node) - tip.x) / tip.radius;
-      for (int k = 0; k < 3; ++k) {
-        const double t = std::clamp((1 - r / domain_shares[k]) / 0.75, 0.0, 1.0);
-        weights_[3 * node + k] = t * t * (3 - 2 * t);
-      }
+      const Vector3 offset = space_.position(node) - tip.x;
+      const Vector3 q = dot(offset, offset) < tip.radius * tip.radius
+                            ? domain_weights(length(offset) / tip.radius)
+                            : Vector3();
+      std::copy(q.begin(), q.end(), &weights_[3 * node]);
     }
     measure_tip();
   }
@@ -54,153 +56,107 @@ class TipIntegrals {
     agree(model_.comm, [&] {
       add_cells();
       add_faces();
+      add_interface();
     });
     for (Vector3& sum : sums_) sum_each(model_.comm, sum);
-    const auto mean = [](const Vector3& v) { return (v[0] + v[1] + v[2]) / 3; };
-    const auto range = [](const Vector3& v) {
-      return std::max({v[0], v[1], v[2]}) - std::min({v[0], v[1], v[2]});
-    };
-    TipResult result{tip_.x, "", mean(sums_[0]),
-                     range(sums_[0]) / (std::abs(mean(sums_[0])) + 1e-300)};
+    TipResult result{tip_.x, "", mean_of(sums_[0]),
+                     range_of(sums_[0]) / (std::abs(mean_of(sums_[0])) + 1e-300)};
     result.resolved = domain_shares.back() * tip_.radius > tip_cell_size_ / space_.degree;
-    if (linear()) {
-      const double half_modulus = 2 * mu_ * (lambda_ + mu_) / (lambda_ + 2 * mu_);  // E' / 2
-      result.K = {half_modulus * mean(sums_[1]), half_modulus * mean(sums_[2])};
-      result.K_spread = std::max(range(sums_[1]), range(sums_[2])) /
-                        (std::hypot(mean(sums_[1]), mean(sums_[2])) + 1e-300);
-    }
+    if (!linear_) return result;
+    const double modulus = crack_modulus(moduli_), opening = modulus / 2 * mean_of(sums_[1]),
+                 sliding = modulus / 2 * mean_of(sums_[2]), size = std::hypot(opening, sliding);
+    result.K = {opening, sliding};
+    result.K_spread =
+        modulus / 2 * std::max(range_of(sums_[1]), range_of(sums_[2])) / (size + 1e-300);
+    result.kink_angle = kink_angle(opening, sliding);
+
+    // The integral gives the stress along the crack less that across it.
+    sum_each(model_.comm, at_tip_);
+    const double share = static_cast<double>(at_tip_[2] > 0) / (at_tip_[2] + 1e-300);
+    const double along = modulus * mean_of(sums_[3]) + share * at_tip_[1],
+                 stress = std::abs(along) + size / std::sqrt(2 * std::numbers::pi * tip_.radius);
+    // Faces that are both dragged one way give that stress a logarithm in place of a constant.
+    if (std::abs(share * at_tip_[0]) <= 0.01 * stress + 0.1 * share * at_tip_[3]) result.T = along;
+    result.T_spread = modulus * range_of(sums_[3]) / (stress + 1e-300);
     return result;
   }
 
  private:
-  /// A cell's fields.
-  struct OnCell {
-    CellField u, q;
-    std::optional<CellField> temperature;
-    double size, angle;
+  struct OnCell : LoadedCell {
+    CellField q;
+    double angle;
   };
 
-  [[nodiscard]] bool linear() const { return material_.number(M::limit_beta) == 0; }
-  [[nodiscard]] Coupling coupling() const { return Coupling(material_.number(M::coupling)); }
   [[nodiscard]] bool inside(int cell) const {
     return std::any_of(space_.nodes(cell), space_.nodes(cell) + space_.slots,
                        [&](std::size_t n) { return weights_[3 * n] > 0; });
   }
   [[nodiscard]] OnCell on(int cell) const {
     const Cell& box = space_.forest->cells()[cell];
-    OnCell fields{{space_, cell, solution_.displacement.data(), 2},
-                  {space_, cell, weights_.data(), 3},
-                  {},
-                  cell_size(model_.mesh(), box),
-                  tip_.angle_to(model_.mesh().maps[box.tree](box.in_tree({0.5, 0.5})))};
-    if (model_.solves_heat)
-      fields.temperature.emplace(space_, cell, solution_.temperature.data(), 1);
-    return fields;
-  }
-  [[nodiscard]] double temperature(const OnCell& cell, const ReferencePoint& point,
-                                   const Vector3& x) const {
-    return cell.temperature ? cell.temperature->value(point)[0] : material_[M::temperature](x);
-  }
-  [[nodiscard]] double thermal_strain(const Vector3& x, double theta) const {
-    if (!model_.has_temperature() || coupling() == Coupling::gradient) return 0;
-    return material_[M::expansion](x) * (theta - material_[M::reference_temperature](x));
+    return {{solution_, cell},
+            {space_, cell, weights_.data(), 3},
+            tip_.angle_to(model_.mesh().maps[box.tree](box.in_tree({0.5, 0.5})))};
   }
 
   /// The moduli at the tip, and the strain in the plane that causes no stress there.
   void measure_tip() {
     std::array<double, 3> sums{};  // cells, their free strain and their size
     agree(model_.comm, [&] {
-      const auto [lambda, mu] = moduli_at(material_, tip_.x);
-      mu_ = mu, lambda_ = model_.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda;
+      const auto [lambda, mu] = moduli_at(model_.material(tip_.place.tree), tip_.x);
+      moduli_ = {model_.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda, mu};
       const double poisson = model_.plane_stress ? 0 : lambda / (2 * (lambda + mu));
       for (const auto& [cell, reference] : space_.forest->cells_at(tip_.place)) {
         const OnCell fields = on(cell);
         const ReferencePoint point(space_, reference);
-        const double hoop = model_.axisymmetric ? fields.u.value(point)[0] / tip_.x[0] : 0;
-        const double thermal = thermal_strain(tip_.x, temperature(fields, point, tip_.x));
-        sums = {1, (1 + poisson) * thermal - poisson * hoop, fields.size};
+        const double across = model_.axisymmetric
+                                  ? fields.u.value(point)[0] / tip_.x[0]
+                                  : values_.at(cell, reference)[AtPoint::strain + 2];
+        sums = {1, (1 + poisson) * fields.thermal_strain(point, tip_.x) - poisson * across,
+                fields.size};
       }
     });
     sum_each(model_.comm, sums);
     free_strain_ = sums[1] / sums[0], tip_cell_size_ = sums[2] / sums[0];
   }
 
-  /// The body force, and the derivative ahead of the potential at a fixed strain.
-  [[nodiscard]] std::pair<Vector3, double> loading(const OnCell& cell, const MappedPoint& point,
-                                                   const MechanicalValues& values) const {
-    const Vector3& x = point.x;
-    const auto slope = [&](int property) {
-      return dot(material_[property].gradient(x, 2, cell.size), tip_.ahead);
-    };
-    const auto [lambda, mu] = moduli_at(material_, x);
-    const double step = 1e-3 * cell.size, bulk = 3 * lambda + 2 * mu;
-    const Moduli before = moduli_at(material_, x - step * tip_.ahead),
-                 after = moduli_at(material_, x + step * tip_.ahead);
-    const double d_lambda = (after.lambda - before.lambda) / (2 * step),
-                 d_mu = (after.mu - before.mu) / (2 * step);
-
-    Vector3 force(material_[M::force_x](x), material_[M::force_y](x));
-    Matrix3 strain = tensor_in(values, AtPoint::strain);
-    double change = 0;
-    if (model_.has_temperature()) {
-      const double theta = temperature(cell, point.reference, x),
-                   expansion = material_[M::expansion](x);
-      const Vector3 gradient = cell.temperature
-                                   ? point.gradient(*cell.temperature)[0]
-                                   : material_[M::temperature].gradient(x, 2, cell.size);
-      const double thermal = thermal_strain(x, theta);
-      const double d_thermal =
-          slope(M::expansion) * (theta - material_[M::reference_temperature](x)) +
-          expansion * (dot(gradient, tip_.ahead) - slope(M::reference_temperature));
-      if (coupling() == Coupling::gradient) {
-        force += -expansion * bulk * gradient;
-      } else if (coupling() == Coupling::stress) {
-        change = -trace(strain) * (bulk * d_thermal + (3 * d_lambda + 2 * d_mu) * thermal);
-      } else {
-        change = -trace(tensor_in(values, AtPoint::stress)) * d_thermal;
-        for (int d = 0; d < 3; ++d) strain[d][d] -= thermal;
-      }
-    }
-    change += values[AtPoint::psi] *
-              (d_lambda * trace(strain) * trace(strain) / 2 + d_mu * inner(strain, strain));
-    return {force, change};
-  }
-
   /// In axisymmetry J is weighted by the radius, while the interaction integrals are those of a
   /// plane body in which the hoop stress acts as a body force.
-  [[nodiscard]] std::array<Integrand, 3> integrands(const OnCell& cell, const MappedPoint& point,
+  [[nodiscard]] std::array<Integrand, 4> integrands(const OnCell& cell, const MappedPoint& point,
                                                     const MechanicalValues& values,
-                                                    bool with_sources) const {
+                                                    const Loading& loading) const {
     const Vector3 &x = point.x, &ahead = tip_.ahead;
-    const Matrix3 stress = tensor_in(values, AtPoint::stress);
-    Matrix3 gradient = point.gradient(cell.u);
-    auto [force, change] = with_sources ? loading(cell, point, values) : std::pair(Vector3(), 0.0);
-    const double potential = values[AtPoint::potential],
-                 weight = model_.axisymmetric ? x[0] / tip_.x[0] : 1;
-    double source = -change - dot(force, times(gradient, ahead));
+    Matrix3 stress = tensor_in(values, AtPoint::stress), gradient = point.gradient(cell.u);
+    Vector3 force = loading.force;
+    const double potential = values[AtPoint::potential], weight = radial_weight(x);
+    double source = -dot(loading.change, ahead) - dot(force, times(gradient, ahead));
     if (model_.axisymmetric) {
       source += (stress[2][2] * values[AtPoint::strain + 2] - potential) * ahead[0] / x[0];
       force += (1 / x[0]) * Vector3(stress[0][0] - stress[2][2], stress[0][1]);
     }
-    std::array<Integrand, 3> result{
+    std::array<Integrand, 4> result{
         {{weight * times(gradient, ahead), -weight * potential * ahead, weight * source}}};
-    if (!linear()) return result;
+    if (!linear_) return result;
 
     for (int d = 0; d < 2; ++d) gradient[d][d] -= free_strain_;
-    const Vector3 offset = x - tip_.x;
-    const double angle =
-        cell.angle +
-        std::remainder(std::atan2(cross(ahead, offset)[2], dot(ahead, offset)) - cell.angle,
-                       2 * std::numbers::pi);
-    for (int mode = 0; mode < 2; ++mode) {
-      const NearTipField other = near_tip_field(mode, lambda_, mu_, ahead, length(offset), angle);
-      result[1 + mode] = {
-          other.displacement_ahead,
-          times(other.stress, times(gradient, ahead)) - inner(other.stress, gradient) * ahead,
-          inner(stress, other.strain_ahead) - inner(other.stress_ahead, gradient) -
-              dot(force, other.displacement_ahead)};
+    gradient = in_axes(axes_, gradient), stress = in_axes(axes_, stress);
+    const Vector3 offset = times(axes_, x - tip_.x), first(1, 0);
+    const double angle = cell.angle + std::remainder(std::atan2(offset[1], offset[0]) - cell.angle,
+                                                     2 * std::numbers::pi);
+    const auto root = std::polar(std::sqrt(length(offset)), angle / 2);
+    for (int k = 0; k < 3; ++k) {
+      const NearTipField other = near_tip_field(plane_modes[k], moduli_, root);
+      const Matrix3 other_stress = hooke(moduli_, other.gradient);
+      const Vector3 moved = times(times(other.gradient, first), axes_),
+                    rest = times(other_stress, times(gradient, first)) -
+                           inner(other_stress, gradient) * first;
+      result[1 + k] = {moved, times(rest, axes_),
+                       inner(stress, other.slopes[0]) -
+                           inner(hooke(moduli_, other.slopes[0]), gradient) - dot(force, moved)};
     }
     return result;
+  }
+  [[nodiscard]] double radial_weight(const Vector3& x) const {
+    return model_.axisymmetric ? x[0] / tip_.x[0] : 1;
   }
 
   void add_cells() {
@@ -210,53 +166,70 @@ class TipIntegrals {
     for (int cell = 0; cell < space_.cells(); ++cell) {
       if (!inside(cell)) continue;
       const OnCell fields = on(cell);
-      const CellField coordinates(space_, cell, space_.coordinates().data(), 2);
-      const bool near = linear() && length(coordinates.nodal[0] - tip_.x) < 6 * fields.size;
+      const bool near = linear_ && length(fields.coordinates.nodal[0] - tip_.x) < 6 * fields.size;
       int q = 0;
       for (const ReferencePoint& reference : near ? finer : points) {
-        const MappedPoint point(coordinates, reference, 2);
+        const MappedPoint point(fields.coordinates, reference, 2);
         const MechanicalValues values =
             near ? values_.at(cell, reference.place) : values_.at(cell, q++);
-        const auto terms = integrands(fields, point, values, true);
+        const auto terms = integrands(fields, point, values, fields.loading(point, values));
         const Matrix3 slopes = point.gradient(fields.q),
                       stress = tensor_in(values, AtPoint::stress);
-        for (int k = 0; k < 3; ++k) {
+        const Vector3 weights = fields.q.value(reference);
+        for (int k = 0; k < 4; ++k) {
           const Vector3 flux = times(stress, terms[k].moved) + terms[k].rest;
-          sums_[k] +=
-              point.volume * (times(slopes, flux) + terms[k].source * fields.q.value(reference));
+          sums_[k] += point.volume * (times(slopes, flux) + terms[k].source * weights);
         }
       }
     }
   }
 
+  /// Calls visit(cell, point, area, values) where a face lies in a domain.
+  template <class Visit>
+  void for_points_on(const Part& face, const Visit& visit) {
+    for_face_points(space_, {&face, 1}, crowded_rule(), false,
+                    [&](int cell, const MappedPoint& point, const Vector3& area) {
+                      if (inside(cell))
+                        visit(on(cell), point, area, values_.at(cell, point.reference.place));
+                    });
+  }
+
   void add_faces() {
-    // Crowded to both ends of an edge, which makes an inverse root at the tip smooth.
-    Quadrature rule = gauss(8);
-    for (std::size_t i = 0; i < rule.points.size(); ++i) {
-      const double t = rule.points[i];
-      rule.points[i] = t * t * (3 - 2 * t);
-      rule.weights[i] *= 6 * t * (1 - t);
-    }
     for (const Part& face : tip_.faces) {
-      std::vector<const Boundary*> loads;
+      std::vector<const Boundary*> on_face;
       for (const Boundary& boundary : model_.boundaries) {
-        if (boundary.loaded() && std::count(boundary.parts.begin(), boundary.parts.end(), face))
-          loads.push_back(&boundary);
+        if (std::count(boundary.parts.begin(), boundary.parts.end(), face))
+          on_face.push_back(&boundary);
       }
-      for_face_points(space_, {&face, 1}, rule, false,
-                      [&](int cell, const MappedPoint& point, const Vector3& area) {
-                        if (!inside(cell)) return;
-                        const OnCell fields = on(cell);
-                        Vector3 force;
-                        for (const Boundary* load : loads)
-                          force += length(area) * load->traction(point.x, unit(area));
-                        const auto terms = integrands(
-                            fields, point, values_.at(cell, point.reference.place), false);
-                        for (int k = 0; k < 3; ++k) {
-                          sums_[k] += -(dot(force, terms[k].moved) + dot(area, terms[k].rest)) *
-                                      fields.q.value(point.reference);
-                        }
-                      });
+      Vector3 nearest(std::numeric_limits<double>::infinity(), 0);  // a distance, and its traction
+      for_points_on(face, [&](const OnCell& cell, const MappedPoint& point, const Vector3& area,
+                              const MechanicalValues& values) {
+        const Vector3 normal = unit(area),
+                      traction =
+                          cell.traction(on_face, point, normal, tensor_in(values, AtPoint::stress));
+        const auto terms = integrands(cell, point, values, {});
+        for (int k = 0; k < 4; ++k) {
+          sums_[k] += -(length(area) * dot(traction, terms[k].moved) + dot(area, terms[k].rest)) *
+                      cell.q.value(point.reference);
+        }
+        const double distance = length(point.x - tip_.x);
+        if (distance < std::min(nearest[0], 0.05 * cell.size))
+          nearest = {distance, dot(traction, tip_.ahead), dot(traction, normal)};
+      });
+      if (std::isinf(nearest[0])) continue;
+      at_tip_[0] += nearest[1], at_tip_[1] += nearest[2], at_tip_[2] += 1;
+      at_tip_[3] += std::abs(nearest[2]);
+    }
+  }
+
+  void add_interface() {
+    for (const Part& face : tip_.interface) {
+      for_points_on(face, [&](const OnCell& cell, const MappedPoint& point, const Vector3& area,
+                              const MechanicalValues& values) {
+        sums_[0] += radial_weight(point.x) * dot(area, tip_.ahead) *
+                    interface_term(point.gradient(cell.u), values, unit(area)) *
+                    cell.q.value(point.reference);
+      });
     }
   }
 
@@ -264,11 +237,15 @@ class TipIntegrals {
   const Solution& solution_;
   const Model& model_;
   const Space& space_;
-  const Material& material_;
+  const bool linear_;  ///< the near-tip field is the linear one of a single material
+  const Matrix3 axes_;
   PointValues values_;
   Field weights_;  ///< q of the three domains at each node
-  double lambda_ = 0, mu_ = 0, free_strain_ = 0, tip_cell_size_ = 0;
-  Matrix3 sums_;  ///< for J and both modes, in each domain
+  Moduli moduli_{};
+  double free_strain_ = 0, tip_cell_size_ = 0;
+  std::array<Vector3, 4> sums_;  ///< for J and each mode, in each domain
+  /// Over the faces at the tip: the traction ahead, the normal one, one, and the normal one's size.
+  std::array<double, 4> at_tip_{};
 };
 
 }  // namespace

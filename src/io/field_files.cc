@@ -90,6 +90,30 @@ Row line_row(const Solution& solution, const Probe& probe, const Sample& sample,
   return row;
 }
 
+std::string csv_text(const std::vector<Row>& rows) {
+  std::string csv;
+  for (const Row& row : rows) {
+    std::vector<std::string> names, values;
+    for (const auto& [column, value] : row) {
+      names.push_back(column);
+      values.push_back(text("%.15g", value));
+    }
+    csv += (csv.empty() ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
+  }
+  return csv;
+}
+
+Row front_row(const FrontPoint& point, bool has_K) {
+  Row row{{"distance", point.distance},
+          {"x", point.x[0]},
+          {"y", point.x[1]},
+          {"z", point.x[2]},
+          {"J", point.J}};
+  if (has_K)
+    row.insert(row.end(), {{"K_I", point.K[0]}, {"K_II", point.K[1]}, {"K_III", point.K[2]}});
+  return row;
+}
+
 }  // namespace
 
 void write_fields(const OutputFolder& folder, const Solution& solution) {
@@ -130,16 +154,16 @@ void write_lines(const OutputFolder& folder, const Solution& solution, const Res
     const std::vector<Sample>& samples = results.lines.at(name);
     const bool opens = std::any_of(samples.begin(), samples.end(),
                                    [](const Sample& sample) { return sample.opening.has_value(); });
-    std::string csv;
-    for (std::size_t i = 0; i < probes.size(); ++i) {
-      std::vector<std::string> names, values;
-      for (const auto& [column, value] : line_row(solution, probes[i], samples[i], opens)) {
-        names.push_back(column);
-        values.push_back(text("%.15g", value));
-      }
-      csv += (i == 0 ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
-    }
-    folder.write(name + ".csv", csv);
+    std::vector<Row> rows;
+    for (std::size_t i = 0; i < probes.size(); ++i)
+      rows.push_back(line_row(solution, probes[i], samples[i], opens));
+    folder.write(name + ".csv", csv_text(rows));
+  }
+  for (std::size_t index = 0; index < results.fronts.size(); ++index) {
+    const FrontResult& front = results.fronts[index];
+    std::vector<Row> rows;
+    for (const FrontPoint& point : front.points) rows.push_back(front_row(point, front.has_K));
+    if (!rows.empty()) folder.write(text("front_%d.csv", index), csv_text(rows));
   }
 }
 

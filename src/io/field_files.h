@@ -1,4 +1,4 @@
-// The fields as solution.h5 with solution.xdmf, and along each line as NAME.csv.
+// The fields as solution.h5 with solution.xdmf, and along each line and front as CSV.
 #pragma once
 
 #include "io/output_folder.h"

@@ -38,15 +38,46 @@ Json tip_json(const TipResult& tip) {
   }
   entry["J"] = tip.J;
   entry["J_spread"] = tip.J_spread;
-  if (tip.K)
-    entry.update({{"K_I", (*tip.K)[0]}, {"K_II", (*tip.K)[1]}, {"K_spread", tip.K_spread}});
+  if (!tip.K) return entry;
+  entry.update({{"K_I", (*tip.K)[0]}, {"K_II", (*tip.K)[1]}, {"K_spread", tip.K_spread}});
+  if (tip.T) entry.update({{"T", *tip.T}, {"T_spread", tip.T_spread}});
+  entry["kink_angle"] = tip.kink_angle;
+  return entry;
+}
+
+Json front_json(const FrontResult& front) {
+  Json entry{{"length", front.length}, {"closed", front.closed}};
+  for (int end = 0; end < 2 && !front.closed; ++end)
+    entry["ends"].push_back(front.mirrored[end] ? "symmetry" : "surface");
+  if (!front.refusal.empty()) {
+    entry["note"] = "J and K are not computed, because " + front.refusal;
+    return entry;
+  }
+  if (!front.doubt.empty()) entry["note"] = front.doubt;
+  Json points = Json::array();
+  for (const FrontPoint& point : front.points) {
+    points.push_back(
+        {{"position", list_of(point.x, 3)}, {"distance", point.distance}, {"J", point.J}});
+    if (front.has_K)
+      points.back().update({{"K_I", point.K[0]}, {"K_II", point.K[1]}, {"K_III", point.K[2]}});
+  }
+  for (const std::string name : {"J", "K_I"}) {
+    if (!points[0].contains(name)) continue;
+    const auto [least, most] = std::minmax_element(
+        points.begin(), points.end(), [&](auto& a, auto& b) { return a[name] < b[name]; });
+    entry[name + "_max"] = (*most)[name];
+    entry[name + "_min"] = (*least)[name];
+  }
+  entry["J_spread"] = front.J_spread;
+  if (front.has_K) entry["K_spread"] = front.K_spread;
+  entry["points"] = points;
   return entry;
 }
 
 void flatten_into(const Json& node, const std::string& key,
                   std::vector<std::pair<std::string, double>>& numbers) {
   if (node.is_number()) numbers.emplace_back(key, node.get<double>());
-  if (!node.is_structured()) return;
+  if (!node.is_structured() || (key.starts_with("fronts.") && key.ends_with(".points"))) return;
   for (const auto& item : node.items())
     flatten_into(item.value(), key.empty() ? item.key() : key + "." + item.key(), numbers);
 }
@@ -55,7 +86,8 @@ void flatten_into(const Json& node, const std::string& key,
 bool comes_last(const std::string& key) {
   const auto has = [&](const char* part) { return key.find(part) != std::string::npos; };
   return key.starts_with("extremes.") || has(".heat_flux.") || has(".principal_stress.") ||
-         has(".opening.");
+         has(".opening.") || key.starts_with("fronts.") ||
+         (key.starts_with("tips.") && (has(".T") || has(".kink_angle")));
 }
 
 std::string numbers_text(const Json& value) {
@@ -69,8 +101,34 @@ std::string tip_text(const Json& tip) {
   std::string line =
       text("J = %.7g (spread %.1e)", tip.value("J", 0.0), tip.value("J_spread", 0.0));
   if (!tip.contains("K_I")) return line;
-  return line + text(", K_I = %.7g, K_II = %.7g (spread %.1e)", tip.value("K_I", 0.0),
-                     tip.value("K_II", 0.0), tip.value("K_spread", 0.0));
+  line += text(", K_I = %.7g, K_II = %.7g (spread %.1e)", tip.value("K_I", 0.0),
+               tip.value("K_II", 0.0), tip.value("K_spread", 0.0));
+  // A summary from a checkpoint may have neither.
+  if (!tip.contains("kink_angle")) return line;
+  return line + text("\n%29s%s, kink angle %.2f degrees", "",
+                     tip.contains("T") ? text("T = %.5g", tip.value("T", 0.0))
+                                       : "T is unbounded, as both faces are dragged one way",
+                     tip.value("kink_angle", 0.0));
+}
+
+std::string front_text(const Json& front) {
+  std::vector<std::string> lines;
+  for (const std::string name : {"J", "K_I", "K_II", "K_III"}) {
+    std::vector<double> values;
+    for (const Json& point : front.value("points", Json::array())) {
+      if (point.contains(name)) values.push_back(point[name]);
+    }
+    if (values.empty()) continue;
+    const auto [least, most] = std::ranges::minmax(values);
+    lines.push_back(text("%s from %.6g to %.6g", name, least, most));
+    if (name == "J" || name == "K_I")
+      lines.back() += text(" (spread %.1e)", front.value(name.substr(0, 1) + "_spread", 0.0));
+  }
+  const Json ends = front.value("ends", Json::array());
+  if (!lines.empty() && std::count(ends.begin(), ends.end(), "surface") > 0)
+    lines.emplace_back("where it meets a surface, the values are carried on from inside");
+  if (front.contains("note")) lines.push_back(front["note"]);
+  return join(lines, text("\n%29s", "").c_str());
 }
 
 }  // namespace
@@ -110,6 +168,7 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
   for (const auto& [name, flow] : results.heat_flows) summary["heat_flows"][name] = flow;
   for (const auto& [name, error] : results.errors) summary["errors"][name] = error;
   for (const TipResult& tip : results.tips) summary["tips"].push_back(tip_json(tip));
+  for (const FrontResult& front : results.fronts) summary["fronts"].push_back(front_json(front));
   for (const auto& [field, end, peak, singularity] : results.extremes) {
     Json& entry = summary["extremes"][field];
     entry[end] = peak.value;
@@ -145,13 +204,20 @@ std::vector<std::pair<std::string, double>> flatten(const Json& summary) {
 bool is_quantity(const std::string& key) {
   if (key.starts_with("tips."))
     return key.find("position") == std::string::npos && !key.ends_with("spread");
+  if (key.starts_with("fronts.")) return key.ends_with("_max") || key.ends_with("_min");
   if (key.starts_with("extremes.")) return key.ends_with(".max") || key.ends_with(".min");
   const std::string first = key.substr(0, key.find('.'));
   return first == "points" || first == "reactions" || first == "heat_flows" || first == "errors" ||
          first == "potential_energy" || first == "limit_ratio_max";
 }
 
-std::string json_text(const Json& summary) {
+std::string json_text(Json summary) {
+  if (summary.contains("study")) {
+    for (Json& level : summary["study"]["levels"]) {
+      if (!level.contains("fronts")) continue;
+      for (Json& front : level["fronts"]) front.erase("points");
+    }
+  }
   return summary.dump(1, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
@@ -161,7 +227,8 @@ std::string report(const Json& summary) {
     lines.push_back(text("  %-26s %s", label, value));
   };
   const auto section = [&](const char* name) { return summary.value(name, Json::object()); };
-  const Json points = section("points"), tips = section("tips"), extremes = section("extremes");
+  const Json points = section("points"), tips = section("tips"), fronts = section("fronts"),
+             extremes = section("extremes");
   for (const auto& [name, point] : points.items()) {
     std::vector<std::string> parts, more;
     for (const auto& [field, value] : point.items()) {
@@ -189,6 +256,8 @@ std::string report(const Json& summary) {
   }
   for (const auto& [index, tip] : tips.items())
     add(text("tip %s at %s", index, numbers_text(tip["position"])), tip_text(tip));
+  for (const auto& [index, front] : fronts.items())
+    add(text("front %s, %.5g long", index, front.value("length", 0.0)), front_text(front));
   if (summary.value("limit_ratio_max", 0.0) > 0)
     add("largest limit ratio", numbers_text(summary["limit_ratio_max"]));
   return join(lines, "\n");

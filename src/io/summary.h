@@ -19,14 +19,16 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
 /// Collective. Adds the times and the memory so far.
 void add_costs(Json& summary, MPI_Comm comm, const Seconds& seconds, double total);
 
-/// Every number with its dotted path, in the order of the columns of study.csv.
+/// Every number with its dotted path, in the order of the columns of study.csv. The points of
+/// fronts are left out.
 std::vector<std::pair<std::string, double>> flatten(const Json& summary);
 
 /// Whether a key is a physical result, which a study can extrapolate.
 bool is_quantity(const std::string& key);
 
-/// Bytes that are not UTF-8, as a path may have, become U+FFFD.
-std::string json_text(const Json& summary);
+/// Bytes that are not UTF-8, as a path may have, become U+FFFD. The levels of a study lose the
+/// points of their fronts.
+std::string json_text(Json summary);
 
 /// What the terminal shows of a summary.
 std::string report(const Json& summary);

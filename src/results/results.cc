@@ -95,6 +95,7 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
     std::tie(results.potential_energy, results.limit_ratio_max) =
         mechanics->totals(solution.displacement);
     for (const CrackTip& tip : tips) results.tips.push_back(integrate_around(tip, solution));
+    results.fronts = integrate_along_fronts(solution);
   }
   return results;
 }

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "fracture/crack_fronts.h"
 #include "fracture/crack_tips.h"
 #include "mechanics/point_values.h"
 #include "results/extremes.h"
@@ -23,6 +24,7 @@ struct Results {
   std::map<std::string, double> heat_flows, errors;
   std::vector<Extreme> extremes;
   std::vector<TipResult> tips;
+  std::vector<FrontResult> fronts;
   double h_min = 0, limit_ratio_max = 0, potential_energy = 0;
 };
 

@@ -1,0 +1,165 @@
+// Joins the edges of crack fronts into curves, each with a direction.
+#include "fracture/crack_fronts.h"
+
+#include "model/outline.h"
+
+namespace thermosl {
+namespace {
+
+/// An end of a front counts as square to a roller within this angle, which facets may take up.
+constexpr double mirror_slant = 0.3;
+
+/// By x, then y, then z, whatever rounding has done.
+auto order_of(const Vector3& x, double extent) {
+  const auto rounded = [&](int d) { return std::round(x[d] / extent * 1e5 + 0.123); };
+  return std::array{rounded(0), rounded(1), rounded(2)};
+}
+
+std::vector<FrontEdge> front_edges(const CoarseMesh& mesh, const std::vector<Part>& outer) {
+  std::map<VertexSet, FrontEdge> edges;
+  for (const Part& part : mesh.fronts) {
+    FrontEdge& edge = edges.try_emplace(mesh.vertices(part), FrontEdge{part}).first->second;
+    const Matrix3 tangents = mesh.maps[part.tree].tangents(Part().middle(3));
+    edge.widths.push_back(
+        std::sqrt(std::abs(determinant(tangents)) / length(tangents[FrontEdge{part}.along()])));
+    for (int d = 0; d < 3; ++d) {
+      const Part face = Part::face(part.tree, 2 * d + (part.at[d] != 0));
+      if (part.fixes(d) && std::binary_search(outer.begin(), outer.end(), face))
+        edge.faces.push_back(face);
+    }
+  }
+  std::vector<FrontEdge> all;
+  all.reserve(edges.size());
+  for (const auto& entry : edges) all.push_back(entry.second);
+  return all;
+}
+
+void turn_round(std::vector<FrontEdge>& edges) {
+  std::reverse(edges.begin(), edges.end());
+  for (FrontEdge& edge : edges) edge.reversed = !edge.reversed;
+}
+
+/// A chain ends where no edge goes on, or more than one.
+std::vector<std::vector<FrontEdge>> chains_of(const CoarseMesh& mesh,
+                                              const std::vector<FrontEdge>& edges) {
+  std::map<int, std::vector<std::size_t>> at_vertex;
+  for (std::size_t e = 0; e < edges.size(); ++e) {
+    for (int end = 0; end < 2; ++end) at_vertex[edges[e].vertex(mesh, end)].push_back(e);
+  }
+  std::vector<bool> taken(edges.size());
+  const auto extend = [&](std::vector<FrontEdge>& chain) {
+    for (;;) {
+      const int vertex = chain.back().vertex(mesh, 1);
+      const auto& here = at_vertex[vertex];
+      if (here.size() != 2 || (taken[here[0]] && taken[here[1]])) return;
+      const std::size_t next = taken[here[0]] ? here[1] : here[0];
+      taken[next] = true;
+      chain.push_back(edges[next]);
+      chain.back().reversed = edges[next].vertex(mesh, 0) != vertex;
+    }
+  };
+  std::vector<std::vector<FrontEdge>> chains;
+  for (std::size_t e = 0; e < edges.size(); ++e) {
+    if (taken[e]) continue;
+    taken[e] = true;
+    auto& chain = chains.emplace_back(1, edges[e]);
+    extend(chain), turn_round(chain), extend(chain);
+  }
+  return chains;
+}
+
+/// The normal of the plane of symmetry on which an end lies, or zero. Such a plane is held along
+/// its normal alone, which is then that of every face of the body there.
+Vector3 mirror_at(const Model& model, const Surroundings& surroundings, const FrontEdge& edge,
+                  int end) {
+  const CoarseMesh& mesh = model.mesh();
+  const Vector3 tangent =
+      unit(mesh.maps[edge.part.tree].tangents(edge.reference(end))[edge.along()]);
+  for (const Part& face : surroundings.outer) {
+    const VertexSet vertices = mesh.vertices(face);
+    if (std::count(vertices.begin(), vertices.end(), edge.vertex(mesh, end)) == 0) continue;
+    Vector3 held;
+    for (const Boundary* boundary : surroundings.on(face)) {
+      for (int d = 0; d < 3; ++d) held[d] = boundary->held(3, d) ? 1 : held[d];
+    }
+    if (dot(held, held) == 1 && std::abs(dot(held, tangent)) > std::cos(mirror_slant) &&
+        std::abs(dot(held, normal_at(mesh, face, face.middle(3)))) > 1 - 1e-6)
+      return held;
+  }
+  return {};
+}
+
+/// An open front runs from its first end by position. A closed one starts at its first vertex, and
+/// runs so that the largest component of the crack's normal is positive.
+void direct(const CoarseMesh& mesh, bool closed, double extent, std::vector<FrontEdge>& edges) {
+  const auto at = [&](const FrontEdge& edge, int t) {
+    return mesh.maps[edge.part.tree](edge.reference(t));
+  };
+  if (!closed) {
+    if (order_of(at(edges.back(), 1), extent) < order_of(at(edges[0], 0), extent))
+      turn_round(edges);
+    return;
+  }
+  Vector3 normal;
+  for (const Station& station : FrontCurve(mesh, edges, true, {}).stations)
+    normal += station.axes[1];
+  int largest = 2;
+  for (int d = 1; d >= 0; --d) {
+    if (std::abs(normal[d]) > 1.001 * std::abs(normal[largest])) largest = d;
+  }
+  if (normal[largest] < 0) turn_round(edges);
+  const auto first = std::min_element(edges.begin(), edges.end(), [&](auto& a, auto& b) {
+    return order_of(at(a, 0), extent) < order_of(at(b, 0), extent);
+  });
+  std::rotate(edges.begin(), first, edges.end());
+}
+
+Vector3 centroid_of(const FrontCurve& curve) {
+  Vector3 sum;
+  for (int i = 0; i < curve.segments(); ++i) {
+    const Station &from = curve.stations[i], &to = curve.stations[i + 1];
+    sum += (to.s - from.s) / (2 * curve.length()) * (from.x + to.x);
+  }
+  return sum;
+}
+
+}  // namespace
+
+std::vector<CrackFront> find_crack_fronts(const Model& model, const Surroundings& surroundings) {
+  const CoarseMesh& mesh = model.mesh();
+  const auto chains = chains_of(mesh, front_edges(mesh, surroundings.outer));
+  double extent = 0;  // the length of all fronts, about
+  for (const auto& chain : chains) {
+    for (const FrontEdge& edge : chain) extent += mesh.maps[edge.part.tree].diameter();
+  }
+  std::vector<CrackFront> fronts;
+  for (const auto& chain : chains) {
+    CrackFront& front = fronts.emplace_back();
+    front.edges = chain;
+    const bool closed = chain[0].vertex(mesh, 0) == chain.back().vertex(mesh, 1);
+    direct(mesh, closed, extent, front.edges);
+    std::array<Vector3, 2> mirrors;
+    for (int end = 0; end < 2 && !closed; ++end) {
+      mirrors[end] = mirror_at(model, surroundings, end ? front.edges.back() : front.edges[0], end);
+      front.mirrored[end] = dot(mirrors[end], mirrors[end]) > 0;
+    }
+    front.curve = FrontCurve(mesh, front.edges, closed, mirrors);
+    lay_tube(model, surroundings, front);
+  }
+  std::sort(fronts.begin(), fronts.end(), [&](const CrackFront& a, const CrackFront& b) {
+    return order_of(centroid_of(a.curve), 100 * extent) <
+           order_of(centroid_of(b.curve), 100 * extent);
+  });
+  return fronts;
+}
+
+void warn_of_fronts(const std::vector<FrontResult>& fronts, Warnings& warnings) {
+  for (const FrontResult& front : fronts) {
+    const std::string which = "Along the crack front through " + position_text(front.middle, 3);
+    if (!front.refusal.empty())
+      warnings.add(text("%s J and K are not computed, because %s.", which, front.refusal));
+    if (!front.doubt.empty()) warnings.add(text("%s %s.", which, front.doubt));
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,90 @@
+// Crack fronts in 3D, and J, K_I, K_II and K_III along each.
+#pragma once
+
+#include <optional>
+
+#include "coupling/solution.h"
+#include "fracture/front_curve.h"
+#include "fracture/surroundings.h"
+
+namespace thermosl {
+
+/// A tree that the domains of a front may reach.
+struct TubeTree {
+  std::vector<int> edges;  ///< of the front, that lie near it
+  double angle = 0;        ///< of its middle around the front, continuous but across the crack
+  std::vector<Part> outer, interface;  ///< its faces of these kinds
+};
+
+struct CrackFront {
+  std::vector<FrontEdge> edges;
+  FrontCurve curve;
+  /// Whether each end lies on a plane of symmetry. At any other the near-tip field is another.
+  std::array<bool, 2> mirrored{};
+  std::string refusal;  ///< if not empty, why the integrals do not hold here
+
+  bool on_interface = false;  ///< it runs along one, or through it
+  /// At each station: how far the domains could reach, and how far the largest does.
+  std::vector<double> room, radius;
+  std::map<int, TubeTree> tube;
+};
+
+/// Sorted by the x, y and z of their centroids.
+std::vector<CrackFront> find_crack_fronts(const Model& model, const Surroundings& surroundings);
+
+/// Sets the members from `refusal` on.
+void lay_tube(const Model& model, const Surroundings& surroundings, CrackFront& front);
+
+/// J, and the interaction integral with each mode.
+using FrontNumbers = std::array<double, 4>;
+
+/// What is released, per unit of motion, if a node moves ahead with the nearest place of the front.
+struct NodalForce {
+  double s;
+  Vector3 weights;  ///< of each domain
+  Vector3 ahead;
+  FrontNumbers force{};
+};
+
+/// This rank's share of the integrals: summed over the ranks, each node's is whole.
+struct FrontForces {
+  std::vector<NodalForce> nodes;
+  /// The crack's area that a node's motion makes at a point of the front.
+  struct Growth {
+    double node_s, s, area;
+  };
+  std::vector<Growth> growth;
+  /// For each edge of the front, on every rank: the longest cell along it, and its width across.
+  std::vector<double> cell_length, cell_width;
+};
+
+/// Collective. `moduli` are lambda and mu at each station, and empty if only J is wanted.
+FrontForces forces_on(const CrackFront& front, const Surroundings& surroundings,
+                      const Solution& solution, const std::vector<Vector3>& moduli);
+
+struct FrontPoint {
+  Vector3 x;
+  double distance = 0, J = 0;
+  Vector3 K;
+};
+
+struct FrontResult {
+  double length = 0;
+  bool closed = false;
+  std::array<bool, 2> mirrored{};
+  Vector3 middle;  ///< a place on it, for messages
+  std::string refusal;
+  bool has_K = false;
+  std::vector<FrontPoint> points;
+  /// The largest range over three domains, relative to the largest J or length of K.
+  double J_spread = 0, K_spread = 0;
+  std::string doubt;  ///< if not empty, why the numbers deserve no trust, and what to do
+};
+
+/// Collective. There are none in 2D, or without mechanics.
+std::vector<FrontResult> integrate_along_fronts(const Solution& solution);
+
+/// Warns where a front has no numbers, or numbers that deserve no trust.
+void warn_of_fronts(const std::vector<FrontResult>& fronts, Warnings& warnings);
+
+}  // namespace thermosl

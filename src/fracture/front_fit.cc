@@ -1,0 +1,274 @@
+// J and K along a front, as the splines that release what the nodal forces do, for each motion of
+// the front that is such a spline.
+#include "fracture/crack_fronts.h"
+#include "fracture/loading.h"
+#include "fracture/near_tip_field.h"
+#include "fracture/splines.h"
+
+namespace thermosl {
+namespace {
+
+/// A span of the splines holds at least this many nodes of the front.
+constexpr double least_nodes_in_span = 4;
+/// The dense equations for the splines stay small.
+constexpr std::size_t most_spans = 300;
+/// Differences below this share of the peak are not worth more spans on any mesh.
+constexpr double finest_detail = 1e-4;
+/// A front is reported at its mesh's vertices, and between them until it has this many points.
+constexpr int least_points = 96;
+constexpr double most_spread = 0.01;
+/// The cells at the front, over the degree squared and the room around it, above which J is as a
+/// rule more than 2% low. Every domain shares that error.
+constexpr double most_coarseness = 0.03;
+
+/// J and each interaction integral, in each domain.
+using InDomains = std::array<Vector3, 4>;
+
+class Fit {
+ public:
+  /// Collective.
+  Fit(MPI_Comm comm, const FrontForces& forces, Splines splines) : splines_(std::move(splines)) {
+    const std::size_t n = splines_.size(), width = n + 12;
+    std::vector<double> rows(n * width);
+    for (const auto& growth : forces.growth) {
+      splines_.at(growth.node_s, [&](int i, double motion) {
+        splines_.at(growth.s, [&](int j, double value) {
+          rows[i * width + j] += motion * value * growth.area;
+        });
+      });
+    }
+    for (const NodalForce& node : forces.nodes) {
+      splines_.at(node.s, [&](int i, double motion) {
+        for (int k = 0; k < 12; ++k)
+          rows[i * width + n + k] += motion * node.force[k / 3] * node.weights[k % 3];
+      });
+    }
+    sum_each(comm, rows);
+    // The matrix is nearly the splines' mass matrix, so Gauss and Jordan need no pivots.
+    for (std::size_t i = 0; i < n; ++i) {
+      for (std::size_t other = 0; other < n; ++other) {
+        const double factor = other == i ? 0 : rows[other * width + i] / rows[i * width + i];
+        for (std::size_t j = i; j < width && factor != 0; ++j)
+          rows[other * width + j] -= factor * rows[i * width + j];
+      }
+    }
+    coefficients_.resize(n);
+    for (std::size_t i = 0; i < n; ++i) {
+      for (int k = 0; k < 12; ++k)
+        coefficients_[i][k / 3][k % 3] = rows[i * width + n + k] / rows[i * width + i];
+    }
+  }
+
+  InDomains operator()(double s) const {
+    InDomains sum;
+    splines_.at(s, [&](int i, double value) {
+      for (int k = 0; k < 4; ++k) sum[k] += value * coefficients_[i][k];
+    });
+    return sum;
+  }
+
+ private:
+  Splines splines_;
+  std::vector<InDomains> coefficients_;
+};
+
+class FrontFitter {
+ public:
+  FrontFitter(const CrackFront& front, const Surroundings& surroundings, const Solution& solution)
+      : front_(front),
+        curve_(front.curve),
+        model_(solution.model),
+        degree_(solution.level.space.degree),
+        moduli_(moduli_along()),
+        forces_(forces_on(front, surroundings, solution, moduli_)) {}
+
+  void report(FrontResult& result) const {
+    const Fit fit = best_fit();
+    result.has_K = !moduli_.empty();
+    const int edges = static_cast<int>(front_.edges.size()),
+              parts = 2 * ((least_points / 2 + edges - 1) / edges);
+    double largest_J = 1e-300, largest_K = 1e-300;
+    for (int i = 0; i < edges * parts + !curve_.closed; ++i) {
+      const int e = std::min(i / parts, edges - 1);
+      const FrontEdge& edge = front_.edges[e];
+      const Vector3 x = model_.mesh().maps[edge.part.tree](edge.reference(1.0 * i / parts - e));
+      const FrontPlace place = curve_.place_of(x, std::span(&e, 1));
+      const double s = i == 0 ? 0 : place.s;
+      const InDomains values = with_K(fit(s), place);
+      const FrontPoint& point = result.points.emplace_back(FrontPoint{
+          x, s, mean_of(values[0]), {mean_of(values[1]), mean_of(values[2]), mean_of(values[3])}});
+      largest_J = std::max(largest_J, std::abs(point.J));
+      largest_K = std::max(largest_K, length(point.K));
+      if (near_surface(place.segment)) continue;
+      result.J_spread = std::max(result.J_spread, range_of(values[0]));
+      for (int k = 1; k < 4; ++k) result.K_spread = std::max(result.K_spread, range_of(values[k]));
+    }
+    result.J_spread /= largest_J, result.K_spread /= largest_K;
+    result.doubt = doubt(std::max(result.J_spread, result.K_spread));
+  }
+
+ private:
+  /// Empty where the near-tip field is not the linear one of a single material.
+  [[nodiscard]] std::vector<Vector3> moduli_along() const {
+    const Material& material = model_.material(front_.edges[0].part.tree);
+    std::vector<Vector3> moduli;
+    if (front_.on_interface || material.number(Material::limit_beta) != 0) return moduli;
+    for (const Station& station : curve_.stations) {
+      const auto [lambda, mu] = moduli_at(material, station.x);
+      moduli.emplace_back(lambda, mu);
+    }
+    return moduli;
+  }
+
+  /// Turns the interaction integrals into K.
+  [[nodiscard]] InDomains with_K(InDomains values, const FrontPlace& place) const {
+    if (moduli_.empty()) return values;
+    const Vector3 here = interpolated(moduli_, place);
+    for (int k = 1; k < 4; ++k)
+      values[k] = (k < 3 ? crack_modulus({here[0], here[1]}) / 2 : here[1]) * values[k];
+    return values;
+  }
+
+  /// The length over which J can change, at a segment.
+  [[nodiscard]] double scale(int i) const { return std::min(front_.room[i], curve_.length()); }
+  [[nodiscard]] double shortest_span(int i) const {
+    return least_nodes_in_span * forces_.cell_length[i / FrontCurve::per_edge] / degree_;
+  }
+  [[nodiscard]] double coarseness(int i) const {
+    return forces_.cell_width[i / FrontCurve::per_edge] / (degree_ * degree_ * front_.room[i]);
+  }
+  /// Whether a segment lies in the layer at an end where the near-tip field is another.
+  [[nodiscard]] bool near_surface(int i) const {
+    const double s = curve_.stations[i].s, depth = std::min(scale(i), curve_.length() / 4);
+    return !curve_.closed && ((!front_.mirrored[0] && s < depth) ||
+                              (!front_.mirrored[1] && curve_.length() - s < depth));
+  }
+
+  /// Spans of about the tube's radius, which averages out what single cells get wrong.
+  [[nodiscard]] std::vector<double> first_breaks() const {
+    std::vector<double> counted{0};
+    for (int i = 0; i < curve_.segments(); ++i) {
+      const double span = std::max((scale(i) + scale(i + 1)) / 2, shortest_span(i));
+      counted.push_back(counted.back() + (curve_.stations[i + 1].s - curve_.stations[i].s) / span);
+    }
+    const int spans = std::clamp(static_cast<int>(counted.back() + 0.877), curve_.closed ? 3 : 1,
+                                 static_cast<int>(most_spans));
+    std::vector<double> breaks{0};
+    for (int k = 1, i = 0; k < spans; ++k) {
+      const double wanted = counted.back() * k / spans;
+      while (counted[i + 1] < wanted) ++i;
+      const double share = (wanted - counted[i]) / (counted[i + 1] - counted[i]);
+      breaks.push_back((1 - share) * curve_.stations[i].s + share * curve_.stations[i + 1].s);
+    }
+    breaks.push_back(curve_.length());
+    return breaks;
+  }
+
+  [[nodiscard]] int segment_at(double s) const {
+    const auto after = std::partition_point(curve_.stations.begin() + 1, curve_.stations.end() - 1,
+                                            [&](const Station& station) { return station.s <= s; });
+    return static_cast<int>(after - curve_.stations.begin()) - 1;
+  }
+
+  [[nodiscard]] Fit fit_with(const std::vector<double>& breaks) const {
+    double nodes = 0;
+    for (int i = 0; i < curve_.segments(); ++i)
+      nodes += least_nodes_in_span * curve_.between(i, i + 1) / shortest_span(i);
+    const int degree = std::clamp(static_cast<int>(nodes + 0.4), 1, 3);
+    return {model_.comm, forces_, Splines(breaks, curve_.closed, degree)};
+  }
+
+  /// Halves each span in which that changes the values alike in all domains, and by more than the
+  /// cells' own error. At a surface they would never settle, so the spans there stay long.
+  [[nodiscard]] Fit best_fit() const {
+    for (std::vector<double> breaks = first_breaks();;) {
+      Fit fit = fit_with(breaks);
+      std::vector<double> middles;
+      for (std::size_t k = 0; k + 1 < breaks.size(); ++k) {
+        const double half = (breaks[k + 1] - breaks[k]) / 2;
+        const int i = segment_at(breaks[k] + half);
+        const bool at_surface =
+            near_surface(segment_at(breaks[k])) || near_surface(segment_at(breaks[k + 1]));
+        if (half > 0.999 * std::max(shortest_span(i), at_surface ? 0.2 * scale(i) : 0))
+          middles.push_back(breaks[k] + half);
+      }
+      const auto with_middles = [&] {
+        std::vector<double> all;
+        std::ranges::merge(breaks, middles, std::back_inserter(all));
+        return all;
+      };
+      if (middles.empty() || breaks.size() + middles.size() > most_spans) return fit;
+      const Fit finer = fit_with(with_middles());
+      std::erase_if(middles, [&, peaks = peaks_of(fit)](double middle) {
+        const double half = *std::upper_bound(breaks.begin(), breaks.end(), middle) - middle;
+        double change = 0;
+        for (const double s : {middle - half / 2, middle, middle + half / 2}) {
+          const InDomains before = fit(s), after = finer(s);
+          for (int k = 0; k < 4; ++k) {
+            const Vector3 step = after[k] - before[k];
+            change = std::max(change, (std::abs(mean_of(step)) - range_of(step)) / peaks[k > 0]);
+          }
+        }
+        return !(change > std::max(coarseness(segment_at(middle)), finest_detail));
+      });
+      if (middles.empty()) return fit;
+      breaks = with_middles();
+    }
+  }
+
+  /// Of J, and of the interaction integrals.
+  [[nodiscard]] std::array<double, 2> peaks_of(const Fit& fit) const {
+    std::array peaks{1e-300, 1e-300};
+    for (const Station& station : curve_.stations) {
+      const InDomains values = fit(station.s);
+      for (int k = 0; k < 4; ++k)
+        peaks[k > 0] = std::max(peaks[k > 0], std::abs(mean_of(values[k])));
+    }
+    return peaks;
+  }
+
+  [[nodiscard]] std::string doubt(double spread) const {
+    int worst = 0;
+    for (int i = 0; i < curve_.segments(); ++i) {
+      if (coarseness(i) > 1.001 * coarseness(worst)) worst = i;
+    }
+    if (coarseness(worst) > most_coarseness) {
+      const int more = static_cast<int>(std::ceil(std::log2(coarseness(worst) / most_coarseness)));
+      return text("the cells near %s are too large for J and K. Raise -refine_tips by %d%s",
+                  position_text(curve_.stations[worst].x, 3), more,
+                  degree_ == 1 ? ", or give -degree 2" : "");
+    }
+    if (spread <= most_spread) return "";
+    return text(
+        "the domains of J and K give a spread of %.2g%%. Raise -dm_refine or -degree, or mesh the "
+        "front more finely",
+        100 * spread);
+  }
+
+  const CrackFront& front_;
+  const FrontCurve& curve_;
+  const Model& model_;
+  const int degree_;
+  const std::vector<Vector3> moduli_;
+  const FrontForces forces_;
+};
+
+}  // namespace
+
+std::vector<FrontResult> integrate_along_fronts(const Solution& solution) {
+  const Model& model = solution.model;
+  if (model.dim != 3 || !solution.mechanics || model.mesh().fronts.empty()) return {};
+  const Event event("TipIntegrals");
+  const Surroundings surroundings(model);
+  std::vector<FrontResult> results;
+  for (const CrackFront& front : find_crack_fronts(model, surroundings)) {
+    const FrontCurve& curve = front.curve;
+    FrontResult& result =
+        results.emplace_back(FrontResult{curve.length(), curve.closed, front.mirrored,
+                                         curve.stations[curve.segments() / 2].x, front.refusal});
+    if (front.refusal.empty()) FrontFitter(front, surroundings, solution).report(result);
+  }
+  return results;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,341 @@
+// The integrals around a front, as forces on the nodes. If the mesh moves by v, what is released is
+//
+//   integral of (P : grad v + (div P) . v)  -  integral over the faces of v . P n,
+//
+// where P is Eshelby's tensor for J, or its part that is linear in a near-tip field. That field is
+// the plane one in the axes of the nearest place on the front. Where these turn, it is neither in
+// equilibrium nor compatible, and div P has terms for both.
+#include <numbers>
+#include <numeric>
+
+#include "fracture/crack_fronts.h"
+#include "fracture/loading.h"
+#include "fracture/matrix3.h"
+#include "fracture/near_tip_field.h"
+
+namespace thermosl {
+namespace {
+
+/// Row l of P is stress . moved[l] + rest[l]: on a face, the known traction stands for stress . n.
+struct Eshelby {
+  Matrix3 moved, rest;
+  Vector3 divergence;
+};
+
+/// The solution at a point. The gradient is without the thermal strain and the tube's rotation.
+struct Actual {
+  Matrix3 stress, gradient;
+  Vector3 force, thermal_gradient;
+};
+
+/// The part of P that is linear in the other field, whose gradient has `slopes` along the axes.
+Eshelby interaction(const Actual& actual, const Matrix3& other, const Matrix3& other_stress,
+                    const std::array<Matrix3, 3>& slopes,
+                    const std::array<Matrix3, 3>& stress_slopes) {
+  Eshelby result{transposed(other), times(transposed(actual.gradient), other_stress),
+                 trace(other_stress) * actual.thermal_gradient -
+                     times(other_stress, actual.thermal_gradient) - times(actual.force, other)};
+  const double mutual = inner(other_stress, actual.gradient);
+  for (int j = 0; j < 3; ++j) {
+    result.rest[j][j] -= mutual;
+    result.divergence +=
+        times(actual.stress[j], slopes[j]) + times(stress_slopes[j][j], actual.gradient);
+    result.divergence[j] -= inner(stress_slopes[j], actual.gradient);
+  }
+  return result;
+}
+
+class ForceSummer {
+ public:
+  ForceSummer(const CrackFront& front, const Surroundings& surroundings, const Solution& solution,
+              const std::vector<Vector3>& moduli)
+      : front_(front),
+        curve_(front.curve),
+        surroundings_(surroundings),
+        solution_(solution),
+        space_(solution.level.space),
+        moduli_(moduli),
+        values_(*solution.mechanics, solution.displacement),
+        index_(space_.local(), unseen),
+        points_(quadrature_points(space_, solution.level.loop->rule)),
+        on_cell_(space_.slots) {
+    for (int face = 0; face < 6; ++face) {
+      face_points_[face] = {quadrature_points(space_, solution.level.loop->rule, face),
+                            quadrature_points(space_, crowded_rule(), face)};
+    }
+  }
+
+  FrontForces sum() {
+    result_.cell_length.resize(front_.edges.size()), result_.cell_width.resize(front_.edges.size());
+    choose_cells();
+    measure_rotation();
+    agree(space_.comm(), [&] {
+      for (const auto& [cell, tree] : cells_) add_cell({solution_, cell}, *tree);
+    });
+    measure_growth();
+    return std::move(result_);
+  }
+
+ private:
+  static constexpr int unseen = -2, outside = -1;
+  /// For J and each mode, a vector.
+  using Forces = std::array<double, 12>;
+
+  void choose_cells() {
+    const auto& cells = space_.forest->cells();
+    auto tree = front_.tube.begin();
+    for (int cell = 0; cell < space_.cells(); ++cell) {
+      while (tree != front_.tube.end() && tree->first < cells[cell].tree) ++tree;
+      if (tree == front_.tube.end() || tree->first != cells[cell].tree) continue;
+      bool inside = false;
+      for (const int node : std::span(space_.nodes(cell), space_.slots)) {
+        if (index_[node] == unseen) place_node(node, tree->second);
+        inside |= index_[node] != outside;
+      }
+      if (inside) cells_.emplace_back(cell, &tree->second);
+    }
+  }
+
+  void place_node(int node, const TubeTree& tree) {
+    const Vector3 x = space_.position(node);
+    const FrontPlace place = curve_.place_of(x, tree.edges);
+    const double radius = interpolated(front_.radius, place);
+    // Beyond an end the tube goes on for a while, to meet a surface that slants.
+    const Station& end = curve_.stations[place.segment + (place.share > 1)];
+    const double beyond = place.share < 0 || place.share > 1 ? dot(x - end.x, end.axes[2]) : 0,
+                 distance = std::hypot(length(place.offset), beyond / 3) / radius;
+    index_[node] = distance < 1 ? static_cast<int>(result_.nodes.size()) : outside;
+    if (distance < 1) result_.nodes.push_back({place.s, domain_weights(distance), place.axes[0]});
+  }
+
+  /// A rotation adds nothing to the integrals, but a large one would add to their quadrature's
+  /// error.
+  void measure_rotation() {
+    if (moduli_.empty()) return;
+    const ReferencePoint middle(space_, Part().middle(3), 1);
+    double volume = 0;
+    for (const auto& entry : cells_) {
+      const MappedPoint point({space_, entry.first, space_.coordinates().data(), 3}, middle, 3);
+      const Matrix3 gradient =
+          point.gradient({space_, entry.first, solution_.displacement.data(), 3});
+      rotation_ = plus(rotation_, point.volume / 2, plus(gradient, -1, transposed(gradient)));
+      volume += point.volume;
+    }
+    for (Vector3& row : rotation_) sum_each(space_.comm(), row);
+    rotation_ = plus({}, 1 / global_sum(space_.comm(), volume), rotation_);
+  }
+
+  /// In the place's axes.
+  [[nodiscard]] std::array<Eshelby, 3> interactions(const Actual& actual, const FrontPlace& place,
+                                                    double near_angle) const {
+    const Vector3& offset = place.offset;
+    std::complex<double> root = std::sqrt(std::complex(offset[0], offset[1]));
+    if (root.real() * std::cos(near_angle / 2) + root.imag() * std::sin(near_angle / 2) < 0)
+      root = -root;
+    const FrontCurve::Turning turning = curve_.turning_at(place);
+    const Vector3 here = interpolated(moduli_, place),
+                  rise = moduli_[place.segment + 1] - moduli_[place.segment];
+    const Moduli moduli{here[0], here[1]};
+    const double run = curve_.between(place.segment, place.segment + 1);
+    std::array<Eshelby, 3> result;
+    for (int k = 0; k < 3; ++k) {
+      const NearTipField other = near_tip_field(Mode(k), moduli, root);
+      const Matrix3 stress = hooke(moduli, other.gradient);
+      Matrix3 by_s = plus(times(transposed(turning.axes), other.gradient), 1,
+                          times(other.gradient, turning.axes));
+      for (int d = 0; d < 2; ++d) by_s = plus(by_s, turning.offset[d], other.slopes[d]);
+      Matrix3 stress_by_s = hooke(moduli, by_s);
+      if (rise[0] != 0 || rise[1] != 0) {
+        constexpr double step = 1e-3;  // of a segment
+        const Moduli next{here[0] + step * rise[0], here[1] + step * rise[1]};
+        const Matrix3 changed = near_tip_field(Mode(k), next, root).gradient;
+        by_s = plus(by_s, 1 / (step * run), plus(changed, -1, other.gradient));
+        stress_by_s = plus(stress_by_s, 1 / (step * run), plus(hooke(next, changed), -1, stress));
+      }
+      result[k] =
+          interaction(actual, other.gradient, stress,
+                      {other.slopes[0], other.slopes[1], plus({}, turning.s_gradient, by_s)},
+                      {hooke(moduli, other.slopes[0]), hooke(moduli, other.slopes[1]),
+                       plus({}, turning.s_gradient, stress_by_s)});
+    }
+    return result;
+  }
+
+  /// In the axes that it sets: J, and then each mode if there is a near-tip field.
+  std::array<Eshelby, 4> tensors(const LoadedCell& cell, const MappedPoint& point,
+                                 const MechanicalValues& values, const Loading& loading,
+                                 Matrix3& axes, Matrix3& stress) const {
+    axes = {Vector3(1, 0, 0), Vector3(0, 1, 0), Vector3(0, 0, 1)};
+    stress = tensor_in(values, AtPoint::stress);
+    Matrix3 gradient = point.gradient(cell.u);
+    const Vector3 source = -1 * (loading.change + times(loading.force, gradient));
+    std::array<Eshelby, 4> all;
+    if (!moduli_.empty()) {
+      const FrontPlace place = curve_.place_of(point.x, segment_);
+      axes = place.axes, stress = in_axes(axes, stress);
+      Actual actual{stress, in_axes(axes, plus(gradient, -1, rotation_)),
+                    times(axes, loading.force), times(axes, loading.thermal_gradient)};
+      for (int d = 0; d < 3; ++d) actual.gradient[d][d] -= loading.thermal;
+      gradient = in_axes(axes, gradient);
+      std::ranges::copy(interactions(actual, place, angle_), all.begin() + 1);
+    }
+    all[0] = {transposed(gradient), {}, times(axes, source)};
+    for (int d = 0; d < 3; ++d) all[0].rest[d][d] = -values[AtPoint::potential];
+    return all;
+  }
+
+  [[nodiscard]] int integrals() const { return moduli_.empty() ? 1 : 4; }
+  static void set(Forces& forces, int k, const Vector3& force) {
+    std::copy(force.begin(), force.end(), &forces[3 * k]);
+  }
+  /// Adds what is tested with each function's value, and then with each of its slopes.
+  void test(const ReferencePoint& point, const std::array<Forces, 4>& tested) {
+    for (int slot = 0; slot < space_.slots; ++slot) {
+      const double shape = point.shapes[slot];
+      const Vector3 slope = point.slopes[slot];
+      for (int i = 0; i < 12; ++i) {
+        on_cell_[slot][i] += shape * tested[0][i] + slope[0] * tested[1][i] +
+                             slope[1] * tested[2][i] + slope[2] * tested[3][i];
+      }
+    }
+  }
+
+  void add_volume(const LoadedCell& cell) {
+    for (int q = 0; const ReferencePoint& reference : points_) {
+      const MappedPoint point(cell.coordinates, reference, 3);
+      const MechanicalValues values = values_.at(cell.index, q++);
+      Matrix3 axes, stress;
+      const auto all = tensors(cell, point, values, cell.loading(point, values), axes, stress);
+      const Matrix3 inverse = times(point.inverse, transposed(axes)),
+                    back = plus({}, point.volume, axes);
+      std::array<Forces, 4> tested{};
+      for (int k = 0; k < integrals(); ++k) {
+        const Matrix3 tensor = plus(all[k].rest, 1, times(all[k].moved, stress));
+        set(tested[0], k, times(all[k].divergence, back));
+        for (int d = 0; d < 3; ++d) set(tested[1 + d], k, times(times(tensor, inverse[d]), back));
+      }
+      test(reference, tested);
+    }
+  }
+
+  void add_face(const LoadedCell& cell, const Part& face, bool outer, bool near) {
+    const int side = 2 * face.normal() + (face.at[face.normal()] != 0);
+    const auto on_face = surroundings_.on(face);
+    const bool crowded = near && !on_face.empty() && !moduli_.empty();
+    for (const ReferencePoint& reference : face_points_[side][crowded]) {
+      const MappedPoint point(cell.coordinates, reference, 3);
+      const MechanicalValues values = values_.at(cell.index, reference.place);
+      const Vector3 area = point.area(side), normal = unit(area);
+      std::array<Forces, 4> tested{};
+      if (outer) {
+        const Vector3 force = length(area) * cell.traction(on_face, point, normal,
+                                                           tensor_in(values, AtPoint::stress));
+        Matrix3 axes, stress;
+        const auto all =
+            tensors(cell, point, values, {.thermal = cell.thermal_strain(reference, point.x)}, axes,
+                    stress);
+        for (int k = 0; k < integrals(); ++k) {
+          const Vector3 flux =
+              times(all[k].moved, times(axes, force)) + times(all[k].rest, times(axes, area));
+          set(tested[0], k, -1 * times(flux, axes));
+        }
+      } else {
+        set(tested[0], 0, interface_term(point.gradient(cell.u), values, normal) * area);
+      }
+      test(reference, tested);
+    }
+  }
+
+  void add_cell(const LoadedCell& cell, const TubeTree& tree) {
+    const Cell& box = space_.forest->cells()[cell.index];
+    const TreeMap& map = space_.forest->mesh().maps[cell.tree];
+    const FrontPlace middle = curve_.place_of(map(box.in_tree(Part().middle(3))), tree.edges);
+    segment_ = middle.segment;
+    angle_ =
+        tree.angle + std::remainder(std::atan2(middle.offset[1], middle.offset[0]) - tree.angle,
+                                    2 * std::numbers::pi);
+    const bool near = length(middle.offset) < 0.7 * box.fraction() * map.diameter();
+    // Splines that are finer than the cells further out would show those cells' error.
+    if (length(middle.offset) < 0.6 * interpolated(front_.radius, middle)) {
+      double& longest = result_.cell_length[segment_ / FrontCurve::per_edge];
+      for (const Vector3& tangent : map.tangents(box.in_tree(Part().middle(3))))
+        longest = std::max(longest, box.fraction() * std::abs(dot(tangent, middle.axes[2])) / 2);
+    }
+    std::fill(on_cell_.begin(), on_cell_.end(), Forces{});
+    add_volume(cell);
+    for (const Part& face : tree.outer) {
+      if (box.touches(face)) add_face(cell, face, true, near);
+    }
+    for (const Part& face : tree.interface) {
+      if (box.touches(face)) add_face(cell, face, false, near);
+    }
+    for (int i = 0; i < 3 * integrals() && space_.hanging(cell.index); ++i)
+      space_.constrain(space_.hanging(cell.index), &on_cell_[0][i], 12, Space::Way::transposed);
+    for (int slot = 0; slot < space_.slots; ++slot) {
+      const int index = index_[space_.nodes(cell.index)[slot]];
+      for (int i = 0; i < 12 && index >= 0; ++i)
+        result_.nodes[index].force[i / 3] += on_cell_[slot][i] * result_.nodes[index].ahead[i % 3];
+    }
+  }
+
+  /// Along the cells' own edges, with the motion as the cells interpolate it.
+  void measure_growth() {
+    const Quadrature rule = gauss(space_.degree + 2);
+    const int count = static_cast<int>(front_.edges.size());
+    for (int e = 0; e < count; ++e) {
+      const FrontEdge& edge = front_.edges[e];
+      const double width = std::reduce(edge.widths.begin(), edge.widths.end()) /
+                           static_cast<double>(edge.widths.size());
+      space_.forest->for_cells_at({&edge.part, 1}, [&](int cell, const Part&) {
+        const CellField coordinates(space_, cell, space_.coordinates().data(), 3);
+        result_.cell_width[e] =
+            std::max(result_.cell_width[e], space_.forest->cells()[cell].fraction() * width);
+        for (std::size_t q = 0; q < rule.points.size(); ++q) {
+          const ReferencePoint point(space_, edge.reference(rule.points[q]));
+          const Matrix3 tangents = coordinates.slopes(point);
+          const FrontPlace place = curve_.place_of(coordinates.value(point), std::span(&e, 1));
+          const Vector3 step = (edge.reversed ? -1 : 1) * tangents[edge.along()],
+                        area = rule.weights[q] * cross(place.axes[1], step);
+          const auto weights = slot_weights(space_, cell, point);
+          for (int slot = 0; slot < space_.slots; ++slot) {
+            const int index = index_[space_.nodes(cell)[slot]];
+            if (index < 0 || std::abs(weights[slot]) < 1e-14) continue;
+            const NodalForce& node = result_.nodes[index];
+            result_.growth.push_back({node.s, place.s, weights[slot] * dot(node.ahead, area)});
+          }
+          result_.cell_length[e] = std::max(result_.cell_length[e], length(step));
+        }
+      });
+    }
+    for (auto* sizes : {&result_.cell_length, &result_.cell_width})
+      MPI_Allreduce(MPI_IN_PLACE, sizes->data(), count, MPI_DOUBLE, MPI_MAX, space_.comm());
+  }
+
+  const CrackFront& front_;
+  const FrontCurve& curve_;
+  const Surroundings& surroundings_;
+  const Solution& solution_;
+  const Space& space_;
+  const std::vector<Vector3>& moduli_;
+  PointValues values_;
+  std::vector<int> index_;  ///< of each local node among those of the result
+  std::vector<std::pair<int, const TubeTree*>> cells_;
+  const std::vector<ReferencePoint> points_;
+  std::array<std::array<std::vector<ReferencePoint>, 2>, 6> face_points_;  ///< plain, and crowded
+  Matrix3 rotation_;
+  FrontForces result_;
+
+  // Of the cell at hand.
+  std::vector<Forces> on_cell_;
+  int segment_ = 0;
+  double angle_ = 0;
+};
+
+}  // namespace
+
+FrontForces forces_on(const CrackFront& front, const Surroundings& surroundings,
+                      const Solution& solution, const std::vector<Vector3>& moduli) {
+  return ForceSummer(front, surroundings, solution, moduli).sum();
+}
+
+}  // namespace thermosl

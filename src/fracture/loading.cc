@@ -1,0 +1,119 @@
+#include "fracture/loading.h"
+
+#include "fracture/matrix3.h"
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+using M = Material;
+
+Coupling coupling_of(const Material& material) { return Coupling(material.number(M::coupling)); }
+
+/// Those of lambda and of mu.
+std::array<Vector3, 2> moduli_gradients(const Material& material, const Vector3& x, int dim,
+                                        double cell_size) {
+  std::array<Vector3, 2> gradients;
+  const bool constant = std::all_of(&material[M::lambda], &material[M::poisson] + 1,
+                                    [](const Expression& modulus) { return modulus.constant(); });
+  for (int d = 0; d < dim && !constant; ++d) {
+    Vector3 step;
+    step[d] = 1e-3 * cell_size;
+    const Moduli before = moduli_at(material, x - step), after = moduli_at(material, x + step);
+    gradients[0][d] = (after.lambda - before.lambda) / (2 * step[d]);
+    gradients[1][d] = (after.mu - before.mu) / (2 * step[d]);
+  }
+  return gradients;
+}
+
+}  // namespace
+
+Quadrature crowded_rule() {
+  Quadrature rule = gauss(8);
+  for (std::size_t i = 0; i < rule.points.size(); ++i) {
+    const double t = rule.points[i];
+    rule.points[i] = t * t * (3 - 2 * t);
+    rule.weights[i] *= 6 * t * (1 - t);
+  }
+  return rule;
+}
+
+LoadedCell::LoadedCell(const Solution& solution, int cell)
+    : index(cell),
+      tree(solution.level.space.forest->cells()[cell].tree),
+      size(cell_size(solution.model.mesh(), solution.level.space.forest->cells()[cell])),
+      coordinates(solution.level.space, cell, solution.level.space.coordinates().data(),
+                  solution.model.dim),
+      u(solution.level.space, cell, solution.displacement.data(), solution.model.dim),
+      model_(solution.model),
+      material_(model_.material(tree)) {
+  if (model_.solves_heat)
+    temperature_.emplace(solution.level.space, cell, solution.temperature.data(), 1);
+}
+
+double LoadedCell::temperature(const ReferencePoint& point, const Vector3& x) const {
+  return temperature_ ? temperature_->value(point)[0] : material_[M::temperature](x);
+}
+
+double LoadedCell::thermal_strain(const ReferencePoint& point, const Vector3& x) const {
+  if (!model_.has_temperature() || coupling_of(material_) == Coupling::gradient) return 0;
+  return material_[M::expansion](x) *
+         (temperature(point, x) - material_[M::reference_temperature](x));
+}
+
+Loading LoadedCell::loading(const MappedPoint& point, const MechanicalValues& values) const {
+  const Vector3& x = point.x;
+  const auto slope = [&](int property) {
+    return material_[property].gradient(x, model_.dim, size);
+  };
+  const auto [d_lambda, d_mu] = moduli_gradients(material_, x, model_.dim, size);
+  Loading result{{material_[M::force_x](x), material_[M::force_y](x), material_[M::force_z](x)}};
+  Matrix3 strain = tensor_in(values, AtPoint::strain);
+  if (model_.has_temperature()) {
+    const auto [lambda, mu] = moduli_at(material_, x);
+    const double bulk = 3 * lambda + 2 * mu, expansion = material_[M::expansion](x);
+    const Vector3 gradient =
+        temperature_ ? point.gradient(*temperature_)[0] : slope(M::temperature);
+    const Coupling coupling = coupling_of(material_);
+    if (coupling == Coupling::gradient) {
+      result.force += -expansion * bulk * gradient;
+    } else {
+      const double rise = temperature(point.reference, x) - material_[M::reference_temperature](x);
+      result.thermal = expansion * rise;
+      result.thermal_gradient =
+          rise * slope(M::expansion) + expansion * (gradient - slope(M::reference_temperature));
+    }
+    if (coupling == Coupling::stress) {
+      result.change = -trace(strain) *
+                      (bulk * result.thermal_gradient + result.thermal * (3 * d_lambda + 2 * d_mu));
+    } else {
+      result.change = -trace(tensor_in(values, AtPoint::stress)) * result.thermal_gradient;
+      for (int d = 0; d < 3; ++d) strain[d][d] -= result.thermal;
+    }
+  }
+  result.change += values[AtPoint::psi] *
+                   (trace(strain) * trace(strain) / 2 * d_lambda + inner(strain, strain) * d_mu);
+  return result;
+}
+
+Vector3 LoadedCell::traction(std::span<const Boundary* const> on_face, const MappedPoint& point,
+                             const Vector3& normal, const Matrix3& stress) const {
+  Vector3 sum;
+  for (const Boundary* boundary : on_face) {
+    if (boundary->loaded()) sum += boundary->traction(point.x, normal);
+  }
+  for (const Boundary* boundary : on_face) {
+    for (int d = 0; d < model_.dim; ++d) {
+      if (boundary->held(model_.dim, d)) sum[d] = dot(stress[d], normal);
+    }
+  }
+  return sum;
+}
+
+double interface_term(const Matrix3& gradient, const MechanicalValues& values,
+                      const Vector3& normal) {
+  return values[AtPoint::potential] -
+         dot(times(tensor_in(values, AtPoint::stress), normal), times(gradient, normal));
+}
+
+}  // namespace thermosl

@@ -1,0 +1,66 @@
+// What the integrals at tips and fronts need to know of the loads, in cells and on faces.
+#pragma once
+
+#include "coupling/solution.h"
+#include "fem/cell_sampler.h"
+#include "mechanics/point_values.h"
+
+namespace thermosl {
+
+/// The three domains' radii, as shares of the largest.
+constexpr std::array domain_shares{1.0, 0.75, 0.5};
+
+/// The weight q of each domain, at a distance that is this share of the largest one's radius.
+inline Vector3 domain_weights(double distance) {
+  Vector3 q;
+  for (int k = 0; k < 3; ++k) {
+    const double t = std::clamp((1 - distance / domain_shares[k]) / 0.75, 0.0, 1.0);
+    q[k] = t * t * (3 - 2 * t);
+  }
+  return q;
+}
+inline double mean_of(const Vector3& v) { return (v[0] + v[1] + v[2]) / 3; }
+inline double range_of(const Vector3& v) {
+  return std::max({v[0], v[1], v[2]}) - std::min({v[0], v[1], v[2]});
+}
+
+/// A rule that is crowded to both ends of an edge, which makes an inverse root there smooth.
+Quadrature crowded_rule();
+
+struct Loading {
+  Vector3 force;       ///< per volume, with that of the gradient coupling
+  Vector3 change;      ///< the gradient of the potential at a fixed strain
+  double thermal = 0;  ///< the strain in each direction that causes no stress
+  Vector3 thermal_gradient;
+};
+
+/// One cell's fields. Its functions evaluate formulas, so call them inside `agree`.
+class LoadedCell {
+ public:
+  LoadedCell(const Solution& solution, int cell);
+
+  [[nodiscard]] double thermal_strain(const ReferencePoint& point, const Vector3& x) const;
+  [[nodiscard]] Loading loading(const MappedPoint& point, const MechanicalValues& values) const;
+  /// The force per area on a face of its tree, from all that acts there: `on_face` are the face's
+  /// boundaries. Along a held direction it comes from the stress.
+  [[nodiscard]] Vector3 traction(std::span<const Boundary* const> on_face, const MappedPoint& point,
+                                 const Vector3& normal, const Matrix3& stress) const;
+
+  const int index, tree;
+  const double size;
+  const CellField coordinates, u;
+
+ private:
+  [[nodiscard]] double temperature(const ReferencePoint& point, const Vector3& x) const;
+
+  const Model& model_;
+  const Material& material_;
+  std::optional<CellField> temperature_;
+};
+
+/// What an interface with this outward normal adds to J from one side, per unit of motion along
+/// the normal. The rest of the flux through it is the same on both sides.
+double interface_term(const Matrix3& gradient, const MechanicalValues& values,
+                      const Vector3& normal);
+
+}  // namespace thermosl

@@ -1,0 +1,45 @@
+#include "fracture/surroundings.h"
+
+namespace thermosl {
+namespace {
+
+bool same_solid(const Material& a, const Material& b) {
+  for (int p = 0; p < Material::count; ++p) {
+    const bool matters = p <= Material::limit_beta || p >= Material::temperature;
+    if (matters && a[p].canonical() != b[p].canonical()) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Part face_with(const CoarseMesh& mesh, int tree, const VertexSet& vertices) {
+  int face = 0;
+  while (face < 2 * mesh.dim - 1 && mesh.vertices(Part::face(tree, face)) != vertices) ++face;
+  return Part::face(tree, face);
+}
+
+Surroundings::Surroundings(const Model& model) : facets(model.mesh().facets()) {
+  const CoarseMesh& mesh = model.mesh();
+  for (const auto& [part, neighbour] : facets) {
+    if (neighbour < 0) {
+      outer.push_back(part);
+    } else if (model.material_of[part.tree] != model.material_of[neighbour] &&
+               !same_solid(model.material(part.tree), model.material(neighbour))) {
+      interfaces.push_back({part, face_with(mesh, neighbour, mesh.vertices(part))});
+    }
+  }
+  std::sort(outer.begin(), outer.end());
+  for (const Boundary& boundary : model.boundaries) {
+    bool held = false;
+    for (int d = 0; d < model.dim; ++d) held = held || boundary.held(model.dim, d);
+    for (const Part& part : boundary.parts) {
+      if (boundary.dim == model.dim - 1) boundaries_[part].push_back(&boundary);
+      if (held) supports.push_back({part, "a support holds it or its faces"});
+      if (boundary.loaded() && !std::binary_search(outer.begin(), outer.end(), part))
+        supports.push_back({part, "a load inside the body acts on it"});
+    }
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,41 @@
+// The faces and supports of the coarse mesh that a domain around a tip or a front can meet.
+#pragma once
+
+#include "model/model.h"
+
+namespace thermosl {
+
+/// A domain reaches this share of the way to the nearest obstacle.
+constexpr double share_of_clearance = 0.7;
+/// J holds where an interface leaves a tip within this angle of straight ahead, in radians.
+constexpr double interface_slant = 0.1;
+constexpr const char* slanting_interface =
+    "it lies on an interface between materials that does not run on straight ahead of the crack";
+
+struct Obstacle {
+  Part part;
+  const char* reason;  ///< why a tip that lies on it gets no number
+};
+
+struct Surroundings {
+  explicit Surroundings(const Model& model);
+
+  /// The conditions that act on a face.
+  [[nodiscard]] std::span<const Boundary* const> on(const Part& face) const {
+    const auto found = boundaries_.find(face);
+    return found == boundaries_.end() ? std::span<const Boundary* const>() : found->second;
+  }
+
+  std::vector<Facet> facets;
+  std::vector<Part> outer;                      ///< sorted; the faces of cracks are among them
+  std::vector<std::array<Part, 2>> interfaces;  ///< between solids that differ, from both sides
+  std::vector<Obstacle> supports;               ///< and loads other than those on outer faces
+
+ private:
+  std::map<Part, std::vector<const Boundary*>> boundaries_;
+};
+
+/// The face of a tree that has these vertices.
+Part face_with(const CoarseMesh& mesh, int tree, const VertexSet& vertices);
+
+}  // namespace thermosl
