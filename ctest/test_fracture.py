@@ -2,7 +2,6 @@
 
 from math import cos, pi, radians, sin
 
-import numpy as np
 import pytest
 from pytest import approx
 
@@ -99,6 +98,7 @@ def test_j_agrees_with_k(solve, tmp_path, load, ranks, solver):
     young, poisson = (3.25, 0.25) if GRADED in load else (3, 0.3)
     modulus = young if STRESS in load else young / (1 - poisson ** 2)
     assert tip["J"] == approx((tip["K_I"] ** 2 + tip["K_II"] ** 2) / modulus, rel=1e-3)
+    assert tip.get("T_spread", 0) < 1e-3
 
 
 def test_sign_of_k_ii(solve):
@@ -134,16 +134,15 @@ def test_t_stress_of_a_centre_crack(solve, more, expected, ranks):
     assert [tip["T"] for tip in run["tips"]] == approx([expected] * 2, abs=0.01)
 
 
-@variants("load", [(f"{HEATED} {GRADED} {FORCES} {more}",) for more in [
-    "-coupling strain", f"{STRESS} -coupling stress", f"{AXIS} -coupling gradient", AXIS]])
-def test_t_is_the_stress_along_the_faces(solve, tmp_path, load, ranks, solver):
-    """The mean of both faces is T + b sqrt(r) + c r + ..., which a fit along them gives."""
-    run = solve(f"{ring(tmp_path / 'slit.msh', 1)} {SOLID} {load} -degree 4 "
-                "-line_a 1.002,0.5000001,1.06,0.5000001 -line_b 1.002,0.4999999,1.06,0.4999999",
-                ranks=ranks, solver=solver)
-    a, b = (np.genfromtxt(run.folder / f"{side}.csv", delimiter=",", names=True) for side in "ab")
-    fit = np.polyfit(np.sqrt(a["x"] - 1), (a["stress_xx"] + b["stress_xx"]) / 2, 2)
-    assert run["tips.0.T"] == approx(fit[-1], abs=0.01)
+@variants("more", [("-coupling strain",), (f"{STRESS} -coupling stress",), (AXIS,)])
+def test_t_of_a_crack_that_disturbs_nothing(solve, tmp_path, more, ranks, solver):
+    """Between rollers all depends on y alone, and the faces carry the stress yy that is there. Then
+    T is the stress xx: -(E alpha_T theta + nu p), over 1 - nu unless the stress is plane."""
+    run = solve(f"{ring(tmp_path / 'slit.msh', 1)} {more} -young 2+2*y -poisson 0.1+0.4*y "
+                "-temperature 8*y^2 -reference_temperature 0 -expansion 0.1 -bc_left_ux 0 "
+                "-bc_right_ux 0 -bc_bottom_uy 0 -body_force_y 4*y-2 -bc_top_pressure 1.5 "
+                "-bc_crack_pressure 1", ranks=ranks, solver=solver)
+    assert run["tips.0.T"] == approx(-0.9 / (1 if STRESS in more else 0.7), rel=1e-3)
 
 
 def test_faces_dragged_one_way_leave_no_t(solve, tmp_path):

@@ -110,9 +110,10 @@ def test_a_ring_gives_the_axisymmetric_numbers(solve, tmp_path, more, ranks, sol
 
 @pytest.mark.parametrize("coupling", ["strain", "gradient"])
 def test_j_agrees_with_k_where_all_varies_along_the_front(solve, coupling):
-    run = solve(f"{SLAB} -refine_tips 4 -bc_back_uz 0 -bc_front_uz 0 -young 2+x+2*z^2 "
+    run = solve(f"{SLAB} -dm_plex_box_faces 2,2,2 -refine_tips 4 -bc_back_uz 0 -bc_front_uz 0 "
+                "-young 2+x+2*z^2 "
                 f"-poisson 0.1+0.25*z -coupling {coupling} -temperature 3*x*z+2*y^2+cos(3*z) "
-                "-reference_temperature 1 -expansion 0.1 -body_force_z 15*(y-0.5)*sin(pi*z) "
+                "-reference_temperature 1 -expansion 0.1 -body_force_z 30*(y-0.5)*sin(pi*z) "
                 "-bc_crack_pressure 0.5*z")
     front = along(run)
     z = front["z"]

@@ -16,7 +16,8 @@ constexpr std::size_t most_spans = 300;
 constexpr double finest_detail = 1e-4;
 /// A front is reported at its mesh's vertices, and between them until it has this many points.
 constexpr int least_points = 96;
-constexpr double most_spread = 0.01;
+/// J is a square of the Ks, so an error of 1% in them parts the two by 2%.
+constexpr double most_spread = 0.01, most_mismatch = 0.02;
 /// The cells at the front, over the degree squared and the room around it, above which J is as a
 /// rule more than 2% low. Every domain shares that error.
 constexpr double most_coarseness = 0.03;
@@ -87,7 +88,7 @@ class FrontFitter {
     result.has_K = !moduli_.empty();
     const int edges = static_cast<int>(front_.edges.size()),
               parts = 2 * ((least_points / 2 + edges - 1) / edges);
-    double largest_J = 1e-300, largest_K = 1e-300;
+    double largest_J = 1e-300, largest_K = 1e-300, mismatch = 0;
     for (int i = 0; i < edges * parts + !curve_.closed; ++i) {
       const int e = std::min(i / parts, edges - 1);
       const FrontEdge& edge = front_.edges[e];
@@ -100,11 +101,12 @@ class FrontFitter {
       largest_J = std::max(largest_J, std::abs(point.J));
       largest_K = std::max(largest_K, length(point.K));
       if (near_surface(place.segment)) continue;
+      if (result.has_K) mismatch = std::max(mismatch, std::abs(point.J - J_of(point.K, place)));
       result.J_spread = std::max(result.J_spread, range_of(values[0]));
       for (int k = 1; k < 4; ++k) result.K_spread = std::max(result.K_spread, range_of(values[k]));
     }
     result.J_spread /= largest_J, result.K_spread /= largest_K;
-    result.doubt = doubt(std::max(result.J_spread, result.K_spread));
+    result.doubt = doubt(std::max(result.J_spread, result.K_spread), mismatch / largest_J);
   }
 
  private:
@@ -127,6 +129,12 @@ class FrontFitter {
     for (int k = 1; k < 4; ++k)
       values[k] = (k < 3 ? crack_modulus({here[0], here[1]}) / 2 : here[1]) * values[k];
     return values;
+  }
+
+  [[nodiscard]] double J_of(const Vector3& K, const FrontPlace& place) const {
+    const Vector3 here = interpolated(moduli_, place);
+    return (K[0] * K[0] + K[1] * K[1]) / crack_modulus({here[0], here[1]}) +
+           K[2] * K[2] / (2 * here[1]);
   }
 
   /// The length over which J can change, at a segment.
@@ -227,7 +235,7 @@ class FrontFitter {
     return peaks;
   }
 
-  [[nodiscard]] std::string doubt(double spread) const {
+  [[nodiscard]] std::string doubt(double spread, double mismatch) const {
     int worst = 0;
     for (int i = 0; i < curve_.segments(); ++i) {
       if (coarseness(i) > 1.001 * coarseness(worst)) worst = i;
@@ -238,11 +246,15 @@ class FrontFitter {
                   position_text(curve_.stations[worst].x, 3), more,
                   degree_ == 1 ? ", or give -degree 2" : "");
     }
-    if (spread <= most_spread) return "";
-    return text(
-        "the domains of J and K give a spread of %.2g%%. Raise -dm_refine or -degree, or mesh the "
-        "front more finely",
-        100 * spread);
+    if (spread > most_spread) {
+      return text(
+          "the domains of J and K give a spread of %.2g%%. Raise -dm_refine or -degree, or mesh "
+          "the front more finely",
+          100 * spread);
+    }
+    if (mismatch <= most_mismatch) return "";
+    return text("J differs by %.2g%% from what the Ks give. Raise -refine_tips or -dm_refine",
+                100 * mismatch);
   }
 
   const CrackFront& front_;
