@@ -6,7 +6,7 @@ Surface{7} In Volume{1};
 
 // Small cells at the disc's rim, which grow with the distance from it.
 Field[1] = MathEval;
-Field[1].F = "0.4 + 0.9 * sqrt((sqrt(x^2 + y^2) - 1)^2 + z^2)";
+Field[1].F = "0.27 + 0.7 * sqrt((sqrt(x^2 + y^2) - 1)^2 + z^2)";
 Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeMax = 20;

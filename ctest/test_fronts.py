@@ -47,7 +47,7 @@ def j_of_k(front, young, poisson):
 
 
 def test_inclined_penny(solve):
-    run = solve(f"-refine_tips 3 {QUICK}", config="inclined_penny")
+    run = solve(f"-refine_tips 2 {QUICK}", config="inclined_penny")
     front, shear = along(run), 2 / (1.7 * np.pi ** 0.5)
     assert run["fronts.0.closed"] and run["fronts.0.length"] == approx(2 * np.pi, rel=1e-3)
     assert front["K_I"] == approx(np.pi ** -0.5, rel=0.01)
@@ -76,7 +76,7 @@ def test_surface_crack(solve):
 def test_a_quarter_of_the_insulated_penny(solve):
     run = solve(f"-dm_plex_filename {harness.CONFIG / 'surface_crack.msh'} -refine_tips 3 "
                 "-bc_left_ux 0 -bc_bottom_uy 0 -bc_back_temperature -15 -bc_front_temperature 15 "
-                f"{QUICK}", config="insulated_penny")
+                f"-degree 2 {QUICK}", config="insulated_penny")
     assert abs(along(run)["K_II"]) == approx(0.26866, rel=0.01)
 
 
