@@ -70,6 +70,18 @@ inline std::vector<std::int64_t> offsets_of(MPI_Comm comm, std::int64_t count) {
   return offsets;
 }
 
+/// The lists of all ranks, one after another.
+template <class T>
+std::vector<T> concatenate(MPI_Comm comm, const std::vector<T>& mine) {
+  const auto counts = gather_all(comm, static_cast<int>(mine.size() * sizeof(T)));
+  std::vector<int> starts{0};
+  for (const int count : counts) starts.push_back(starts.back() + count);
+  std::vector<T> all(starts.back() / sizeof(T));
+  MPI_Allgatherv(mine.data(), counts[rank_of(comm)], MPI_BYTE, all.data(), counts.data(),
+                 starts.data(), MPI_BYTE, comm);
+  return all;
+}
+
 inline void broadcast(MPI_Comm comm, std::string& bytes, int root = 0) {
   auto size = static_cast<int>(bytes.size());
   MPI_Bcast(&size, 1, MPI_INT, root, comm);

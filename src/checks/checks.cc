@@ -24,7 +24,7 @@ void Checks::examine(const Solution& solution, const Results& results, std::size
                  warnings_);
   if (outline_) check_half_model(solution, *outline_, warnings_);
   // Pieces that were never joined are no crack.
-  if (outline_ && !warnings_.kinds().contains("separate_pieces"))
+  if (outline_ && model_.contact_faces.empty() && !warnings_.kinds().contains("separate_pieces"))
     check_overlap(solution, *outline_, results, warnings_);
   // No refinement cures the spread that a formula's jump causes, so none is advised.
   std::vector<TipResult> sound;

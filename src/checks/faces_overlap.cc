@@ -36,8 +36,7 @@ void check_overlap(const Solution& solution, const Outline& outline, const Resul
     warnings.add(Trouble::faces_overlap,
                  text("At %s the faces of a crack pass through each other: %s. Real faces would "
                       "press on each other, which changes J and K "
-                      "at the open tips too. Add the load that keeps the crack open, or leave its "
-                      "closed part uncut.",
+                      "at the open tips too. Give -crack_contact.",
                       position_text(x, mesh.dim), evidence));
   };
   std::vector<TreePoint> places;  // in pairs

@@ -57,6 +57,11 @@ void check_half_model(const Solution& solution, const Outline& outline, Warnings
     if (boundary.dim != mesh.dim - 1) continue;
     const auto& u = boundary.conditions.displacement;
     for (const Part& face : boundary.parts) {
+      if (const Expression& roller = boundary.conditions.normal_displacement) {
+        held.insert(face);
+        if (roller.zero()) rollers[face] = &boundary;
+      }
+      if (boundary.conditions.stiffness) held.insert(face);
       const Vector3 normal = normal_at(mesh, face, face.middle(mesh.dim));
       for (int d = 0; d < mesh.dim; ++d) {
         if (!u[d] || std::abs(normal[d]) < std::cos(flat)) continue;

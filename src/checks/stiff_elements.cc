@@ -57,7 +57,9 @@ class Survey {
       const double error =
           weight * error_squared(q, point, force_at(c, point, 3 * lambda + 2 * mu));
       sums.error += error;
-      if (lambda > locking_ratio * mu && !model_.plane_stress) sums.locking += error;
+      if (lambda > locking_ratio * mu && !model_.plane_stress &&
+          !model_.problem.projected_dilatation.value)
+        sums.locking += error;
       sums.stress += weight * square(stress_[q]);
       sums.none += weight * mu * mu *
                    (of_strain * of_strain * square(tensor_in(at_[q], AtPoint::strain)) +
@@ -125,6 +127,17 @@ void check_elements(const Solution& solution, bool judged, Warnings& warnings) {
   std::array<double, deepest_level(2) + 1> counts{};
   for (const Cell& cell : forest.cells()) ++counts[cell.level];
   sum_each(model.comm, counts);
+  // At a force or a support on a point or a line the stress is unbounded, whatever the element.
+  std::set<int> singular;
+  for (const Boundary& boundary : model.boundaries) {
+    if (boundary.dim >= model.dim - 1 || boundary.name.empty() ||
+        !(boundary.loaded() || boundary.supports()))
+      continue;
+    forest.for_cells_at(boundary.parts, [&](int cell, const Part&) { singular.insert(cell); });
+    for (const TreePoint& site : boundary.sites) {
+      for (const CellPoint& at : forest.cells_at(site)) singular.insert(at.cell);
+    }
+  }
   std::array<double, 4> sums{};
   double worst = 0;
   Vector3 where;
@@ -136,7 +149,7 @@ void check_elements(const Solution& solution, bool judged, Warnings& warnings) {
       // Multiples of the golden ratio fall evenly, and in step with no mesh.
       const std::uint64_t lot =
           static_cast<std::uint64_t>(forest.first_global() + c) * 0x9e3779b97f4a7c15U;
-      if (static_cast<double>(lot >> 11) * stands_for >= 0x1p53) continue;
+      if (static_cast<double>(lot >> 11) * stands_for >= 0x1p53 || singular.contains(c)) continue;
       const auto [error, locking, stress, none] = survey.of_cell(c);
       const std::array terms{error, locking, stress, none};
       for (int k = 0; k < 4; ++k) sums[k] += stands_for * terms[k];
@@ -155,9 +168,9 @@ void check_elements(const Solution& solution, bool judged, Warnings& warnings) {
                                 100 * std::min(std::sqrt(error / stress), 1.0), place);
   const std::string cure = degree < 4 ? text("-degree %d", degree + 1) : "a larger -dm_refine";
   if (locks) {
-    warnings.add(Trouble::locking,
-                 text("Cells of degree %d lock where Poisson's ratio is so near 0.5: %s. Give %s.",
-                      degree, what, cure));
+    warnings.add(Trouble::locking, text("Cells of degree %d lock where Poisson's ratio is so near "
+                                        "0.5: %s. Give -dilatation projected.",
+                                        degree, what));
   } else {
     warnings.add(
         Trouble::coarse_degree,

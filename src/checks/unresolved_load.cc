@@ -18,16 +18,6 @@ struct Load {
   bool relative = held;  ///< only its differences load the body
 };
 
-/// The rule that a cell's nodes make.
-Quadrature nodal_rule(const Space& space) {
-  const Quadrature exact = gauss(space.degree + 1);
-  const auto shapes = lagrange(space.node_places, exact.points);
-  Quadrature rule{space.node_places, std::vector<double>(space.degree + 1)};
-  for (std::size_t k = 0; k < shapes.size(); ++k)
-    rule.weights[k % rule.points.size()] += exact.weights[k / rule.points.size()] * shapes[k];
-  return rule;
-}
-
 Quadrature in_pieces(const Quadrature& rule, int pieces) {
   Quadrature all;
   for (int piece = 0; piece < pieces; ++piece) {
@@ -43,14 +33,11 @@ void for_rule(const Model& model, const Cell& cell, const Part& part, const Quad
               const Visit& visit) {
   const TreeMap& map = model.mesh().maps[cell.tree];
   const int count = static_cast<int>(rule.points.size()), dim = model.dim - (part.fixed != 0);
-  const auto stretch_at = [&](const Vector3& place) {
-    const Matrix3 tangents = map.tangents(place);
-    return determinant(tangents) * (part.fixed ? length(dual(tangents)[part.normal()]) : 1);
-  };
+
   // Both rules share this, so that they differ by the formula alone.
-  const double measure = stretch_at(cell.in_tree(Part().middle(model.dim))) *
-                         std::pow(cell.fraction(), dim) *
-                         (model.axisymmetric ? map(cell.in_tree({0.5, 0.5}))[0] : 1);
+  const double measure =
+      stretch_of(part, model.dim, map.tangents(cell.in_tree(Part().middle(model.dim)))) *
+      std::pow(cell.fraction(), dim) * (model.axisymmetric ? map(cell.in_tree({0.5, 0.5}))[0] : 1);
   for (int q = 0; q < power(count, dim); ++q) {
     Vector3 reference = part.middle(model.dim);
     double weight = measure;
@@ -75,7 +62,7 @@ void check_load(const Solution& solution, const Load& load, Warnings& warnings) 
       std::pow((dim == 1 ? samples_on_a_line : samples_elsewhere) / global_sum(model.comm, cells),
                1.0 / dim);
   // On a mesh that has more points than that, a cheap rule with other points has to do.
-  const Quadrature own = load.held ? nodal_rule(solution.level.space) : solution.level.loop->rule,
+  const Quadrature own = load.held ? lobatto(model.problem.degree) : solution.level.loop->rule,
                    other = along > 2 * order
                                ? in_pieces(gauss(order), static_cast<int>(along / order))
                                : gauss(along > 1 ? order + 1 : order - 1);
@@ -141,12 +128,14 @@ void check_loads(const Solution& solution, Warnings& warnings) {
   for (const Boundary& boundary : model.boundaries) {
     if (boundary.dim != model.dim - 1) continue;
     const Conditions& c = boundary.conditions;
-    for (const Expression* e : {&c.traction[0], &c.traction[1], &c.traction[2], &c.pressure})
+    for (const Expression* e :
+         {&c.traction[0], &c.traction[1], &c.traction[2], &c.pressure, &c.stiffness})
       look_at(model.solves_mechanics, {e, boundary.parts});
     for (const Expression* e : {&c.heat_flux, &c.film_coefficient})
       look_at(model.solves_heat, {e, boundary.parts});
     look_at(model.solves_heat, {&c.ambient_temperature, boundary.parts, false, true});
     look_at(model.solves_heat, {&c.temperature, boundary.parts, true});
+    look_at(model.solves_mechanics, {&c.normal_displacement, boundary.parts, true});
     for (const Expression& e : c.displacement)
       look_at(model.solves_mechanics, {&e, boundary.parts, true});
   }

@@ -1,5 +1,7 @@
 #include "coupling/solution.h"
 
+#include "mechanics/axial_balance.h"
+
 namespace thermosl {
 namespace {
 
@@ -54,6 +56,7 @@ void Solution::start_from(const Solution& coarser, const Transfer& transfer) {
       *to.at_gauss_points =
           interpolate(*from.at_gauss_points, *coarser.level.loop, transfer.overlap(), *level.loop);
   }
+  if (mechanics && mechanics->contact) mechanics->contact->start_from(*coarser.mechanics->contact);
   started = mechanics ? coarser.mechanics->last_ratio() : 0;
 }
 
@@ -66,6 +69,8 @@ void Solution::start_from_rest() {
 
 void Solution::heat_the_solid() {
   if (heat && mechanics) mechanics->solid.heat_by(temperature);
+  if (mechanics && model.free_axially) take_axial_strain_from_stress(*mechanics);
+  if (mechanics) mechanics->stiffen_contact();
 }
 
 }  // namespace thermosl

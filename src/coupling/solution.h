@@ -26,7 +26,7 @@ struct Solution {
   void start_from(const Solution& coarser, const Transfer& transfer);
   /// Sets the displacement and the stress to zero.
   void start_from_rest();
-  /// Call it once, when the temperature is final.
+  /// Call it when the temperature is final, and the stress has its start.
   void heat_the_solid();
   [[nodiscard]] std::span<const NamedField> nodal_fields() const;
 

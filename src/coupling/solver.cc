@@ -1,6 +1,7 @@
 #include "coupling/solver.h"
 
 #include "base/stop.h"
+#include "mechanics/axial_balance.h"
 #include "mechanics/singular_patches.h"
 
 namespace thermosl {
@@ -15,8 +16,8 @@ void look_for_overload(const Solution& failed) {
     material.properties[Material::limit_a] = Expression("0.5", "a");
   Solution trial(gentler, failed.level, nullptr);
   trial.temperature = failed.temperature;
-  trial.heat_the_solid();
   trial.start_from_rest();
+  trial.heat_the_solid();
   trial.mechanics->supports.impose(trial.displacement);
   try {
     Newton(*trial.mechanics, Method::multigrid, "sequence_").solve(trial.displacement, {}, false);
@@ -42,13 +43,15 @@ Solver::Solver(Solution& solution, Seconds& seconds, bool sequencing)
   if (solution.mechanics) {
     newton_ = std::make_unique<Newton>(
         *solution.mechanics, multigrid ? Method::multigrid : Method::factorisation, prefix, rigour);
+    if (Contact* contact = solution.mechanics->contact.get(); contact && newton_->factorises())
+      contact->firmness = Contact::for_factorisation;
   }
 }
 
 void Solver::start_from_coarser(int coarser_levels) {
   const Level* below = solution_.level.coarser();
-  const bool one_step =
-      !solution_.model.nonlinear && solution_.model.problem.preset == Preset::direct;
+  const bool one_step = !solution_.model.nonlinear && solution_.model.contact_faces.empty() &&
+                        solution_.model.problem.preset == Preset::direct;
   if (!below || coarser_levels == 0 || one_step) return;
   try {
     Solution coarser(solution_.model, *below, nullptr);
@@ -60,6 +63,22 @@ void Solver::start_from_coarser(int coarser_levels) {
     // A coarser mesh may lock, or meet a formula where it has no value. This one starts from rest.
     solution_.started.reset();
   }
+}
+
+Iterations Solver::solve_mechanics(bool talks) {
+  Mechanics& mechanics = *solution_.mechanics;
+  const std::function<Iterations()> each_trial = [&, start = solution_.started]() mutable {
+    const Iterations done = newton_->solve(solution_.displacement, start, talks);
+    start = mechanics.last_ratio();
+    newton_->expect_change(1);
+    return done;
+  };
+
+  if (!solution_.model.free_axially) return each_trial();
+  constexpr double start_rtol = 1e-2;
+  return balance_axial_force(mechanics, solution_.displacement,
+                             solution_.model.problem.axial_force.value,
+                             sequencing_ ? start_rtol : Verdict::safe / 10, each_trial);
 }
 
 Effort Solver::solve(int coarser_levels) {
@@ -76,7 +95,8 @@ Effort Solver::solve(int coarser_levels) {
   };
   if (solution_.heat) {
     const Stage stage(sequencing_ ? "Coarser heat" : "Heat", seconds_.heat);
-    const Iterations done = heat_solver_->solve(solution_.temperature, solution_.started.has_value());
+    const Iterations done =
+        heat_solver_->solve(solution_.temperature, solution_.started.has_value());
     effort.heat = done.linear;
     note(done, "-heat_ksp_rtol or -heat_ksp_atol");
     heat_solver_.reset();
@@ -84,20 +104,21 @@ Effort Solver::solve(int coarser_levels) {
   }
   if (Mechanics* mechanics = solution_.mechanics.get()) {
     const Stage stage(sequencing_ ? "Coarser mechanics" : "Mechanics", seconds_.mechanics);
-    solution_.heat_the_solid();
     if (!solution_.started) solution_.start_from_rest();
+    solution_.heat_the_solid();
     mechanics->supports.impose(solution_.displacement);
     if (solution_.started)
       newton_->expect_change(solve_singular_patches(solution_.model, *mechanics,
                                                     solution_.temperature, solution_.displacement,
                                                     *solution_.started));
     try {
-      effort.mechanics = newton_->solve(solution_.displacement, solution_.started, talks);
+      effort.mechanics = solve_mechanics(talks);
     } catch (const Overloaded&) {
       throw;
     } catch (const RunError&) {
       newton_.reset();
-      if (!sequencing_ && mechanics->last_ratio() > 1 - 1e-6) look_for_overload(solution_);
+      if (!sequencing_ && !solution_.model.free_axially && mechanics->last_ratio() > 1 - 1e-6)
+        look_for_overload(solution_);
       throw;
     }
     newton_.reset();

@@ -34,6 +34,7 @@ class Solver {
 
  private:
   void start_from_coarser(int coarser_levels);
+  Iterations solve_mechanics(bool talks);
 
   Solution& solution_;
   Seconds& seconds_;

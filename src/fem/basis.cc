@@ -24,14 +24,17 @@ Quadrature gauss(int count) {
   return rule;
 }
 
-std::vector<double> lobatto_points(int degree) {
-  std::vector<double> points(degree + 1), weights(degree + 1);
+Quadrature lobatto(int degree) {
+  Quadrature rule{std::vector<double>(degree + 1), std::vector<double>(degree + 1)};
   check(PetscDTGaussLobattoLegendreQuadrature(degree + 1, PETSCGAUSSLOBATTOLEGENDRE_VIA_NEWTON,
-                                              points.data(), weights.data()));
-  for (double& point : points) point = (point + 1) / 2;
-  symmetrise(points);
-  return points;
+                                              rule.points.data(), rule.weights.data()));
+  for (double& point : rule.points) point = (point + 1) / 2;
+  for (double& weight : rule.weights) weight /= 2;
+  symmetrise(rule.points);
+  return rule;
 }
+
+std::vector<double> lobatto_points(int degree) { return lobatto(degree).points; }
 
 std::vector<double> lagrange(const std::vector<double>& nodes, const std::vector<double>& places,
                              bool derivative) {

@@ -87,12 +87,13 @@ class CellLoop {
   /// Evaluates the gathered fields, and calls work(point, fields...) for each Gauss point.
   template <int Dim, int Width, class Work, class... Fields>
   [[gnu::flatten]] void visit(int batch, const Work& work, Fields&... fields) const {
-    if (linear_) {
+    if (linear_ && !(fields.filter || ...)) {
       [&](auto... local) {
         for_corners<Dim>(batch, work, local...);
       }(LinearField<Dim, Width, T>(fields.nodal.data())...);
     } else {
       (evaluate(fields), ...);
+      ((fields.filter ? fields.filter->forward(batch, fields) : void()), ...);
       for_points<Dim>(batch, [&](const auto& point) { work(point, fields...); });
     }
   }
@@ -101,7 +102,7 @@ class CellLoop {
   /// Without `Evaluates`, `work` must not read the field.
   template <int Dim, int Width, bool Evaluates = true, class Work>
   [[gnu::flatten]] void apply(int batch, BatchField<T>& field, const Work& work) const {
-    if (linear_ && !field.at_points) {
+    if (linear_ && !field.at_points && !field.filter) {
       constexpr bool may_be_warped = Dim == 2 && std::is_same_v<T, float>;
       if (may_be_warped) unwarp(batch, field, false);
       LinearField<Dim, Width, T> local(field.nodal.data());
@@ -110,8 +111,11 @@ class CellLoop {
       if (may_be_warped) unwarp(batch, field, true);
       return;
     }
+    const GradientFilter<T>* filter = field.at_points ? nullptr : field.filter;
     if (Evaluates && !field.at_points) evaluate(field);
+    if (Evaluates && filter) filter->forward(batch, field);
     for_points<Dim>(batch, [&](const auto& point) { work(point, field); });
+    if (filter) filter->transposed(batch, field);
     if (!field.at_points) integrate(field, Width > 1 && axisymmetric);
   }
 

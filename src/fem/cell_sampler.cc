@@ -33,22 +33,37 @@ ReferencePoint::ReferencePoint(const Space& space, const Vector3& where, double 
   }
 }
 
+std::vector<std::pair<Vector3, double>> points_in(const Part& part, int dim,
+                                                  const Quadrature& rule) {
+  std::vector<std::pair<Vector3, double>> points{{part.middle(dim), 1}};
+  for (int d = dim - 1; d >= 0; --d) {
+    if (part.fixes(d)) continue;
+    for (auto [place, weight] : std::exchange(points, {})) {
+      for (std::size_t i = 0; i < rule.points.size(); ++i)
+        place[d] = rule.points[i], points.emplace_back(place, weight * rule.weights[i]);
+    }
+  }
+  return points;
+}
+
+double stretch_of(const Part& part, int dim, const Matrix3& tangents) {
+  Matrix3 along;
+  int count = 0;
+  for (int d = 0; d < dim; ++d) {
+    if (!part.fixes(d)) along[count++] = tangents[d];
+  }
+  return count == 3   ? determinant(along)
+         : count == 2 ? length(cross(along[0], along[1]))
+         : count == 1 ? length(along[0])
+                      : 1;
+}
+
 std::vector<ReferencePoint> quadrature_points(const Space& space, const Quadrature& rule,
                                               int face) {
-  const int count = static_cast<int>(rule.points.size());
   std::vector<ReferencePoint> points;
-  for (int q = 0; q < power(count, space.dim); ++q) {
-    const auto index = digits(q, count);
-    if (face >= 0 && index[face / 2] != 0) continue;
-    Vector3 place;
-    double weight = 1;
-    for (int d = 0; d < space.dim; ++d) {
-      const bool across = face >= 0 && d == face / 2;
-      place[d] = across ? face % 2 : rule.points[index[d]];
-      weight *= across ? 1 : rule.weights[index[d]];
-    }
+  for (const auto& [place, weight] :
+       points_in(face < 0 ? Part() : Part::face(0, face), space.dim, rule))
     points.emplace_back(space, place, weight);
-  }
   return points;
 }
 

@@ -29,6 +29,12 @@ struct ReferencePoint {
 std::vector<ReferencePoint> quadrature_points(const Space& space, const Quadrature& rule,
                                               int face = -1);
 
+/// A rule's places and weights in any part of the reference cell.
+std::vector<std::pair<Vector3, double>> points_in(const Part& part, int dim,
+                                                  const Quadrature& rule);
+/// The length, area or volume of such a part, where the map has these tangents.
+double stretch_of(const Part& part, int dim, const Matrix3& tangents);
+
 /// A field on one cell.
 class CellField {
  public:

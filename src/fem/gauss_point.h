@@ -7,6 +7,17 @@
 
 namespace thermosl {
 
+template <class T>
+struct BatchField;
+
+/// A linear change of a field's gradients at the Gauss points of a batch.
+template <class T>
+struct GradientFilter {
+  virtual ~GradientFilter() = default;
+  virtual void forward(int batch, BatchField<T>& field) const = 0;
+  virtual void transposed(int batch, BatchField<T>& field) const = 0;
+};
+
 /// A field on one batch. Each array holds its components one after another.
 template <class T>
 struct BatchField {
@@ -15,6 +26,7 @@ struct BatchField {
   Array<Lanes<T>> values;     ///< [component][point]
   Array<Lanes<T>> gradients;  ///< [component][direction][point], in reference coordinates
   bool at_points = false;     ///< CellLoop::apply leaves `nodal` out, as a diagonal needs
+  const GradientFilter<T>* filter = nullptr;  ///< for CellLoop::visit and apply
 };
 
 /// The same for cells of degree one with two Gauss points a direction, small enough for registers.

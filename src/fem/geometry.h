@@ -23,6 +23,26 @@ PointTable<float> narrowed(const CellLoop<double>& loop, int width,
                            const std::function<bool(int, Lanes<double>*)>& fill,
                            float tolerance = 0);
 
+/// From the tangents t[i * Dim + d] = dx_i / dxi_d to the inverse, followed by the determinant.
+template <int Dim, class Real>
+void invert(const std::array<Real, Dim * Dim>& t, Real* out) {
+  if constexpr (Dim == 2) {
+    out[0] = t[3], out[1] = -t[1], out[2] = -t[2], out[3] = t[0];
+  } else {
+    const auto at = [&](int i, int d) { return t[i % 3 * 3 + d % 3]; };
+    for (int d = 0; d < 3; ++d) {
+      for (int i = 0; i < 3; ++i) {
+        out[d * 3 + i] = at(i + 1, d + 1) * at(i + 2, d + 2) - at(i + 1, d + 2) * at(i + 2, d + 1);
+      }
+    }
+  }
+  Real volume(0.0);
+  for (int i = 0; i < Dim; ++i) volume += out[i] * t[i * Dim];
+  const Real scale = 1.0 / volume;
+  for (int k = 0; k < Dim * Dim; ++k) out[k] *= scale;
+  out[Dim * Dim] = volume;
+}
+
 /// One lane's position at a Gauss point, from the coordinates read into `x`.
 inline Vector3 position_at(const BatchField<double>& x, int point, int l) {
   const std::size_t points = x.values.size() / x.width;

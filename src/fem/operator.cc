@@ -20,6 +20,7 @@ void Operator<T>::add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch 
   };
   const int stretched =
       loop->sweep(width, x, kernel, factor, y, on_boundary, stretch ? stretch : fused);
+  for (const auto& each : springs) each->add(factor, x, y);
   const double quick = stretch ? stretched : 0;
   // To the points and back: two passes along each direction, of 2 order - 1 operations each.
   const double passes = 4.0 * space.dim * width * (2 * loop->order - 1);
@@ -84,6 +85,17 @@ Array<T> Operator<T>::diagonal() const {
   }
   space.halo().collect(result.data(), width);
   result.resize(size());
+  for (const auto& each : springs) {
+    each->spread(result.data(), width, [&](std::size_t s, double weight, int c) {
+      return each->stiffness[s] * std::pow(weight * each->all[s].direction[c], 2);
+    });
+  }
+  // One number serves all of a roller's node, so that scaling keeps a vector along the boundary.
+  for (const Roller& roller : rollers) {
+    if (roller.node >= space.owned()) break;
+    T* entry = &result[std::size_t{1} * roller.node * width];
+    std::fill_n(entry, width, T(*std::max_element(entry, entry + width)));
+  }
   return result;
 }
 

@@ -5,6 +5,7 @@
 #include <petscmat.h>
 
 #include "fem/cell_loop.h"
+#include "fem/springs.h"
 #include "petsc/handle.h"
 
 namespace thermosl {
@@ -13,6 +14,18 @@ namespace thermosl {
 struct BoundaryEntry {
   int row, column;
   double value;
+};
+
+/// A local node that is held along a unit direction which is no axis.
+struct Roller {
+  int node;
+  Vector3 normal;
+};
+
+/// Both are in the order of the nodes. A node's rollers are at right angles to its other holds.
+struct Constraints {
+  std::vector<int> held;
+  std::vector<Roller> rollers;
 };
 
 /// A quicker way than its kernel to apply an operator of single precision to most batches.
@@ -43,13 +56,29 @@ struct Operator {
   typename CellLoop<T>::Stretch fused;                     ///< may be empty
   std::shared_ptr<Shortcut> shortcut;                      ///< may be null; `diagonal` prepares it
 
+  std::vector<Roller> rollers;
+  std::vector<std::shared_ptr<const Springs>> springs;
+
   [[nodiscard]] std::size_t size() const { return std::size_t{1} * loop->space.owned() * width; }
   /// Collective. y += factor A x, with no regard to held unknowns. A `stretch` may stand in for the
   /// kernel.
   void add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch stretch = {}) const;
-  void zero_held(T* vector) const {
+  /// Takes from a vector all that is held.
+  template <class Number>
+  void zero_held(Number* vector) const {
     for (const std::size_t unknown : held) {
       if (unknown < size()) vector[unknown] = 0;
+    }
+    slide(vector);
+  }
+  /// Only what rollers hold.
+  template <class Number>
+  void slide(Number* vector) const {
+    for (const auto& [node, normal] : rollers) {
+      if (node >= loop->space.owned()) break;
+      Number* entry = vector + std::size_t{1} * node * width;
+      const double along = dot(normal, Vector3(entry[0], entry[1], width == 3 ? entry[2] : 0));
+      for (int c = 0; c < width; ++c) entry[c] -= static_cast<Number>(along * normal[c]);
     }
   }
   /// Collective. Exact but for the nodes that hanging ones depend on.
@@ -62,7 +91,7 @@ extern template struct Operator<double>;
 /// Collective over `comm`, which must hold every rank that has cells. The matrix is preallocated.
 Handle<Mat> create_matrix(MPI_Comm comm, const Space& space, int width);
 
-/// Collective. A held unknown keeps its diagonal entry alone.
+/// Collective. A held unknown, or a roller's normal, keeps its diagonal entry alone.
 void assemble(const Operator<double>& op, Mat matrix);
 
 /// Collective. A vector with an entry for each owned unknown.

@@ -40,15 +40,6 @@ void conduct(Operator<T>& op, const PointTable<T>& conductivity) {
   }
 }
 
-double film_at(const Conditions& conditions, const Vector3& x) {
-  const double film = conditions.film_coefficient(x);
-  if (film < 0) {
-    throw InputError(text("%s is %g at %s, but it must not be negative.",
-                          conditions.film_coefficient.origin(), film, position_text(x)));
-  }
-  return film;
-}
-
 /// Calls visit(boundary, cell, point, area) where a flux or a film acts.
 template <class Visit>
 void for_exchange_points(const Model& model, const Space& space, const Quadrature& rule,
@@ -70,7 +61,7 @@ std::vector<BoundaryEntry> film_entries(const Model& model, const Space& space,
   for_exchange_points(
       model, space, rule,
       [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
-        const double film = film_at(boundary.conditions, point.x);
+        const double film = not_negative(boundary.conditions.film_coefficient, point.x);
         const auto weights = slot_weights(space, cell, point.reference);
         for (int i = 0; i < space.slots; ++i) {
           for (int j = 0; j < space.slots && film * weights[i] != 0; ++j) {
@@ -91,7 +82,7 @@ Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
                        const PointTable<T>& conductivity) {
   Operator<T> op{.loop = &loop,
                  .flops_per_point = 4.0 * model.dim * model.dim + 1,
-                 .held = held_unknowns(model, loop.space, 1),
+                 .held = constraints_on(model, loop.space, 1).held,
                  .entries = film_entries(model, loop.space, loop.rule)};
   with_dimension(model.dim, [&](auto dim) {
     conductivity.width() == 1 ? conduct<dim, true>(op, conductivity)
@@ -102,8 +93,8 @@ Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
 
 /// What flows in per area, where the body has this temperature.
 double inflow(const Conditions& conditions, const Vector3& x, double temperature) {
-  return conditions.heat_flux(x) +
-         film_at(conditions, x) * (conditions.ambient_temperature(x) - temperature);
+  return conditions.heat_flux(x) + not_negative(conditions.film_coefficient, x) *
+                                       (conditions.ambient_temperature(x) - temperature);
 }
 
 }  // namespace
@@ -163,6 +154,7 @@ std::map<std::string, double> Heat::flows(const Field& temperature) const {
   if (global_max(model_.comm, remainder.empty() ? 0 : 1))
     operator_.add(1, remainder.data(), outflow.data());
   for (const auto& [name, flow] : supports.reactions(outflow.data())) result[name] += flow[0];
+  for (auto& entry : result) entry.second *= model_.thickness;
   return result;
 }
 

@@ -45,7 +45,7 @@ struct Linearised {
         response(solid.response<Dim>(point.index)),
         compliance(solid.compliance<Dim>(point.index)),
         stress(response.tangent.m),
-        strain(material.elasticity.shift(strain_at(point, u), -material.eigenstrain)),
+        strain(material.elastic_strain(point, u)),
         rounding(strain_rounding(point, material, noise)),
         mismatch(strain - response.strain) {
     // Near the limit the tangent is so stiff that it would turn rounding into large stresses.

@@ -3,6 +3,7 @@
 
 #include "fem/point_transfer.h"
 #include "mechanics/calm.h"
+#include "mechanics/contact.h"
 #include "mechanics/solid.h"
 #include "model/supports.h"
 #include "solvers/equation.h"
@@ -25,6 +26,8 @@ class Mechanics : public StressEquation {
   PointField stress;
   std::optional<Submesh> patches;  ///< see singular_patches.h
 
+  std::unique_ptr<Contact> contact;  ///< null without it
+
   /// The solid on one batch, with its law linearised about the stress.
   template <int Dim>
   [[nodiscard]] Solid::Batch linearised(int batch) const {
@@ -35,6 +38,13 @@ class Mechanics : public StressEquation {
   /// Collective. The forces of the supports. If there has been a residual, the last one must be
   /// that of this displacement, as it is after a solve.
   const std::map<std::string, Vector3>& reactions(const Field& displacement);
+  /// The traction that contact or a foundation puts on a face of a tree, where the body has this
+  /// displacement and outward normal.
+  [[nodiscard]] Vector3 support_traction(const Part& face, const Vector3& in_tree, const Vector3& u,
+                                         const Vector3& normal) const;
+  /// Collective. Gives the contact its stiffness, from the present stress.
+  void stiffen_contact();
+
   /// For each cell, about how much the tangent changes across it. Where that is little, the stress
   /// of a start from a coarser mesh will change little too, and so this marks the cell as calm.
   Array<float> survey_variation();
@@ -42,13 +52,17 @@ class Mechanics : public StressEquation {
   void hold_rim(const Submesh& of) { of.hold_rim(jacobian_); }
   /// The largest limit ratio that the last residual met.
   [[nodiscard]] double last_ratio() const { return last_ratio_; }
-  /// Writes AtPoint::count numbers for each Gauss point of a batch, whose displacement is in `u`.
-  /// The potential is the energy density whose derivative by the strain is the total stress.
-  void describe(int batch, const BatchField<double>& u, Lanes<double>* out) const;
+  /// Writes AtPoint::count numbers for each Gauss point of a batch, whose displacement has been
+  /// read into `u`. The potential is the energy density whose derivative by the strain is the total
+  /// stress.
+  void describe(int batch, BatchField<double>& u, Lanes<double>* out) const;
   /// Collective. The potential energy of the body and its loads, and the largest limit ratio.
   [[nodiscard]] std::pair<double, double> totals(const Field& displacement) const;
 
   [[nodiscard]] bool linear() const override { return !model_.nonlinear; }
+  [[nodiscard]] double left_by_a_step() const override {
+    return contact ? 1 / (1 + contact->firmness) : 0;
+  }
   [[nodiscard]] double load_size() const override;
   [[nodiscard]] double contrast() const override { return solid.contrast(); }
   void allow_plain_steps(bool allowed) override { calm_.allowed = allowed; }
@@ -62,7 +76,9 @@ class Mechanics : public StressEquation {
     return patches ? &*patches : nullptr;
   }
   [[nodiscard]] PointTable<float> coefficients() const override;
-  [[nodiscard]] const float* drift() const override { return calm_.drift(); }
+  [[nodiscard]] const float* drift() const override {
+    return solid.projection() ? nullptr : calm_.drift();
+  }
   [[nodiscard]] Operator<float> on(const CellLoop<float>&, const PointTable<float>&) const override;
   [[nodiscard]] Operator<double> on(const CellLoop<double>&,
                                     const PointTable<double>&) const override;
@@ -70,11 +86,14 @@ class Mechanics : public StressEquation {
  private:
   template <int Dim>
   Balance balance(const double* u, double* result);
+  template <class T>
+  Operator<T> from_table(const CellLoop<T>& loop, const PointTable<T>& table) const;
 
   const Model& model_;
   const Level& level_;
   const CellLoop<double>& loop_;
   Operator<double> jacobian_;
+  std::map<const Boundary*, std::shared_ptr<const Springs>> foundations_;
   /// Near the limit: by what share the strain along T falls short of F(T). The tangent is softened
   /// to match, or the next step would carry such a stress through zero. This is the primal-dual
   /// Newton method of Chan, Golub and Mulet, kept to one rank. At the solution the slack is zero.

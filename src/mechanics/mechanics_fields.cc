@@ -11,8 +11,9 @@ using Real = Lanes<double>;
 
 /// `visit(point, out, load_work)`: the last is the part of the potential that the load vector has.
 template <int Dim, class Visit>
-void describe_points(const Mechanics& mechanics, int batch, const BatchField<double>& u,
+void describe_points(const Mechanics& mechanics, int batch, BatchField<double>& u,
                      const Visit& visit) {
+  if (const auto* projection = mechanics.solid.projection()) projection->forward(batch, u);
   using Tensor = Symmetric<Dim, Real>;
   const CellLoop<double>& loop = *mechanics.level().loop;
   const Solid::Batch solid = mechanics.linearised<Dim>(batch);
@@ -23,6 +24,7 @@ void describe_points(const Mechanics& mechanics, int batch, const BatchField<dou
     const Real psi = response.law.psi;
     Tensor strain = strain_at(point, u);
     const Real load_work = material.relief() * trace(strain);
+    if (Dim == 2) strain[2] += material.axial;
     if (material.elasticity.plane_stress) {
       // From T_zz = psi (lambda tr e + 2 mu e_zz), where e is without the thermal strain.
       const Real in_plane = trace(strain) - 2.0 * material.eigenstrain;
@@ -43,7 +45,7 @@ void describe_points(const Mechanics& mechanics, int batch, const BatchField<dou
 
 }  // namespace
 
-void Mechanics::describe(int batch, const BatchField<double>& u, Real* out) const {
+void Mechanics::describe(int batch, BatchField<double>& u, Real* out) const {
   with_dimension(model_.dim, [&](auto dim) {
     describe_points<dim>(*this, batch, u, [&](const auto&, const auto& values, const Real&) {
       out = std::copy(values.begin(), values.end(), out);
@@ -64,9 +66,27 @@ std::pair<double, double> Mechanics::totals(const Field& displacement) const {
           });
     });
   }
-  const double work = std::inner_product(
-      displacement.data(), displacement.data() + jacobian_.size(), solid.load().data(), 0.0);
-  return {global_sum(model_.comm, sum_of(energy) - work), global_max(model_.comm, largest(ratio))};
+  double work = std::inner_product(displacement.data(), displacement.data() + jacobian_.size(),
+                                   solid.load().data(), 0.0);
+  for (const auto& [boundary, springs] : foundations_) {
+    const auto stretches = springs->stretches(displacement.data());
+    for (std::size_t s = 0; s < stretches.size(); ++s)
+      work -= springs->stiffness[s] * stretches[s] * stretches[s] / 2;
+  }
+  const double axial_work = model_.problem.axial_force.value * solid.axial_strain;
+  return {model_.thickness * (global_sum(model_.comm, sum_of(energy) - work) - axial_work),
+          global_max(model_.comm, largest(ratio))};
+}
+
+Vector3 Mechanics::support_traction(const Part& face, const Vector3& in_tree, const Vector3& u,
+                                    const Vector3& normal) const {
+  double pressure = contact ? contact->pressure_at(face, in_tree) : 0;
+  for (const auto& [boundary, springs] : foundations_) {
+    if (std::binary_search(boundary->parts.begin(), boundary->parts.end(), face))
+      pressure +=
+          boundary->conditions.stiffness(model_.mesh().maps[face.tree](in_tree)) * dot(u, normal);
+  }
+  return -pressure * normal;
 }
 
 }  // namespace thermosl

@@ -28,6 +28,7 @@ void for_step(const Mechanics& mechanics, const double* u, const double* du,
   std::array<Field, 2> ghosts;
   std::array fields{loop.make_field(Dim), loop.make_field(Dim)};
   for (int i = 0; i < 2; ++i) {
+    fields[i].filter = mechanics.solid.projection();
     ghosts[i].resize(std::size_t{Dim} * loop.space.ghosts());
     loop.space.halo().start_fill(vectors[i], ghosts[i].data(), Dim);
     loop.space.halo().finish();
@@ -112,6 +113,22 @@ Array<float> Mechanics::survey_variation() {
   return result;
 }
 
+void Mechanics::stiffen_contact() {
+  if (!contact) return;
+  contact->stiffen([&](int cell) {
+    const int seat = level_.space.seating.seat(cell);
+    return with_dimension(model_.dim, [&](auto dim) {
+      const Solid::Batch on_batch = linearised<dim>(seat / loop_.lanes);
+      Real sum(0.0);
+      for (int q = 0; q < loop_.points; ++q) {
+        const auto law = on_batch.response<dim>(q).law;
+        sum += on_batch.material<dim>(q).elasticity.mu * law.psi * sqrt(1.0 + law.q);
+      }
+      return 3 * lane(sum, seat % loop_.lanes) / loop_.points;  // about Young's
+    });
+  });
+}
+
 StressEquation::Trial Mechanics::try_step(const double* u, const double* du, double t) const {
   const Event event("StressSearch");
   return model_.dim == 2 ? trial<2>(*this, u, du, t) : trial<3>(*this, u, du, t);
@@ -143,7 +160,11 @@ double Mechanics::take_step(const double* u, const double* du, double t, bool st
           most = std::max(most, of_batch);
         });
   });
-  return global_max(model_.comm, most);
+  if (contact && t > 0) {
+    if (contact->take_step(u, du)) most = std::max(most, t);
+    stiffen_contact();
+  }
+  return global_max(model_.comm, model_.nonlinear || contact ? most : 0);
 }
 
 }  // namespace thermosl

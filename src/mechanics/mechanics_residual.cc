@@ -70,8 +70,7 @@ class PlainStep {
           for (int i = 0; i < Tensor::size; ++i)
             __builtin_prefetch(stresses + (point.count + point.index) * Tensor::size + i);
           const auto material = solid.material<Dim>(point.index);
-          const Tensor strain =
-              material.elasticity.shift(strain_at(point, field), -material.eigenstrain);
+          const Tensor strain = material.elastic_strain(point, field);
           Point& at = points_[point.index];
           at.hooke = material.elasticity.apply(strain);
           at.r = sqrt(xsimd::abs(contract(strain, at.hooke)));
@@ -135,6 +134,7 @@ StressEquation::Balance Mechanics::balance(const double* u, double* result) {
   Sizes sizes;
   PlainStep<Dim> plain(*this, calm_);
   const auto kernel = [&](int batch, BatchField<double>& gathered) {
+    gathered.filter = solid.projection();
     if (!calm_.takes_plain_steps(batch) || !plain.take(batch, gathered, sizes))
       return linearised_forces<Dim>(*this, batch, gathered, sizes);
     if (slack_.width()) std::fill_n(slack_[batch], loop_.points, Real(0.0));
@@ -159,7 +159,18 @@ StressEquation::Balance Mechanics::residual(const double* u, double* result) {
   const Event event("Residual");
   const Balance sizes = model_.dim == 2 ? balance<2>(u, result) : balance<3>(u, result);
   last_ratio_ = sizes.stress_limit_ratio;
+  if (contact) contact->add_forces(u, result);
+  for (const auto& entry : foundations_) entry.second->add(1.0, u, result);
   reactions_ = supports.reactions(result);
+  for (const auto& [boundary, springs] : foundations_) {
+    const auto stretches = springs->stretches(u);
+    Vector3 force;
+    for (std::size_t s = 0; s < stretches.size(); ++s)
+      force += -springs->stiffness[s] * stretches[s] * springs->all[s].direction;
+    sum_each(model_.comm, force);
+    (*reactions_)[boundary->name] += force;
+  }
+  for (auto& entry : *reactions_) entry.second = model_.thickness * entry.second;
   jacobian_.zero_held(result);
   return sizes;
 }

@@ -2,12 +2,17 @@
 #include "fem/kernels/one_point_quadrature.h"
 #include "mechanics/mechanics.h"
 #include "mechanics/strain.h"
+#include "mechanics/surface_loads.h"
 #include "model/properties.h"
 
 namespace thermosl {
 namespace {
 
 using Real = Lanes<double>;
+
+/// Multigrid does not project the dilatation, and would lock. So it gets no larger lambda / mu than
+/// this. That leaves CG two clusters of eigenvalues, which it deals with quickly.
+constexpr double unlocked_ratio = 2;
 
 /// `tangent_at(point)` gives anything that applies itself to a strain.
 template <int Dim, class T, class TangentAt>
@@ -21,6 +26,7 @@ void stiffen(const CellLoop<T>& loop, int batch, BatchField<T>& u, const Tangent
 template <int Dim>
 void apply_jacobian(const Mechanics& mechanics, int batch, BatchField<double>& u) {
   const CellLoop<double>& loop = *mechanics.level().loop;
+  u.filter = mechanics.solid.projection();
   if (mechanics.linear()) {
     const Solid::Batch solid(mechanics.solid, batch);
     return stiffen<Dim>(loop, batch, u, [&](int q) { return solid.material<Dim>(q).elasticity; });
@@ -76,6 +82,7 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics, Calm& calm) {
         (sqrt(tangent.c * elasticity.mu) * tangent.m).store(out + 2);
       }
       out[0] = elasticity.mu, out[1] = elasticity.lambda;
+      if (mechanics.solid.projection()) out[1] = xsimd::min(out[1], unlocked_ratio * out[0]);
     }
     return varies;
   };
@@ -83,25 +90,29 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics, Calm& calm) {
 }
 
 template <class T>
-Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, const std::vector<int>& held) {
+Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, Constraints constraints) {
   const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
   const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
   return {.loop = &loop,
           .width = dim,
           .flops_per_point = 1.0 * to_strain_and_back + apply_tangent,
-          .held = held};
-}
-
-template <class T>
-Operator<T> from_table(const Model& model, const CellLoop<T>& loop, const PointTable<T>& table) {
-  Operator<T> op = stiffness(model, loop, held_unknowns(model, loop.space, model.dim));
-  with_dimension(model.dim, [&](auto dim) {
-    model.nonlinear ? use_table<dim, false>(op, table) : use_table<dim, true>(op, table);
-  });
-  return op;
+          .held = std::move(constraints.held),
+          .rollers = std::move(constraints.rollers)};
 }
 
 }  // namespace
+
+template <class T>
+Operator<T> Mechanics::from_table(const CellLoop<T>& loop, const PointTable<T>& table) const {
+  Operator<T> op = stiffness(model_, loop, constraints_on(model_, loop.space, model_.dim));
+  with_dimension(model_.dim, [&](auto dim) {
+    model_.nonlinear ? use_table<dim, false>(op, table) : use_table<dim, true>(op, table);
+  });
+  for (const auto& entry : foundations_)
+    op.springs.push_back(foundation_of(model_, *entry.first, loop.space, loop.rule));
+  if (contact) op.springs.push_back(contact->springs_on(loop.space));
+  return op;
+}
 
 Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
     : supports(model, level.space, model.dim, warnings),
@@ -109,9 +120,16 @@ Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
       model_(model),
       level_(level),
       loop_(*level.loop),
-      jacobian_(stiffness(model, loop_, supports.unknowns())),
+      jacobian_(stiffness(model, loop_, supports.constraints())),
       calm_(loop_.batches) {
   if (warnings) warn_of_contrast(solid.contrast(), "moduli", *warnings);
+  for (const Boundary& boundary : model.boundaries) {
+    if (boundary.conditions.stiffness)
+      jacobian_.springs.push_back(foundations_[&boundary] =
+                                      foundation_of(model, boundary, level.space, loop_.rule));
+  }
+  if (!model.contact_faces.empty()) contact = std::make_unique<Contact>(model, level.space);
+  if (contact) jacobian_.springs.push_back(contact->springs());
   const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
   jacobian_.kernel = [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); };
   // Each root, quotient and power of the law counts as one operation.
@@ -119,16 +137,17 @@ Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
 }
 
 PointTable<float> Mechanics::coefficients() const {
+  if (contact) contact->update_levels();
   return model_.dim == 2 ? tabulate_tangent<2>(*this, calm_) : tabulate_tangent<3>(*this, calm_);
 }
 
 Operator<float> Mechanics::on(const CellLoop<float>& loop, const PointTable<float>& table) const {
-  return from_table(model_, loop, table);
+  return from_table(loop, table);
 }
 
 Operator<double> Mechanics::on(const CellLoop<double>& loop,
                                const PointTable<double>& table) const {
-  return from_table(model_, loop, table);
+  return from_table(loop, table);
 }
 
 }  // namespace thermosl

@@ -33,6 +33,11 @@ double solve_singular_patches(const Model& model, Mechanics& whole, const Field&
   // The patches are factorised, which pays only while they are a small part. Along a front it is
   // not.
   if (model.dim == 3 || !model.nonlinear || nodes < 10000) return 1;
+  // These reach beyond a patch.
+  const auto has_force = [](const Boundary& boundary) { return length(boundary.force) > 0; };
+  if (whole.contact || model.free_axially ||
+      std::any_of(model.boundaries.begin(), model.boundaries.end(), has_force))
+    return 1;
   const Event event("SingularPatches");
   const Array<float> variation = whole.survey_variation();
   const double most_cells = std::min(std::sqrt(nodes), 5000.0) / (space.degree * space.degree);

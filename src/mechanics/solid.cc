@@ -1,9 +1,8 @@
 #include "mechanics/solid.h"
 
 #include "base/error.h"
-#include "fem/cell_sampler.h"
 #include "mechanics/calm.h"
-#include "mechanics/strain.h"
+#include "mechanics/surface_loads.h"
 #include "model/properties.h"
 
 namespace thermosl {
@@ -15,21 +14,6 @@ using Real = Lanes<double>;
 PointTable<double>::Row row_or_zero(const PointTable<double>& table, int batch) {
   static const Real zero(0.0);
   return table.empty() ? PointTable<double>::Row{&zero, 0} : table[batch];
-}
-
-void add_tractions(const Model& model, const CellLoop<double>& loop, Field& load) {
-  agree(model.comm, [&] {
-    for (const Boundary& boundary : model.boundaries) {
-      if (!boundary.loaded()) continue;
-      for_face_points(loop.space, boundary.parts, loop.rule, model.axisymmetric,
-                      [&](int cell, const MappedPoint& point, const Vector3& area) {
-                        if (length(area) == 0) return;
-                        add_face_load(
-                            loop.space, cell, slot_weights(loop.space, cell, point.reference),
-                            length(area) * boundary.traction(point.x, unit(area)), model.dim, load);
-                      });
-    }
-  });
 }
 
 }  // namespace
@@ -57,7 +41,9 @@ Solid::Solid(const Model& model, const Level& level)
                        out[1] = mu;
                      });
   add_volume_load(model, loop_, M::force_x, model.dim, load_);
-  add_tractions(model, loop_, load_);
+  add_surface_loads(model, loop_, load_);
+  if (model.problem.projected_dilatation.value)
+    projection_ = std::make_unique<DilatationProjection>(loop_);
   loop_.space.halo().collect(load_.data(), model.dim);
 
   if (!model.has_temperature() || !any_nonzero(model, M::expansion, M::expansion)) return;
@@ -105,7 +91,7 @@ template <int Dim>
 void Solid::heat(const std::function<void(int, Real*)>& read) {
   const Event event("ThermalLoad");
   Array<Real> temperatures(loop_.points * (1 + Dim)), eigenstrains(loop_.points),
-      pressures(loop_.points);
+      pressures(loop_.points), by_gradient(loop_.points);
   PointTable<double> eigenstrain(loop_.space.seating.count(), loop_.points, 1),
       pressure = eigenstrain;
   BatchField<double> field = loop_.make_field(Dim);
@@ -113,17 +99,26 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
   for (int batch = 0; batch < loop_.batches; ++batch) {
     read(batch, temperatures.data());
     const Batch solid(*this, batch);
-    loop_.for_points<Dim>(batch, [&](const auto& point) {
-      const int q = point.index;
-      const Real *theta = &temperatures[q * (1 + Dim)], *row = expansion_[batch][q];
-      const Real &expansion = row[0], &coupling = row[1], &reference = row[2];
+    for (int q = 0; q < loop_.points; ++q) {
+      const Real* row = expansion_[batch][q];
+      const Real &expansion = row[0], &coupling = row[1],
+                 rise = temperatures[q * (1 + Dim)] - row[2];
       const auto under = [&](Coupling which, const Real& value) {
         return xsimd::select(coupling == Real(static_cast<double>(which)), value, Real(0.0));
       };
-      auto material = solid.material<Dim>(q);
+      const auto material = solid.material<Dim>(q);
       const Real alpha = expansion * (3.0 * material.lambda() + 2.0 * material.elasticity.mu);
-      eigenstrains[q] = under(Coupling::strain, expansion * (theta[0] - reference));
-      pressures[q] = material.pressure = under(Coupling::stress, alpha * (theta[0] - reference));
+      eigenstrains[q] = under(Coupling::strain, expansion * rise);
+      pressures[q] = under(Coupling::stress, alpha * rise);
+      by_gradient[q] = under(Coupling::gradient, alpha);
+    }
+    if (projection_)
+      projection_->project(batch, eigenstrains.data()),
+          projection_->project(batch, pressures.data());
+    loop_.for_points<Dim>(batch, [&](const auto& point) {
+      const int q = point.index;
+      auto material = solid.material<Dim>(q);
+      material.pressure = pressures[q];
       for (int i = 0; i < Dim; ++i) {
         std::array<Real, Dim> flux;
         flux.fill(Real(0.0));
@@ -131,7 +126,7 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
         point.set_flux(field, i, flux);
         const Real hoop =
             i == 0 && loop_.axisymmetric ? flux[0] * point.inverse_radius() : Real(0.0);
-        point.set_source(field, i, hoop - under(Coupling::gradient, alpha * theta[1 + i]));
+        point.set_source(field, i, hoop - by_gradient[q] * temperatures[q * (1 + Dim) + 1 + i]);
       }
     });
     loop_.integrate(field, true);

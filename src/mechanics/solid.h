@@ -1,8 +1,10 @@
 // The solid at the Gauss points of one level: its moduli, its laws, its heating and its loads.
 #pragma once
 
+#include "fem/dilatation.h"
 #include "fem/hierarchy.h"
 #include "material/laws.h"
+#include "mechanics/strain.h"
 #include "model/model.h"
 
 namespace thermosl {
@@ -17,6 +19,15 @@ struct PointMaterial {
   Elasticity<Dim, Real> elasticity;
   Real eigenstrain;  ///< alpha_T (theta - theta_ref) under the strain coupling
   Real pressure;     ///< alpha (theta - theta_ref) under the stress coupling
+  Real axial;        ///< the strain zz of generalized plane strain
+
+  /// The strain that the law sees.
+  [[nodiscard, gnu::always_inline]] Symmetric<Dim, Real> elastic_strain(
+      const GaussPoint<Dim, double>& point, const auto& u) const {
+    auto strain = strain_at(point, u);
+    if (Dim == 2) strain[2] += axial;
+    return elasticity.shift(strain, -eigenstrain);
+  }
 
   /// The true lambda, which plane stress has condensed.
   [[nodiscard]] Real lambda() const {
@@ -49,6 +60,10 @@ class Solid {
   /// Collective. The largest shear modulus over the smallest.
   [[nodiscard]] double contrast() const;
 
+  /// Null unless the dilatation is projected. It is the filter of every displacement.
+  [[nodiscard]] const DilatationProjection* projection() const { return projection_.get(); }
+  double axial_strain = 0;  ///< see axial_balance.h
+
   struct Prepared {
     LawNumbers<Real> law;
     Real lambda, mu;  ///< of the compliance
@@ -62,8 +77,10 @@ class Solid {
     template <int Dim>
     [[nodiscard, gnu::always_inline]] PointMaterial<Dim> material(int q) const {
       const Real* moduli = moduli_[q];
-      return {
-          {moduli[0], moduli[1], Dim == 2 && plane_stress_}, eigenstrain_[q][0], pressure_[q][0]};
+      return {{moduli[0], moduli[1], Dim == 2 && plane_stress_},
+              eigenstrain_[q][0],
+              pressure_[q][0],
+              solid_.axial_strain};
     }
     /// Linearises the law about the batch's stresses, for `response`. One batch at a time may.
     /// `slack` is null, or as Mechanics::slack_ has it. Only the first `points` are linearised.
@@ -114,6 +131,7 @@ class Solid {
   std::vector<Law> laws_;  ///< for each material
   std::vector<const Law*> law_of_batch_;
   PointTable<double> moduli_, expansion_, eigenstrain_, pressure_;
+  std::unique_ptr<const DilatationProjection> projection_;
   Field load_;
   mutable Array<Prepared> prepared_;
 };

@@ -3,15 +3,22 @@
 
 #include "base/error.h"
 #include "model/model.h"
+#include "model/outline.h"
 
 namespace thermosl {
 namespace {
+
+/// A direction in which a place is held. A negative weight takes some of that back.
+struct Hold {
+  Vector3 x, direction;
+  double weight = 1;
+};
 
 /// What holds one connected piece of the body.
 struct Piece {
   int first_tree = -1;
   double size = 0;
-  std::array<std::vector<Vector3>, 3> held;  ///< the places where each component is held
+  std::vector<Hold> holds;
   bool anchored = false;
 };
 
@@ -30,27 +37,53 @@ std::vector<Vector3> places_in(const CoarseMesh& mesh, const Part& part) {
   return places;
 }
 
-/// With every translation held, a rotation w is free if it moves all places held along each axis
-/// equally along that axis. So the offsets between those places must span the rotations.
-bool can_rotate(const Piece& piece, int dim) {
-  Matrix3 gram;
-  for (int d = 0; d < dim; ++d) {
-    Vector3 axis;
-    axis[d] = 1;
-    for (const Vector3& x : piece.held[d]) {
-      const Vector3 lever = cross((1 / piece.size) * (x - piece.held[d][0]), axis);
-      for (int i = 0; i < 3; ++i) gram[i] += lever[i] * lever;
+/// Whether some sum of the first `count` rigid motions moves no held place. The translations come
+/// first, and then the rotations about z, x and y.
+bool can_move(const Piece& piece, int dim, int count) {
+  std::array<std::array<double, 6>, 6> gram{};
+  double least = 1e-14;
+  for (const auto& [x, direction, weight] : piece.holds) {
+    const Vector3 lever = cross((1 / piece.size) * (x - piece.holds[0].x), direction);
+    std::array<double, 6> row{direction[0], direction[1], direction[2]};
+    for (int k = 0; k < 3; ++k) row[dim + k] = lever[(k + 2) % 3];
+    for (int k = 0; k < 36; ++k) gram[k / 6][k % 6] += weight * row[k / 6] * row[k % 6];
+    least += 1e-14 * std::abs(weight) * dot(lever, lever);
+  }
+  for (int p = 0; p < count; ++p) {
+    if (gram[p][p] <= least) return true;
+    for (int i = p + 1; i < count; ++i) {
+      for (int j = p + 1; j < count; ++j) gram[i][j] -= gram[i][p] * gram[p][j] / gram[p][p];
     }
   }
-  const double least = 1e-14 * (1 + gram[0][0] + gram[1][1] + gram[2][2]);
-  for (int done = 0; done < (dim == 2 ? 1 : 3); ++done) {
-    int p = 0;
-    for (int i = 1; i < 3; ++i) p = gram[i][i] > gram[p][p] ? i : p;
-    if (gram[p][p] <= least) return true;
-    const Vector3 row = gram[p];
-    for (int i = 0; i < 3; ++i) gram[i] += -row[i] / row[p] * row;
-  }
   return false;
+}
+
+/// A roller or a foundation holds the normal. The normals of a mesh only approach a curve's, so on
+/// a circle they would seem to stop a rotation: what they hold by this share or less is free.
+void hold_normals(const CoarseMesh& mesh, const Boundary& boundary,
+                  const std::vector<int>& piece_of, std::vector<Piece>& pieces) {
+  constexpr double doubt = 3e-3;
+  const auto middle_normal = [&](const Part& face) {
+    return normal_at(mesh, face, face.middle(mesh.dim));
+  };
+  const bool flat =
+      std::all_of(boundary.parts.begin(), boundary.parts.end(), [&](const Part& face) {
+        return length(cross(middle_normal(face), middle_normal(boundary.parts[0]))) < 1e-6 &&
+               length(
+                   cross(middle_normal(face), normal_at(mesh, face, 0.8 * face.middle(mesh.dim)))) <
+                   (mesh.maps[face.tree].straight() ? 1 : 1e-6);
+      });
+  const double weight = 1.0 / static_cast<double>(boundary.parts.size());
+  for (const Part& face : boundary.parts) {
+    const Expression& stiffness = boundary.conditions.stiffness;
+    if (!boundary.conditions.normal_displacement && stiffness(middle_of(mesh, face)) == 0) continue;
+    auto& holds = pieces[piece_of[face.tree]].holds;
+    for (const Vector3& x : flat ? places_in(mesh, face) : std::vector{middle_of(mesh, face)}) {
+      holds.push_back({x, middle_normal(face), weight});
+      for (int d = 0; d < mesh.dim && !flat; ++d)
+        holds.push_back({x, Vector3(d == 0, d == 1, d == 2), -doubt * doubt * weight});
+    }
+  }
 }
 
 void check_piece(const Model& model, const Piece& piece, bool alone) {
@@ -68,14 +101,23 @@ void check_piece(const Model& model, const Piece& piece, bool alone) {
   }
   if (!model.solves_mechanics) return;
   for (int d = model.axisymmetric; d < model.dim; ++d) {
-    if (!piece.held[d].empty()) continue;
+    if (std::any_of(piece.holds.begin(), piece.holds.end(), [&](const Hold& hold) {
+          return hold.weight > 0 && std::abs(hold.direction[d]) > 1e-7;
+        }))
+      continue;
     const std::string axis(1, "xyz"[d]);
     throw InputError(text(
         "The supports leave %s free to move along %s. Hold a point: -point_pin %.12g,%.12g%s "
         "-bc_pin_u%s 0",
         what, axis, corner[0], corner[1], model.dim == 3 ? text(",%.12g", corner[2]) : "", axis));
   }
-  if (!model.axisymmetric && can_rotate(piece, model.dim)) {
+  if (!model.axisymmetric && can_move(piece, model.dim, model.dim)) {
+    throw InputError(
+        text("The supports leave %s free to slide along its rollers. Hold a point, with "
+             "-point_NAME and -bc_NAME_ux or _uy.",
+             what));
+  }
+  if (!model.axisymmetric && can_move(piece, model.dim, model.dim == 2 ? 3 : 6)) {
     throw InputError(
         text("The supports leave %s free to rotate. Hold one more point, away from the "
              "others and across the line to them, with -point_NAME and -bc_NAME_ux or _uy.",
@@ -97,12 +139,14 @@ void check_anchors(const Model& model) {
   }
   for (const Boundary& boundary : model.boundaries) {
     const Conditions& conditions = boundary.conditions;
+    if (conditions.normal_displacement || conditions.stiffness)
+      hold_normals(mesh, boundary, piece_of, pieces);
     for (const Part& part : boundary.parts) {
       Piece& piece = pieces[piece_of[part.tree]];
       const auto places = places_in(mesh, part);
       for (int d = 0; d < model.dim; ++d) {
-        if (conditions.displacement[d])
-          piece.held[d].insert(piece.held[d].end(), places.begin(), places.end());
+        if (!conditions.displacement[d]) continue;
+        for (const Vector3& x : places) piece.holds.push_back({x, Vector3(d == 0, d == 1, d == 2)});
       }
       const Vector3 middle = mesh.maps[part.tree](part.middle(mesh.dim));
       // A film on the axis has no area.

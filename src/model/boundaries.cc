@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "base/error.h"
+#include "fem/cell_sampler.h"
 #include "model/model.h"
 
 namespace thermosl {
@@ -16,6 +17,14 @@ const Expression* first_given(std::initializer_list<const Expression*> options) 
 
 const Expression* any_load(const Conditions& c) {
   return first_given({&c.traction[0], &c.traction[1], &c.traction[2], &c.pressure});
+}
+
+const Expression* any_force(const Conditions& c) {
+  return first_given({&c.force[0], &c.force[1], &c.force[2]});
+}
+const Expression* any_support(const Conditions& c) {
+  return first_given({&c.displacement[0], &c.displacement[1], &c.displacement[2],
+                      &c.normal_displacement, &c.stiffness});
 }
 
 /// A point that takes held values must be a vertex of the uniform mesh.
@@ -57,7 +66,17 @@ Boundary resolve(Model& model, const std::string& key, const Named<Conditions>& 
     std::erase_if(groups, [&](const Group* group) { return group->dim == mesh.dim; });
   if (groups.empty() && model.problem.points.contains(key)) {
     const std::string& name = model.problem.points.at(key).name;
-    return {name, named.value, parts_of_point(model, model.points.at(name), named.origin), 0};
+    const Probe& probe = model.points.at(name);
+    Boundary point{name, named.value, {}, 0, {probe.places[0]}};
+    if (any_support(named.value) || named.value.temperature) {
+      point.parts = parts_of_point(model, probe, named.origin);
+    } else {
+      point.parts = {{probe.places[0].tree, (1 << model.dim) - 1}};
+      for (int d = 0; d < model.dim; ++d)
+        point.parts[0].at[d] =
+            static_cast<std::int32_t>(probe.places[0].reference[d] * tree_length);
+    }
+    return point;
   }
   if (groups.empty()) {
     std::vector<std::string> points;
@@ -72,14 +91,16 @@ Boundary resolve(Model& model, const std::string& key, const Named<Conditions>& 
   const Conditions& c = named.value;
   for (const Group* group : groups) {
     if (!group->stray.empty()) throw InputError(group->stray);
-    if (group->inside && c.pressure) {
-      throw InputError(c.pressure.origin() +
+    if (const Expression* normal = first_given({&c.pressure, &c.normal_displacement, &c.stiffness});
+        normal && group->inside) {
+      throw InputError(normal->origin() +
                        ": the group lies inside the body, so no side is inward. If it is a crack, "
                        "name it in -crack_groups.");
     }
     if (group->dim != boundary.dim) boundary.dim = -1;
     boundary.parts.insert(boundary.parts.end(), group->parts.begin(), group->parts.end());
   }
+  std::sort(boundary.parts.begin(), boundary.parts.end());
   return boundary;
 }
 
@@ -87,8 +108,11 @@ void check_conditions(const Model& model, Boundary& boundary, Warnings& warnings
   Conditions& c = boundary.conditions;
   refuse_in_2d(model, c.displacement[2]);
   refuse_in_2d(model, c.traction[2]);
+  refuse_in_2d(model, c.force[2]);
   const Expression* spread =
-      any_load(c) ? any_load(c) : first_given({&c.heat_flux, &c.film_coefficient});
+      any_load(c)
+          ? any_load(c)
+          : first_given({&c.heat_flux, &c.film_coefficient, &c.normal_displacement, &c.stiffness});
   if (spread && boundary.dim != model.dim - 1) {
     throw InputError(text("%s: this acts on an area, but \"%s\" is no group of %s. Those are: %s.",
                           spread->origin(), boundary.name, model.dim == 2 ? "curves" : "surfaces",
@@ -106,12 +130,38 @@ void check_conditions(const Model& model, Boundary& boundary, Warnings& warnings
         thermal->origin() + " has no effect, because " +
         (model.given_temperature ? "-temperature gives the field." : "there is no -conductivity."));
   }
-  const Expression* mechanical =
-      any_load(c) ? any_load(c)
-                  : first_given({&c.displacement[0], &c.displacement[1], &c.displacement[2]});
+  const Expression* mechanical = any_load(c)    ? any_load(c)
+                                 : any_force(c) ? any_force(c)
+                                                : any_support(c);
   if (mechanical && !model.solves_mechanics) {
     warnings.add(mechanical->origin() + " has no effect, because no moduli are given.");
   }
+}
+
+/// Finds what a total force is spread over.
+void place_force(const Model& model, Boundary& boundary) {
+  const Expression* given = any_force(boundary.conditions);
+  if (!given) return;
+  if (boundary.dim < 0)
+    throw InputError(given->origin() +
+                     ": groups of different dimensions have this name, so no spread is even. Give "
+                     "them different names.");
+  for (int d = 0; d < model.dim; ++d)
+    boundary.force[d] = boundary.conditions.force[d]({}) / model.thickness;
+  if (boundary.dim == 0 && !boundary.sites.empty()) return;
+  boundary.extent = 0;
+  const Quadrature rule = gauss(5);
+  for (const Part& part : boundary.parts) {
+    const TreeMap& map = model.mesh().maps[part.tree];
+    if (boundary.dim == 0) boundary.sites.push_back({part.tree, part.middle(model.dim)});
+    for (const auto& [place, weight] : points_in(part, model.dim, rule))
+      boundary.extent += weight * stretch_of(part, model.dim, map.tangents(place)) *
+                         (model.axisymmetric ? 2 * std::numbers::pi * map(place)[0] : 1);
+  }
+  if (boundary.dim > 0 && !(boundary.extent > 0))
+    throw InputError(
+        given->origin() +
+        ": the group lies on the axis, where it has no area. Put the force on a point.");
 }
 
 /// A solid of revolution cannot leave its axis.
@@ -131,7 +181,8 @@ Boundary axis_of(const CoarseMesh& mesh) {
 
 }  // namespace
 
-bool Boundary::loaded() const { return any_load(conditions) != nullptr; }
+bool Boundary::loaded() const { return any_load(conditions) || any_force(conditions); }
+bool Boundary::supports() const { return any_support(conditions) != nullptr; }
 
 Vector3 Boundary::traction(const Vector3& x, const Vector3& normal) const {
   const auto& t = conditions.traction;
@@ -142,6 +193,7 @@ void find_boundaries(Model& model, Warnings& warnings) {
   for (const auto& [key, named] : model.problem.conditions) {
     model.boundaries.push_back(resolve(model, key, named));
     check_conditions(model, model.boundaries.back(), warnings);
+    place_force(model, model.boundaries.back());
   }
   if (model.axisymmetric) model.boundaries.push_back(axis_of(model.mesh()));
 }

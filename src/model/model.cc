@@ -11,6 +11,16 @@ void check_kinematics(const Model& model) {
     throw InputError(kinematics.origin +
                      ": this is for 2D meshes, but the mesh is 3D. Leave it out.");
   }
+  if (const auto& thickness = model.problem.thickness;
+      thickness && (model.dim == 3 || model.axisymmetric)) {
+    throw InputError(
+        text("%s: only a plane body has a thickness, but this one is %s. Leave it out.",
+             thickness.origin, model.axisymmetric ? "axisymmetric" : "3D"));
+  }
+  if (model.problem.axial_force && !model.free_axially) {
+    throw InputError(model.problem.axial_force.origin +
+                     " needs -kinematics generalized_plane_strain.");
+  }
   for (const TreeMap& map : model.mesh().maps) {
     for (const Vector3& x : map.nodes()) {
       if (!model.axisymmetric || x[0] >= -1e-9 * map.diameter()) continue;
@@ -71,14 +81,22 @@ Model::Model(MPI_Comm communicator, const Problem& options, Warnings& warnings)
       trees(std::make_shared<Trees>(load_mesh(comm, problem.mesh))),
       dim(mesh().dim),
       axisymmetric(problem.kinematics.value == Kinematics::axisymmetric),
-      plane_stress(problem.kinematics.value == Kinematics::plane_stress) {
+      plane_stress(problem.kinematics.value == Kinematics::plane_stress),
+      free_axially(problem.kinematics.value == Kinematics::generalized_plane_strain),
+      thickness(problem.thickness.value) {
   check_kinematics(*this);
   check_depth(*this, warnings);
   assign_materials(*this, warnings);
   check_exact_solution(*this);
   place_probes(*this, warnings);
   find_boundaries(*this, warnings);
+  pair_faces(*this, warnings);
   check_anchors(*this);
+  for (const std::string& origin : {problem.axial_force.origin, problem.projected_dilatation.origin,
+                                    problem.crack_contact.origin}) {
+    if (!solves_mechanics && !origin.empty())
+      warnings.add(origin + " has no effect, because no moduli are given.");
+  }
 }
 
 }  // namespace thermosl

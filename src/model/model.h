@@ -2,6 +2,8 @@
 // without the fine mesh. It is the same on every rank.
 #pragma once
 
+#include <optional>
+
 #include "base/messages.h"
 #include "mesh/forest.h"
 #include "petsc/log.h"
@@ -15,14 +17,31 @@ struct Boundary {
   Conditions conditions;
   std::vector<Part> parts;
   int dim = 0;
+  std::vector<TreePoint> sites;  ///< if it is points: those that share its force
+  double extent = 1;             ///< else its length, area or volume
 
   /// The held value of a component of the displacement, or for a width of one, the temperature.
   [[nodiscard]] const Expression& held(int width, int component) const {
     return width == 1 ? conditions.temperature : conditions.displacement[component];
   }
   [[nodiscard]] bool loaded() const;
-  /// The force per area where the outward normal is `normal`.
+  /// Whether it holds the solid, firmly or by a foundation.
+  [[nodiscard]] bool supports() const;
+  /// The total force, per thickness.
+  Vector3 force;
+  /// The force per area where the outward normal is `normal`, without `force`.
   [[nodiscard]] Vector3 traction(const Vector3& x, const Vector3& normal) const;
+};
+
+/// A face of a crack, and the one that it may press on.
+struct ContactFace {
+  Part face;
+  std::optional<Part> twin;  ///< none on a plane of symmetry
+  Vector3 origin;            ///< with `axes`, the map to the twin's reference coordinates
+  Matrix3 axes;
+  [[nodiscard]] Vector3 on_twin(const Vector3& t) const {
+    return origin + t[0] * axes[0] + t[1] * axes[1] + t[2] * axes[2];
+  }
 };
 
 /// A place where fields are reported.
@@ -40,12 +59,14 @@ struct Model {
   const Problem& problem;
   std::shared_ptr<const Trees> trees;
   int dim = 2;
-  bool axisymmetric = false, plane_stress = false;
+  bool axisymmetric = false, plane_stress = false, free_axially = false;
+  double thickness = 1;  ///< the equations are those of a unit thickness
   bool solves_heat = false, given_temperature = false, solves_mechanics = false, nonlinear = false;
 
   std::vector<Material> materials;          ///< no two are alike
   std::vector<int> material_of, region_of;  ///< for each tree
   std::vector<Boundary> boundaries;
+  std::vector<ContactFace> contact_faces;  ///< in order. Empty without -crack_contact
   std::map<std::string, Probe> points;
   std::map<std::string, std::vector<Probe>> lines;  ///< without the samples outside the body
 
@@ -62,6 +83,7 @@ CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options);
 void assign_materials(Model& model, Warnings& warnings);
 void place_probes(Model& model, Warnings& warnings);
 void find_boundaries(Model& model, Warnings& warnings);
+void pair_faces(Model& model, Warnings& warnings);
 void check_anchors(const Model& model);
 
 /// Refuses a component along z in a 2D problem, unless it is zero.

@@ -21,6 +21,14 @@ double positive(const Expression& option, const Vector3& x) {
 
 }  // namespace
 
+double not_negative(const Expression& option, const Vector3& x) {
+  const double value = option(x);
+  if (value < 0)
+    throw InputError(text("%s is %g at %s, but it must not be negative.", option.origin(), value,
+                          position_text(x)));
+  return value;
+}
+
 Moduli moduli_at(const Material& material, const Vector3& x) {
   if (material[M::mu]) {
     const Moduli moduli{material[M::lambda](x), positive(material[M::mu], x)};

@@ -12,6 +12,8 @@ struct Moduli {
 
 Moduli moduli_at(const Material& material, const Vector3& x);
 
+double not_negative(const Expression& option, const Vector3& x);
+
 /// Writes xx, yy, zz, xy, and in 3D also xz, yz.
 void conductivity_at(const Material& material, const Vector3& x, int dim, double* tensor);
 

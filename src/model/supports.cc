@@ -14,13 +14,14 @@ bool holds_any(const Boundary& boundary, int width) {
 
 /// Collective. Pairs each held local unknown with each boundary that holds it.
 std::vector<std::pair<int, const Boundary*>> holders(const Model& model, const Space& space,
-                                                     int width) {
+                                                     int width, const std::map<int, Grips>& but) {
   std::vector<std::pair<int, const Boundary*>> pairs;
   for (const Boundary& boundary : model.boundaries) {
     if (!holds_any(boundary, width)) continue;
     for (const int node : space.nodes_in(boundary.parts)) {
       for (int c = 0; c < width; ++c) {
-        if (boundary.held(width, c)) pairs.emplace_back(node * width + c, &boundary);
+        if (boundary.held(width, c) && !but.contains(node))
+          pairs.emplace_back(node * width + c, &boundary);
       }
     }
   }
@@ -28,21 +29,50 @@ std::vector<std::pair<int, const Boundary*>> holders(const Model& model, const S
   return pairs;
 }
 
+/// A direction along an axis is a held unknown like any other.
+Constraints joined(std::vector<int> held, const std::map<int, Grips>& grips, int width) {
+  Constraints all{std::move(held), {}};
+  for (const auto& [node, at_node] : grips) {
+    const auto& basis = at_node.basis();
+    Vector3 shares;
+    for (int d = 0; d < width; ++d) {
+      for (const Vector3& direction : basis) shares[d] += direction[d] * direction[d];
+      if (shares[d] > 1 - 1e-15) all.held.push_back(node * width + d);
+    }
+    Grips rest;
+    for (Vector3 direction : basis) {
+      for (int d = 0; d < width; ++d) direction[d] *= shares[d] <= 1 - 1e-15;
+      if (length(direction) > 1e-4) rest.add({nullptr, nullptr, unit(direction)});
+    }
+    for (const Vector3& direction : rest.basis()) all.rollers.push_back({node, direction});
+  }
+  std::sort(all.held.begin(), all.held.end());
+  all.held.erase(std::unique(all.held.begin(), all.held.end()), all.held.end());
+  return all;
+}
+
+std::map<int, Grips> grips_for(const Model& model, const Space& space, int width) {
+  return width > 1 ? grips_on_rollers(model, space) : std::map<int, Grips>();
+}
+
 }  // namespace
 
-std::vector<int> held_unknowns(const Model& model, const Space& space, int width) {
+Constraints constraints_on(const Model& model, const Space& space, int width) {
+  const auto grips = grips_for(model, space, width);
   std::vector<int> unknowns;
-  for (const auto& pair : holders(model, space, width)) {
-    if (unknowns.empty() || unknowns.back() != pair.first) unknowns.push_back(pair.first);
-  }
-  return unknowns;
+  for (const auto& pair : holders(model, space, width, grips)) unknowns.push_back(pair.first);
+  return joined(std::move(unknowns), grips, width);
 }
 
 Supports::Supports(const Model& model, const Space& space, int width, Warnings* warnings)
-    : model_(model), space_(space), width_(width) {
-  const auto pairs = holders(model, space, width);
+    : model_(model), space_(space), width_(width), grips_(grips_for(model, space, width)) {
+  const auto pairs = holders(model, space, width, grips_);
   double largest = 0, worst = 0;
   std::string conflict;
+  const auto disagreement = [&](const Expression& one, const Expression& other, const Vector3& x) {
+    return text("%s and %s hold different values where they meet, at %s. Their mean is held there.",
+                one.origin(), other.origin(), position_text(x, space.dim));
+  };
   agree(space.comm(), [&] {
     for (const auto& [unknown, boundary] : pairs) {
       const Vector3 x = space.position(unknown / width);
@@ -52,13 +82,24 @@ Supports::Supports(const Model& model, const Space& space, int width, Warnings* 
       largest = std::max(largest, std::abs(value));
       if (!held.by.empty() && std::abs(value - held.value) > worst) {
         worst = std::abs(value - held.value);
-        conflict = text(
-            "%s and %s hold different values where they meet, at %s. Their mean is held there.",
-            held.by[0]->held(width, unknown % width).origin(), formula.origin(),
-            position_text(x, space.dim));
+        conflict = disagreement(held.by[0]->held(width, unknown % width), formula, x);
       }
       held.by.push_back(boundary);
       held.value += (value - held.value) / static_cast<double>(held.by.size());
+    }
+    for (const auto& [node, at_node] : grips_) {
+      const Vector3 x = space.position(node);
+      Vector3 sum;
+      for (const Grip& grip : at_node.all()) sum += grip.share * (*grip.value)(x)*grip.direction;
+      const Vector3& u = gripped_[node] = at_node.solve(sum);
+      largest = std::max(largest, length(u));
+      for (const Grip& grip : at_node.all()) {
+        // Directions that were turned to agree leave this much.
+        const double miss =
+            std::abs(dot(u, grip.direction) - grip.share * (*grip.value)(x)) - 0.05 * length(u);
+        if (miss <= worst || grip.value == at_node.all()[0].value) continue;
+        worst = miss, conflict = disagreement(*at_node.all()[0].value, *grip.value, x);
+      }
     }
   });
   if (!warnings) return;
@@ -69,15 +110,21 @@ Supports::Supports(const Model& model, const Space& space, int width, Warnings* 
   warnings->add(conflict);
 }
 
-std::vector<int> Supports::unknowns() const {
+Constraints Supports::constraints() const {
   std::vector<int> result;
   result.reserve(held_.size());
   for (const auto& entry : held_) result.push_back(entry.first);
-  return result;
+  return joined(std::move(result), grips_, width_);
 }
 
 void Supports::impose(Field& field) const {
   for (const auto& [unknown, held] : held_) field[unknown] = held.value;
+  for (const auto& [node, at_node] : grips_) {
+    double* u = &field[std::size_t{1} * node * width_];
+    Vector3 free(u[0], u[1], width_ == 3 ? u[2] : 0);
+    for (const Vector3& direction : at_node.basis()) free += -dot(free, direction) * direction;
+    std::copy_n((free + gripped_.at(node)).data(), width_, u);
+  }
 }
 
 double Supports::mean_value() const {
@@ -92,7 +139,8 @@ double Supports::mean_value() const {
 std::map<std::string, Vector3> Supports::reactions(const double* residual) const {
   std::map<std::string, Vector3> sums;
   for (const Boundary& boundary : model_.boundaries) {
-    if (holds_any(boundary, width_)) sums[boundary.name];
+    if (holds_any(boundary, width_) || (width_ > 1 && boundary.conditions.normal_displacement))
+      sums[boundary.name];
   }
   for (const auto& [unknown, held] : held_) {
     if (unknown / width_ >= space_.owned()) break;
@@ -100,6 +148,13 @@ std::map<std::string, Vector3> Supports::reactions(const double* residual) const
       sums[boundary->name][unknown % width_] +=
           residual[unknown] / static_cast<double>(held.by.size());
     }
+  }
+  for (const auto& [node, at_node] : grips_) {
+    if (node >= space_.owned()) break;
+    const double* r = residual + std::size_t{1} * node * width_;
+    const Vector3 shared = at_node.solve({r[0], r[1], width_ == 3 ? r[2] : 0});
+    for (const Grip& grip : at_node.all())
+      sums[grip.boundary->name] += dot(shared, grip.direction) * grip.direction;
   }
   sums.erase("");
   for (auto& entry : sums) sum_each(space_.comm(), entry.second);

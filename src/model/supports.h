@@ -1,13 +1,12 @@
 // Held displacements and temperatures on one space. A width of one means the temperature.
 #pragma once
 
-#include "fem/space.h"
-#include "model/model.h"
+#include "model/rollers.h"
 
 namespace thermosl {
 
-/// Collective. The local unknowns that are held, ascending.
-std::vector<int> held_unknowns(const Model& model, const Space& space, int width);
+/// Collective.
+Constraints constraints_on(const Model& model, const Space& space, int width);
 
 /// All of it is collective.
 class Supports {
@@ -15,7 +14,7 @@ class Supports {
   /// Where conditions that meet give different values, their mean is held, with a warning.
   Supports(const Model& model, const Space& space, int width, Warnings* warnings);
 
-  [[nodiscard]] std::vector<int> unknowns() const;
+  [[nodiscard]] Constraints constraints() const;
   void impose(Field& field) const;
   [[nodiscard]] double mean_value() const;
   /// For each named support, the sum of the residual over the unknowns that it holds.
@@ -29,7 +28,9 @@ class Supports {
   const Model& model_;
   const Space& space_;
   int width_;
-  std::map<int, Held> held_;
+  std::map<int, Grips> grips_;      ///< at the nodes of rollers
+  std::map<int, Vector3> gripped_;  ///< the held part of their displacement
+  std::map<int, Held> held_;        ///< all other unknowns
 };
 
 }  // namespace thermosl

@@ -11,6 +11,8 @@ namespace {
 constexpr double unbounded = std::numeric_limits<double>::infinity();
 
 Section mesh_options() {
+  const std::vector<std::string> kinematics{"plane_strain", "plane_stress", "axisymmetric",
+                                            "generalized_plane_strain"};
   const auto list = [](auto member) {
     return [=](Problem& p, Value& v) { p.mesh.*member = v.given(v.numbers()); };
   };
@@ -34,6 +36,8 @@ Section mesh_options() {
         list(&MeshOptions::crack_segments)},
        {"crack_groups", "A[,B...]", "", "Cut along these groups. Both faces keep the group's name",
         [](Problem& p, Value& v) { p.mesh.crack_groups = v.given(v.words()); }},
+       {"crack_contact", "", "", "The faces of cracks meet without friction, and do not overlap",
+        [](Problem& p, Value& v) { p.crack_contact = v.given(v.flag()); }},
        {"dm_refine", "N", "0", "Split every cell N times",
         [](Problem& p, Value& v) { p.mesh.refine = v.integer(0, 29); }},
        {"refine_tips", "N", "0", "Then split the cells at each crack tip or front N more times",
@@ -42,12 +46,20 @@ Section mesh_options() {
         [](Problem& p, Value& v) { p.degree = v.integer(1, 4); }},
        {"quadrature_points", "N", "", "Gauss points per direction, from P + 1 (the default) to 10",
         [](Problem& p, Value& v) { p.quadrature_points = v.given(v.integer(1, 10)); }},
-       {"kinematics", "plane_strain|plane_stress|axisymmetric", "plane_strain",
-        "2D only. Axisymmetric: x is the radius, y the axis and zz the hoop component",
+       {"dilatation", "pointwise|projected", "pointwise",
+        "projected takes the change of volume to one degree less, and does not lock",
         [](Problem& p, Value& v) {
-          p.kinematics =
-              v.given(Kinematics(v.choice({"plane_strain", "plane_stress", "axisymmetric"})));
-        }}}};
+          p.projected_dilatation = v.given(v.choice({"pointwise", "projected"}) == 1);
+        }},
+       {"kinematics", join(kinematics, "|"), "plane_strain",
+        "2D only. Axisymmetric: x is the radius, y the axis and zz the hoop component",
+        [=](Problem& p, Value& v) { p.kinematics = v.given(Kinematics(v.choice(kinematics))); }},
+       {"thickness", "T", "1",
+        "Of a plane body. Forces, reactions, heat flows and energies are totals over it",
+        [](Problem& p, Value& v) { p.thickness = v.given(v.number(0, unbounded, false)); }},
+       {"axial_force", "F", "0",
+        "In generalized plane strain, the force along z that sets the uniform strain zz",
+        [](Problem& p, Value& v) { p.axial_force = v.given(v.number(-unbounded, unbounded)); }}}};
 }
 
 Section material_options() {
@@ -121,7 +133,17 @@ Section boundary_options() {
     const std::string axis(1, "xyz"[d]);
     add("u" + axis, "Held displacement along " + axis, &Conditions::displacement, d);
     add("traction_" + axis, "Force per area along " + axis, &Conditions::traction, d);
+    section.options.push_back(
+        {"bc_NAME_force_" + axis, "F", "",
+         "Total force along " + axis + ": at a point, or spread evenly over a group",
+         [d](Problem& p, Value& v) {
+           v.entry(p.conditions).value.force[d] = v.as_expression(v.number(-unbounded, unbounded));
+         }});
   }
+  add("un", "Held displacement along the outward normal: a roller",
+      &Conditions::normal_displacement);
+  add("stiffness", "An elastic foundation: normal force per area and displacement",
+      &Conditions::stiffness);
   add("pressure", "Force per area that pushes inward", &Conditions::pressure);
   add("temperature", "Held temperature", &Conditions::temperature);
   add("heat_flux", "Heat per area that flows into the body", &Conditions::heat_flux);
@@ -131,23 +153,24 @@ Section boundary_options() {
 }
 
 Section request_options() {
-  Section section{
-      "Points, lines and errors",
-      "",
-      true,
-      {{"point_NAME", "x,y[,z]", "",
-        "Report the fields here. At a vertex of the mesh, NAME can also take held values",
-        [](Problem& p, Value& v) { v.entry(p.points).value = v.numbers(); }},
-       {"line_NAME", "x0,y0[,z0],x1,y1[,z1]", "", "Sample the fields into NAME.csv",
-        [](Problem& p, Value& v) {
-          if (v.name().find_first_of("/\\") != std::string::npos || v.name().size() > 200 ||
-              v.name().starts_with('.') || lower_case(v.name()) == "study") {
-            v.refuse("this cannot name the line's CSV file. Choose another name.");
-          }
-          v.entry(p.lines).value = v.numbers();
-        }},
-       {"exact_temperature", "EXPR", "", "Report the errors against this temperature",
-        [](Problem& p, Value& v) { p.exact_temperature = v.expression(); }}}};
+  Section section{"Points, lines and errors",
+                  "",
+                  true,
+                  {{"point_NAME", "x,y[,z]", "",
+                    "Report the fields here. At a vertex of the mesh, NAME can also take held "
+                    "values, and anywhere a force",
+                    [](Problem& p, Value& v) { v.entry(p.points).value = v.numbers(); }},
+                   {"line_NAME", "x0,y0[,z0],x1,y1[,z1]", "", "Sample the fields into NAME.csv",
+                    [](Problem& p, Value& v) {
+                      if (v.name().find_first_of("/\\") != std::string::npos ||
+                          v.name().size() > 200 || v.name().starts_with('.') ||
+                          lower_case(v.name()) == "study") {
+                        v.refuse("this cannot name the line's CSV file. Choose another name.");
+                      }
+                      v.entry(p.lines).value = v.numbers();
+                    }},
+                   {"exact_temperature", "EXPR", "", "Report the errors against this temperature",
+                    [](Problem& p, Value& v) { p.exact_temperature = v.expression(); }}}};
   for (int d = 0; d < 3; ++d) {
     section.options.push_back(
         {text("exact_u%s", std::string(1, "xyz"[d])), "EXPR", "",

@@ -15,7 +15,7 @@ struct _p_DM;
 
 namespace thermosl {
 
-enum class Kinematics { plane_strain, plane_stress, axisymmetric };
+enum class Kinematics { plane_strain, plane_stress, axisymmetric, generalized_plane_strain };
 enum class Coupling { strain, stress, gradient };
 enum class Preset { direct, multigrid };
 
@@ -32,7 +32,7 @@ struct MeshOptions {
   Given<std::vector<double>> box_faces, box_lower, box_upper, crack_segments;
   Given<std::string> file;
   std::optional<::_p_DM*> plex;  ///< the DM of the library's caller, which `file` then names
-  Given<std::vector<std::string>> crack_groups;
+  Given<std::vector<std::string>> crack_groups, crack_symmetry;
   int refine = 0, refine_tips = 0;
 };
 
@@ -78,8 +78,9 @@ struct Material {
 
 /// What is held or applied on one boundary, group or point.
 struct Conditions {
-  std::array<Expression, 3> displacement, traction;
-  Expression pressure, temperature, heat_flux, film_coefficient, ambient_temperature;
+  std::array<Expression, 3> displacement, traction, force;
+  Expression normal_displacement, stiffness, pressure, temperature, heat_flux, film_coefficient,
+      ambient_temperature;
 };
 
 /// Something that the user has named, in their spelling.
@@ -110,6 +111,8 @@ struct Problem {
   int degree = 1;
   Given<int> quadrature_points;
   Given<Kinematics> kinematics;
+  Given<double> thickness, axial_force;
+  Given<bool> projected_dilatation, crack_contact;
   Material material;
   ByName<Material> regions;
   ByName<Conditions> conditions;

@@ -56,6 +56,9 @@ class StressEquation : public Equation {
   };
 
   [[nodiscard]] virtual bool linear() const = 0;
+  /// With contact, the share of the error that even an exact step leaves, and else 0. A step may
+  /// then change the Jacobian of a linear law too.
+  [[nodiscard]] virtual double left_by_a_step() const = 0;
   /// The norm of the forces that do not depend on the displacement.
   [[nodiscard]] virtual double load_size() const = 0;
   /// The largest modulus over the smallest.

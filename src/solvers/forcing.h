@@ -17,11 +17,13 @@ struct Forcing {
 
   double goal;  ///< the residual that would end the iteration
   bool linear = false, refining = false, proving_overload = false;
+  double left_by_a_step = 0;  ///< the share of the error that an exact step would leave
 
   [[nodiscard]] double rtol(const Progress& now) const {
     const double needed =
         std::min(goal / std::max(now.residual, 1e-300), refining ? refining_rtol : most);
     double useful = linear ? 0 : share_of_change * std::min(1.0, now.tangent_change);
+    useful = std::max(useful, share_of_change * left_by_a_step);
     if (now.stress_limit_ratio > near) useful = std::min(useful, near_rtol);
     if (now.stress_limit_ratio > very_near) useful = std::min(useful, very_near_rtol);
     if (proving_overload) useful = std::min(useful, proof_rtol);

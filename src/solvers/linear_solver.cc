@@ -124,11 +124,11 @@ void LinearSolver::multiply(Vec in, Vec out) const {
     std::copy_n(static_cast<const double*>(x), op.size(), cleared.data());
     op.zero_held(cleared.data());
     op.add(1, cleared.data(), y);
-    return op.zero_held(y);
+    return op.zero_held<double>(y);
   }
   op.add(1, x, y, multigrid_->stand_in(leeway_));
   // The columns of held unknowns need no clearing: every Krylov vector is zero there.
-  op.zero_held(y);
+  op.zero_held<double>(y);
 }
 
 bool LinearSolver::is(PCType type) const {

@@ -70,9 +70,7 @@ void Multigrid::update(bool mild) {
 
 void Multigrid::cycle(std::size_t index) {
   if (index == grids_.size()) {
-    for (const std::size_t unknown : bottom_operator_.held) {
-      if (unknown < bottom_right_side_.size()) bottom_right_side_[unknown] = 0;
-    }
+    if (bottom_operator_.loop) bottom_operator_.zero_held(bottom_right_side_.data());
     return coarse_solver_->solve(bottom_right_side_.data(), bottom_solution_.data());
   }
   Smoother& fine = *grids_[index].smoother;
@@ -99,6 +97,7 @@ void Multigrid::apply(Vec right_side, Vec solution) {
   if (patch_solver_) patch_solver_->after(x.data());
   const Entries<double> out(solution);
   for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * x[i];
+  equation_.jacobian().slide(static_cast<double*>(out));  // to double precision
 }
 
 CellLoop<double>::Stretch Multigrid::stand_in(double leeway) const {

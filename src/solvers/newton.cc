@@ -32,7 +32,9 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   const Space& space = equation_.level().space;
   const int width = equation_.jacobian().width;
   const Handle<Vec> x = wrap(space, u, width);
-  now_.at_rest = !start_ratio;
+  now_.at_rest = !start_ratio, now_.steps = 0;
+  verdict_ = {verdict_.atol, verdict_.rtol, verdict_.sequencing, {}, verdict_.rigour};
+  outcome_ = Verdict::going_on, overload_ = {};
   talks_ = talks;
   if (!verdict_.sequencing && equation_.contrast() > benign_contrast) verdict_.refinement.emplace();
   const bool search = start_ratio && StressSearch::needed(*start_ratio, now_.tangent_change);
@@ -78,17 +80,15 @@ void Newton::evaluate(Vec u, Vec residual) {
 void Newton::evaluate_for_differences(Vec u, Vec residual) {
   const Operator<double>& op = equation_.jacobian();
   const Entries<const double> moved(u);
-  Field held_fast(op.size()), diagonal(op.loop->space.local() * op.width, 0);
-  std::copy_n(static_cast<const double*>(moved), op.size(), held_fast.data());
-  if (linearised_ && !linear_->is_matrix_free())
-    check(MatGetDiagonal(linear_->matrix(), wrap(op.loop->space, diagonal, op.width)));
-  const std::span owned(op.held.begin(),
-                        std::lower_bound(op.held.begin(), op.held.end(), op.size()));
-  for (const int i : owned) held_fast[i] = start_[i];
-  const Entries<double> result(residual);
+  const Space& space = op.loop->space;
+  Field free(op.size()), held(op.size());
+  for (std::size_t i = 0; i < op.size(); ++i) free[i] = moved[i] - start_[i];
+  op.zero_held(free.data());
+  for (std::size_t i = 0; i < op.size(); ++i) free[i] += start_[i], held[i] = moved[i] - free[i];
   StressEquation::Balance& balance = now_;
-  balance = equation_.residual(held_fast.data(), result);
-  for (const int i : owned) result[i] = diagonal[i] * (moved[i] - start_[i]);
+  balance = equation_.residual(free.data(), Entries<double>(residual));
+  if (linearised_ && !linear_->is_matrix_free())
+    check(MatMultAdd(linear_->matrix(), wrap(space, held, op.width), residual, residual));
 }
 
 /// Returns whether to stop.
@@ -123,7 +123,8 @@ bool Newton::judge(double residual, std::optional<double> step) {
 }
 
 void Newton::linearise() {
-  if (!std::exchange(linearised_, true) || !equation_.linear()) {
+  if (!std::exchange(linearised_, true) || !equation_.linear() ||
+      now_.tangent_change * now_.steps > 0) {
     PetscInt iterations = 0;
     check(KSPGetIterationNumber(ksp_, &iterations));
     const bool stale =
@@ -136,7 +137,7 @@ void Newton::linearise() {
     check(KSPSetTolerances(ksp_, PETSC_DEFAULT, 1e-300, PETSC_DEFAULT, PETSC_DEFAULT));
   if (!own_forcing_) return;
   const Forcing forcing{verdict_.goal(now_), equation_.linear(), verdict_.refinement.has_value(),
-                        overload_.suspected};
+                        overload_.suspected, equation_.left_by_a_step()};
   const double rtol = forcing.rtol(now_);
   check(KSPSetTolerances(ksp_, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   linear_->allow_error(forcing.leeway(rtol));
@@ -145,13 +146,14 @@ void Newton::linearise() {
 void Newton::move_stress(Vec u, Vec step) {
   const Entries<double> du(step);
   const Entries<const double> start(u);
-  equation_.jacobian().zero_held(du);
+  equation_.jacobian().zero_held<double>(du);
   const bool search = StressSearch::needed(now_.stress_limit_ratio, now_.tangent_change),
              from_rest = std::exchange(now_.at_rest, false) && !equation_.linear();
   equation_.allow_plain_steps(plain_steps_pay_ && !search && !verdict_.refinement);
   // Only large steps can lead to an overload, and only they are worth measuring.
-  const bool large =
-      !equation_.linear() && (search || now_.tangent_change > StressSearch::safe_change);
+  // Springs would have to be part of the proof.
+  const bool large = !equation_.linear() && equation_.jacobian().springs.empty() &&
+                     (search || now_.tangent_change > StressSearch::safe_change);
   const double left = large ? left_unbalanced(du) : unknown;
   share_ = 1;
   if (search) {
@@ -161,7 +163,7 @@ void Newton::move_stress(Vec u, Vec step) {
         StressSearch::share(full, [&](double t) { return equation_.try_step(start, du, t).slope; });
   }
   const double change = equation_.take_step(start, du, share_, search || from_rest);
-  now_.tangent_change = from_rest ? change_from_rest : equation_.linear() ? 0 : change / share_;
+  now_.tangent_change = from_rest ? change_from_rest : change / share_;
   change_since_update_ += share_ * now_.tangent_change;
   overload_.unbalanced = std::lerp(overload_.unbalanced, left, share_);
   ++now_.steps;

@@ -27,6 +27,8 @@ class Newton {
   /// About how much the tangent will change in the first step. It is 1 unless this is called.
   void expect_change(double change) { now_.tangent_change = change; }
 
+  [[nodiscard]] bool factorises() const { return linear_->factorises(); }
+
  private:
   void evaluate(Vec u, Vec residual);
   bool judge(double residual, std::optional<double> step);

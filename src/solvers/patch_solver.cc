@@ -23,9 +23,7 @@ void PatchSolver::for_unknowns(const Visit& visit) const {
 
 void PatchSolver::solve() {
   Array<float> right_side(residual_.begin(), residual_.end()), solution(op_.size());
-  for (const std::size_t unknown : op_.held) {
-    if (unknown < op_.size()) right_side[unknown] = 0;
-  }
+  op_.zero_held(right_side.data());
   solver_.solve(right_side.data(), solution.data());
   const Array<double> step(solution.begin(), solution.end());
   op_.add(-1, step.data(), residual_.data());

@@ -51,7 +51,9 @@ Smoother::Smoother(Operator<float> linear, int polynomial_degree)
 void Smoother::update(double known_eigenvalue) {
   inverse_diagonal_ = op.diagonal();
   for (float& entry : inverse_diagonal_) entry = 1 / entry;
-  op.zero_held(inverse_diagonal_.data());
+  for (const std::size_t unknown : op.held) {
+    if (unknown < op.size()) inverse_diagonal_[unknown] = 0;
+  }
   largest_eigenvalue = known_eigenvalue > 0 ? known_eigenvalue : estimate_eigenvalue();
 }
 
@@ -72,6 +74,7 @@ double Smoother::estimate_eigenvalue() {
   std::vector<double> diagonal, beside_squared;
   double size_before = 1, curvature_before = 0, first_size = 0;
   for (int k = 0; k < lanczos_steps; ++k) {
+    op.slide(residual);
     const double size_now =
         sum_over(comm, size, [&](auto i) { return residual[i] * inverse[i] * residual[i]; });
     if (k == 0) first_size = size_now;
@@ -104,6 +107,7 @@ void Smoother::smooth(bool from_zero) {
   const float *inverse = inverse_diagonal_.data(), *residual = r.data();
   float *solution = x.data(), *d = step.data();
   const auto first = static_cast<float>(1 / centre);
+  op.slide(r.data());
   if (from_zero) {
     for (std::size_t i = 0; i < size; ++i) solution[i] = d[i] = first * inverse[i] * residual[i];
   } else {
@@ -116,6 +120,7 @@ void Smoother::smooth(bool from_zero) {
   double rho = radius / centre;
   for (int k = 1; k < degree; ++k) {
     op.add(-1, step.data(), r.data());
+    op.slide(r.data());
     const double next = 1 / (2 * centre / radius - rho);
     const auto keep = static_cast<float>(next * rho), gain = static_cast<float>(2 * next / radius);
     for (std::size_t i = 0; i < size; ++i) {

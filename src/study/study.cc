@@ -15,6 +15,10 @@ void Study::run(std::unique_ptr<Step> restored, std::vector<Observer*> observers
   observers_ = std::move(observers);
   step = std::move(restored);
   if (step) {
+    if (!model_.contact_faces.empty()) {  // a checkpoint has no contact pressure
+      step->solution.started = 1;
+      Solver(step->solution, costs_.seconds).solve(0);
+    }
     step->level->drop_coarser();
     step->results = evaluate(step->solution, tips_);
     for (Observer* observer : observers_) observer->solved(*step, true);

@@ -1,0 +1,135 @@
+#include "model/rollers.h"
+
+#include "fem/cell_sampler.h"
+#include "model/outline.h"
+
+namespace thermosl {
+namespace {
+
+/// The sine of the angle, 5 degrees, up to which two supports hold one direction.
+constexpr double same_direction = 0.087;
+/// Faces of one roller that differ by more than 35 degrees meet at a corner, and each holds its
+/// own normal. This is the squared sine of half that angle. Below it they are a curve's facets.
+constexpr double corner = 0.09;
+
+Vector3 times(const Matrix3& m, const Vector3& v) {
+  return {dot(m[0], v), dot(m[1], v), dot(m[2], v)};
+}
+
+/// Sums over the faces at a node.
+struct Normals {
+  Vector3 by_area;  ///< which a uniform pressure acts along
+  Vector3 sum;
+  Matrix3 squares;
+  Normals& operator+=(const Normals& other) {
+    by_area += other.by_area, sum += other.sum;
+    for (int d = 0; d < 3; ++d) squares[d] += other.squares[d];
+    return *this;
+  }
+};
+
+/// Collective. The normals are the coarse mesh's own, which are smooth where the cells' are not.
+std::map<int, Normals> normals_on(const Boundary& boundary, const Space& space) {
+  const CoarseMesh& mesh = space.forest->mesh();
+  std::map<int, Normals> at_nodes;
+  for (const int node : space.nodes_in(boundary.parts)) at_nodes[node];
+  space.forest->for_cells_at(boundary.parts, [&](int c, const Part& face) {
+    const Cell& cell = space.forest->cells()[c];
+    const int across = face.normal(), side = face.at[across] == 0 ? 0 : space.degree;
+    for (int slot = 0; slot < space.slots; ++slot) {
+      if (digits(slot, space.degree + 1)[across] != side) continue;
+      // A little inside, as a collapsed or quarter-point cell has no normal at its corner.
+      const Vector3 place =
+          (1 - 1e-12) * cell.in_tree(space.slot_place(c, slot)) + 1e-12 * face.middle(space.dim);
+      const Vector3 n = normal_at(mesh, face, place);
+      const double area = stretch_of(face, space.dim, mesh.maps[cell.tree].tangents(place)) *
+                          std::pow(cell.fraction(), space.dim - 1);
+      at_nodes[space.nodes(c)[slot]] += {area * n, n, {n[0] * n, n[1] * n, n[2] * n}};
+    }
+  });
+  // Five vectors for each node would be a large array, so they are shared one at a time.
+  std::vector<Vector3> shared(space.local());
+  for (int k = 0; k < 5; ++k) {
+    const auto vector = [k](Normals& n) -> Vector3& {
+      return k == 0 ? n.by_area : k == 1 ? n.sum : n.squares[k - 2];
+    };
+    for (auto& [node, normals] : at_nodes) shared[node] = vector(normals);
+    space.halo().share(reinterpret_cast<double*>(shared.data()), 3);
+    for (auto& [node, normals] : at_nodes) vector(normals) = shared[node];
+  }
+  return at_nodes;
+}
+
+/// One grip on a smooth face. At a corner, one along each principal direction of the normals, with
+/// the share of the value that moves every face by it.
+void add_normals(const Normals& normals, const Boundary& boundary, Grips& grips) {
+  const Expression* value = &boundary.conditions.normal_displacement;
+  Matrix3 m = normals.squares;
+  const double count = m[0][0] + m[1][1] + m[2][2];
+  std::vector<Grip> principal;
+  for (int k = 0; k < 3 && m[0][0] + m[1][1] + m[2][2] > corner * count; ++k) {
+    Matrix3 power = m;
+    for (int squaring = 0; squaring < 40; ++squaring) {
+      const double scale = 1 / std::pow(power[0][0] + power[1][1] + power[2][2], 2);
+      power = {scale * times(power, power[0]), scale * times(power, power[1]),
+               scale * times(power, power[2])};
+    }
+    const Vector3 axis = unit(*std::max_element(
+        power.begin(), power.end(), [](auto& a, auto& b) { return length(a) < length(b); }));
+    const double eigenvalue = dot(axis, times(m, axis));
+    principal.push_back({&boundary, value, axis, dot(normals.sum, axis) / eigenvalue});
+    for (int d = 0; d < 3; ++d) m[d] += -eigenvalue * axis[d] * axis;
+  }
+  // Faces that point opposite ways, as a crack's do at its tip, have no mean.
+  if (principal.size() == 1 && length(normals.sum) > count / 2)
+    principal[0] = {&boundary, value, unit(normals.by_area)};
+  for (const Grip& grip : principal) grips.add(grip);
+}
+
+}  // namespace
+
+void Grips::add(Grip grip) {
+  Vector3 rest = grip.direction;
+  for (const Vector3& known : basis_) rest += -dot(rest, known) * known;
+  if (length(rest) < same_direction) {
+    grip.direction = unit(grip.direction - rest);
+  } else {
+    basis_.push_back(unit(rest));
+  }
+  grips_.push_back(grip);
+}
+
+Vector3 Grips::solve(const Vector3& right_side) const {
+  Matrix3 m{Vector3(1, 0, 0), Vector3(0, 1, 0), Vector3(0, 0, 1)};
+  for (int d = 0; d < 3; ++d) {
+    for (const Grip& grip : grips_) m[d] += grip.direction[d] * grip.direction;
+    for (const Vector3& known : basis_) m[d] += -known[d] * known;
+  }
+  return times(dual(m), right_side);
+}
+
+std::map<int, Grips> grips_on_rollers(const Model& model, const Space& space) {
+  std::vector<std::pair<const Boundary*, std::map<int, Normals>>> rollers;
+  std::map<int, Grips> grips;
+  for (const Boundary& boundary : model.boundaries) {
+    if (!boundary.conditions.normal_displacement) continue;
+    rollers.emplace_back(&boundary, normals_on(boundary, space));
+    for (const auto& entry : rollers.back().second) grips[entry.first];
+  }
+  // Held components come first, so that they stay exact.
+  for (const Boundary& boundary : model.boundaries) {
+    const auto& held = boundary.conditions.displacement;
+    if (rollers.empty() || !(held[0] || held[1] || held[2])) continue;
+    for (const int node : space.nodes_in(boundary.parts)) {
+      for (int d = 0; d < space.dim && grips.contains(node); ++d) {
+        if (held[d]) grips[node].add({&boundary, &held[d], Vector3(d == 0, d == 1, d == 2)});
+      }
+    }
+  }
+  for (const auto& [boundary, at_nodes] : rollers) {
+    for (const auto& [node, normals] : at_nodes) add_normals(normals, *boundary, grips[node]);
+  }
+  return grips;
+}
+
+}  // namespace thermosl
