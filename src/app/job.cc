@@ -36,6 +36,7 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
       problem.exact_displacement[0])
     record.choose_quantities(rehearse(model, tips, warnings));
   if (problem.dry_run) {
+    warn_of_unused_at_set_up(comm, problem, warnings);
     if (const std::string why = strict_refusal(problem, warnings); !why.empty())
       throw RunError(why);
     return finish_dry_run(model, warnings);
@@ -47,7 +48,7 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
   try {
     study.run(std::move(restored), {&writer, &printer});
     checks.examine(study.step->solution, study.step->results, record.levels.size());
-    if (study.levels_solved > 0) warn_of_unused(comm, problem, warnings);
+    (study.levels_solved > 0 ? warn_of_unused : warn_of_unused_at_set_up)(comm, problem, warnings);
     printer.results();
     if (problem.study.tolerance && !record.target_met()) {
       throw RunError(
@@ -58,6 +59,7 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
     writer.write_summary(strict_refusal(problem, warnings));
     printer.done(MPI_Wtime() - costs.start);
   } catch (const Error& error) {
+    if (writer.has_started()) warn_of_unused_at_set_up(comm, problem, warnings);
     writer.fail(error);
   } catch (const std::exception& error) {
     writer.fail_alone(error);

@@ -1,6 +1,5 @@
 #include <csignal>
 #include <cstdlib>
-#include <optional>
 
 #include "app/heap.h"
 #include "app/run.h"
@@ -22,6 +21,8 @@ void start_quickly() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   // Such runs would all share one session folder, which each removes as it ends. None needs it.
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+  // Without it Open MPI would complain that it cannot keep a shared file pointer for HDF5.
+  setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
 }
@@ -38,14 +39,6 @@ void start_petsc(const thermosl::Problem& problem, char** arguments) {
   int one = 1;
   reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });
   count_on_finalize();
-}
-
-/// A run that solved to its end has named its unread options already.
-void name_unread_options(const thermosl::Problem& problem, const thermosl::Summary& summary) {
-  const bool set_up = summary.status == 0 || !summary.json.empty();
-  if (!set_up || summary.json.find(thermosl::never_read) != std::string::npos) return;
-  thermosl::Warnings warnings(MPI_COMM_WORLD);
-  thermosl::warn_of_unused_at_set_up(MPI_COMM_WORLD, problem, warnings);
 }
 
 /// PETSc writes -log_view as it ends, which can fail.
@@ -71,13 +64,12 @@ int main(int count, char** arguments) {
   std::signal(SIGXFSZ, SIG_IGN);  // so that a write beyond a size limit fails with a message
   catch_stop_signals();
   MPI_Init(&count, &arguments);
-  std::optional<Problem> started;
+
   const Summary summary =
       run_guarded(MPI_COMM_WORLD, {arguments + 1, arguments + count}, [&](const Problem& problem) {
         start_petsc(problem, arguments);
-        started = problem;
       });
-  if (started) name_unread_options(*started, summary);
+
   const bool reported = !PetscInitializeCalled || end_petsc();
   MPI_Finalize();
   return summary.status == 0 && !reported ? 1 : summary.status;

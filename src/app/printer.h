@@ -1,5 +1,6 @@
 #pragma once
 
+#include "study/point_loads.h"
 #include "study/study.h"
 
 namespace thermosl {
@@ -28,6 +29,10 @@ class Printer : public Observer {
   void results() const {
     say(model_.comm, (record_.is_study() ? "On the last mesh:\n" : "Results:\n") +
                          report(record_.levels.back()));
+    const auto numbers = flatten(record_.levels.back());
+    if (const std::string note = PointLoads(model_, {numbers.begin(), numbers.end()}).note();
+        !note.empty())
+      say(model_.comm, note);
     if (record_.is_study()) say(model_.comm, record_.estimates_text());
   }
   void done(double seconds) const {

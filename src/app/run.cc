@@ -30,13 +30,6 @@ void meet_or_abort(MPI_Comm meeting, const Summary& summary, double seconds) {
   }
 }
 
-/// PETSc opens HDF5 files through MPI-IO. Without a session folder, Open MPI then complains that it
-/// cannot keep a shared file pointer, which HDF5 never uses.
-void spare_shared_file_pointers() {
-  const char* folders = std::getenv("OMPI_MCA_orte_create_session_dirs");
-  if (folders && std::string_view(folders) == "0") setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
-}
-
 void answer_or_run(MPI_Comm comm, const Problem& problem,
                    const std::function<void(const Problem&)>& prepare_petsc, Summary& summary) {
   if (problem.version) return say(comm, build_name());
@@ -44,7 +37,7 @@ void answer_or_run(MPI_Comm comm, const Problem& problem,
     const std::string page = problem.help ? help_text() : help_markdown();
     return say(comm, page.substr(0, page.size() - 1));
   }
-  spare_shared_file_pointers();
+
   prepare_petsc(problem);
   const QuietPetscErrors quiet;
   reading_petsc_options([&] { fill_database(problem); });

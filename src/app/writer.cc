@@ -35,7 +35,7 @@ std::unique_ptr<Step> Writer::restore() {
 }
 
 void Writer::starts(const Step&) {
-  OutputFolder folder(model_.comm, problem_.output);
+  OutputFolder folder(model_.comm, problem_.output, problem_.output_fields);
   folder.set_aside_earlier();
   folder_ = folder;
   write_summary(with_way_on(unfinished));

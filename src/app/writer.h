@@ -22,6 +22,7 @@ class Writer : public Observer {
   [[noreturn]] void fail(const Error& error);
   /// The same for an error that other ranks may not know of, and so not collective.
   void fail_alone(const std::exception& error);
+  [[nodiscard]] bool has_started() const { return folder_.has_value(); }
   [[nodiscard]] bool checkpoints() const {
     return problem_.output_fields && (problem_.study.asked() || problem_.study.restart);
   }

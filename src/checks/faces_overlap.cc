@@ -51,17 +51,26 @@ void check_overlap(const Solution& solution, const Outline& outline, const Resul
       owners.push_back(&touch);
     }
   }
+  const std::size_t pairs = owners.size();
+  std::vector<TouchingFace> mirrored;
+  mirrored.reserve(mesh.mirrored_faces.size());
+  for (const Part& face : mesh.mirrored_faces) {
+    mirrored.push_back({face, face.tree, -1});
+    for (const Vector3& reference : samples_on(face, mesh.dim))
+      places.insert(places.end(), 2, {face.tree, reference}), owners.push_back(&mirrored.back());
+  }
   const auto u = displacements_at(solution, places);
   std::map<int, Slit> slits;
   for (std::size_t i = 0; i < owners.size(); ++i) {
     Slit& slit = slits[owners[i]->slit];
     const auto& [tree, reference] = places[2 * i];
-    const Vector3 jump = u[2 * i] - u[2 * i + 1];
+    const Vector3 normal = normal_at(mesh, owners[i]->face, reference),
+                  jump = i < pairs ? u[2 * i] - u[2 * i + 1] : 2 * dot(u[2 * i], normal) * normal;
     if (!slit.first) slit.first = u[2 * i];
     slit.jump = std::max(slit.jump, length(jump));
     slit.variation = std::max(slit.variation, length(u[2 * i] - *slit.first));
     slit.size = std::max(slit.size, length(u[2 * i]));
-    const double overlap = dot(jump, normal_at(mesh, owners[i]->face, reference));
+    const double overlap = dot(jump, normal);
     if (overlap > slit.overlap) slit.overlap = overlap, slit.where = mesh.maps[tree](reference);
   }
   bool any_jump = slits.empty();

@@ -1,7 +1,7 @@
 // A curve that the mesh draws with facets has a small corner at each of their ends. Refinement
 // converges to those corners: a stress there changes by about their angle with every split.
 #include "checks/checks.h"
-#include "checks/joints.h"
+#include "model/joints.h"
 
 namespace thermosl {
 namespace {

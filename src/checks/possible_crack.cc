@@ -1,6 +1,6 @@
 // Places that look like crack tips, but get no J or K.
 #include "checks/checks.h"
-#include "checks/joints.h"
+#include "model/joints.h"
 
 namespace thermosl {
 namespace {
@@ -95,12 +95,13 @@ void check_half_model(const Solution& solution, const Outline& outline, Warnings
   }
   for (const auto& [boundary, lift] : lifts) {
     if (lift.first <= 0) continue;
-    warnings.add(Trouble::possible_crack,
-                 text("At %s the support \"%s\" ends on a flat boundary, which opens beside it as "
-                      "half of a crack would. It is not taken for a tip, so it "
-                      "gets no J or K and -refine_tips passes it by. Model the whole body, with "
-                      "-crack_groups.",
-                      position_text(middle_of(mesh, lift.second->side), mesh.dim), boundary->name));
+    warnings.add(
+        Trouble::possible_crack,
+        text("At %s the support \"%s\" ends on a flat boundary, which opens beside it as "
+             "half of a crack would. It is not taken for a tip, so it "
+             "gets no J or K and -refine_tips passes it by. If it is one, give -crack_symmetry %s.",
+             position_text(middle_of(mesh, lift.second->side), mesh.dim), boundary->name,
+             boundary->name));
   }
 }
 

@@ -115,8 +115,10 @@ struct CoarseMesh {
   std::vector<Group> groups;
   std::vector<Part> left_faces;  ///< the faces to the left of each crack that was cut
   std::vector<Part> fronts;      ///< crack tips, or edges of crack fronts, in each tree at them
-  int refinements = 0;           ///< how many of -dm_refine are already made
-  int order = 1;                 ///< the highest polynomial order of the file's cells
+  /// Of a half model, in order: the faces of cracks on planes of symmetry, and the rest of those.
+  std::vector<Part> mirrored_faces, ligaments;
+  int refinements = 0;  ///< how many of -dm_refine are already made
+  int order = 1;        ///< the highest polynomial order of the file's cells
   std::uint64_t file_hash = 0;
   std::vector<std::string> notes;  ///< what the user must be told of how the mesh was read
 

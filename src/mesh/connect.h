@@ -10,6 +10,7 @@ struct Cuts {
   std::vector<double> segments;  ///< x0, y0, x1, y1 for each
   std::vector<std::string> groups;
   std::string segments_origin, groups_origin;
+  std::vector<std::string> mirrors;  ///< groups on planes of symmetry, along which a crack may lie
 };
 
 /// Throws InputError for a tangled mesh, or a crack that cannot be cut. `source` names the mesh.

@@ -56,7 +56,8 @@ class Twins {
 };
 
 void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Twins& twins,
-                 const double* ends, const std::string& origin, CrackFaces& faces) {
+                 const double* ends, const std::string& origin, const std::set<Part>& on_mirrors,
+                 CrackFaces& faces) {
   const Vector3 start(ends[0], ends[1]), along = Vector3(ends[2], ends[3]) - start;
   const auto refuse = [&](const std::string& why) {
     return InputError(text("%s: the segment from %s to %s %s", origin, position_text(start),
@@ -77,8 +78,10 @@ void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const
       span = {std::min(span.first, t), std::max(span.second, t)};
     }
     if (!on_segment) continue;
-    if (neighbour < 0 && !twins.has(face)) {
-      throw refuse("runs along the outer boundary, where there is nothing to cut.");
+    if (neighbour < 0 && !twins.has(face) && !on_mirrors.contains(face)) {
+      throw refuse(
+          "runs along the outer boundary, where there is nothing to cut. For half of a body, name "
+          "that side in -crack_symmetry.");
     }
     spans.push_back(span);
     faces[mesh.vertices(face)] = left_of(along);
@@ -98,8 +101,9 @@ void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const
 }
 
 void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const Twins& twins,
-               const Elements& elements, const std::string& name, const std::string& origin,
+               const Elements& elements, const std::string& name, const Cuts& cuts,
                CrackFaces& faces) {
+  const std::string& origin = cuts.groups_origin;
   auto groups = mesh.find_groups(name);
   std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim - 1; });
   if (groups.empty()) {
@@ -123,10 +127,12 @@ void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const T
     added[vertex_set(marker.vertices)] = mesh.dim == 2 ? left_of(edge(1)) : cross(edge(1), edge(2));
   }
   for (const auto& [face, neighbour] : facets) {
-    if (neighbour < 0 && added.contains(mesh.vertices(face)) && !twins.has(face)) {
+    if (neighbour < 0 && added.contains(mesh.vertices(face)) && !twins.has(face) &&
+        cuts.mirrors.empty()) {
       throw InputError(
           text("%s: the group \"%s\" lies on the outer boundary, where there is "
-               "nothing to cut. Name a group inside the body.",
+               "nothing to cut. Name a group inside the body. For half of a body, name the "
+               "uncracked part of the plane in -crack_symmetry.",
                origin, name));
     }
   }
@@ -250,13 +256,18 @@ bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
   const auto facets = mesh.facets();
   const Twins twins(mesh, facets);
   CrackFaces faces;
+  std::set<Part> on_mirrors;
+  for (const auto& name : cuts.mirrors) {
+    for (const Group* group : mesh.find_groups(name))
+      on_mirrors.insert(group->parts.begin(), group->parts.end());
+  }
   for (std::size_t s = 0; s < cuts.segments.size(); s += 4) {
-    add_segment(mesh, facets, twins, &cuts.segments[s], cuts.segments_origin, faces);
+    add_segment(mesh, facets, twins, &cuts.segments[s], cuts.segments_origin, on_mirrors, faces);
   }
   if (mesh.dim == 3) check_through_all_z(mesh, facets, faces, cuts.segments_origin);
   const CrackFaces of_segments = faces;
   for (const auto& name : cuts.groups) {
-    add_group(mesh, facets, twins, elements, name, cuts.groups_origin, faces);
+    add_group(mesh, facets, twins, elements, name, cuts, faces);
   }
 
   // A mesh that was written with its cracks cut has told their sides already.
@@ -279,6 +290,12 @@ bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
     seams[found->first].push_back(face);
     for (const auto& edge : rim_of(mesh, face)) {
       if (edges.contains(mesh.vertices(edge))) seams[mesh.vertices(edge)].push_back(edge);
+    }
+  }
+  for (const auto& name : cuts.mirrors) {
+    for (const Group* group : mesh.find_groups(name)) {
+      std::erase_if(mesh.groups[group - mesh.groups.data()].parts,
+                    [&](const Part& part) { return of_segments.contains(mesh.vertices(part)); });
     }
   }
   if (!segment_sides.empty()) {

@@ -190,7 +190,23 @@ Vector3 Boundary::traction(const Vector3& x, const Vector3& normal) const {
 }
 
 void find_boundaries(Model& model, Warnings& warnings) {
-  for (const auto& [key, named] : model.problem.conditions) {
+  auto conditions = model.problem.conditions;
+  const auto& symmetry = model.problem.mesh.crack_symmetry;
+  for (const std::string& name : symmetry.value) {
+    const auto same = [&](const auto& entry) {
+      return model.mesh().find_groups(entry.second.name) == model.mesh().find_groups(name);
+    };
+    auto entry = std::find_if(conditions.begin(), conditions.end(), same);
+    if (entry == conditions.end())
+      entry = conditions.emplace(lower_case(name), Named<Conditions>{{{}, symmetry.origin}, name})
+                  .first;
+    Expression& held = entry->second.value.normal_displacement;
+    if (!held.zero())
+      throw InputError(text("%s moves a plane of symmetry, which %s holds. Leave it out.",
+                            held.origin(), symmetry.origin));
+    if (model.solves_mechanics) held = Expression("0", symmetry.origin);
+  }
+  for (const auto& [key, named] : conditions) {
     model.boundaries.push_back(resolve(model, key, named));
     check_conditions(model, model.boundaries.back(), warnings);
     place_force(model, model.boundaries.back());

@@ -54,6 +54,9 @@ void pair_faces(Model& model, Warnings& warnings) {
     }
     model.contact_faces.push_back(*pair);
   }
+  for (const Part& face : mesh.mirrored_faces) model.contact_faces.push_back({face});
+  std::sort(model.contact_faces.begin(), model.contact_faces.end(),
+            [](const auto& a, const auto& b) { return a.face < b.face; });
   if (model.contact_faces.empty())
     warnings.add(contact.origin +
                  " has no effect, because the mesh has no crack whose faces touch.");

@@ -127,7 +127,8 @@ Elements callers_elements(MPI_Comm comm, DM dm, const std::string& source) {
 CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options) {
   const Event event("CoarseMesh");
   const Cuts cuts{options.crack_segments.value, options.crack_groups.value,
-                  options.crack_segments.origin, options.crack_groups.origin};
+                  options.crack_segments.origin, options.crack_groups.origin,
+                  options.crack_symmetry.value};
   if (cuts.segments.size() % 4 != 0) {
     throw InputError(text("%s: each segment takes four numbers, x0,y0,x1,y1, but there are %d.%s",
                           cuts.segments_origin, cuts.segments.size(), decimal_comma_advice("0,5")));

@@ -36,6 +36,11 @@ void check_depth(Model& model, Warnings& warnings) {
   if (options.refine < model.mesh().refinements) {
     warnings.add("A crack is only one cell long or wide, so every cell is split once to open it.");
   }
+  if (options.crack_symmetry && model.mesh().mirrored_faces.empty()) {
+    warnings.add(options.crack_symmetry.origin +
+                 " finds no tip: no other boundary goes on from these groups in their plane. They "
+                 "are held as rollers.");
+  }
   const bool has_fronts = !model.mesh().fronts.empty();
   if (options.refine_tips > 0 && !has_fronts) {
     warnings.add("-refine_tips has no effect, because the mesh has no crack tip.");
@@ -78,7 +83,8 @@ void refuse_in_2d(const Model& model, const Expression& along_z) {
 Model::Model(MPI_Comm communicator, const Problem& options, Warnings& warnings)
     : comm(communicator),
       problem(options),
-      trees(std::make_shared<Trees>(load_mesh(comm, problem.mesh))),
+      trees(std::make_shared<Trees>(
+          with_mirrored_cracks(load_mesh(comm, problem.mesh), problem.mesh.crack_symmetry))),
       dim(mesh().dim),
       axisymmetric(problem.kinematics.value == Kinematics::axisymmetric),
       plane_stress(problem.kinematics.value == Kinematics::plane_stress),

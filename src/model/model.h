@@ -80,6 +80,7 @@ struct Model {
 
 // The steps of the constructor.
 CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options);
+CoarseMesh with_mirrored_cracks(CoarseMesh mesh, const Given<std::vector<std::string>>& symmetry);
 void assign_materials(Model& model, Warnings& warnings);
 void place_probes(Model& model, Warnings& warnings);
 void find_boundaries(Model& model, Warnings& warnings);

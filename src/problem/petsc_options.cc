@@ -14,6 +14,8 @@
 namespace thermosl {
 namespace {
 
+constexpr const char* never_read = " had no effect: PETSc never read it.";
+
 /// PETSc 3.18 holds 512 options, and its solvers add some of their own.
 constexpr std::size_t most_in_database = 400;
 

@@ -34,7 +34,4 @@ void warn_of_unused(MPI_Comm comm, const Problem& problem, Warnings& warnings);
 /// a restart with nothing left. It passes over the options that only a solve reads.
 void warn_of_unused_at_set_up(MPI_Comm comm, const Problem& problem, Warnings& warnings);
 
-/// What each of their warnings says.
-inline constexpr const char* never_read = " had no effect: PETSc never read it.";
-
 }  // namespace thermosl

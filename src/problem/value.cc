@@ -107,8 +107,10 @@ int Value::choice(const std::vector<std::string>& choices) {
 }
 
 bool Value::flag() {
-  return setting_.value.empty() ||
-         choice({"true", "false", "yes", "no", "on", "off", "1", "0"}) % 2 == 0;
+  const bool on = setting_.value.empty() ||
+                  choice({"true", "false", "yes", "no", "on", "off", "1", "0"}) % 2 == 0;
+  canonical_ = on ? "true" : "";
+  return on;
 }
 
 std::vector<std::string> Value::words() {

@@ -44,13 +44,14 @@ struct Wedge {
   }
 };
 
-/// Bit d is set if a support holds the face along d.
+/// Bit d is set if a support holds the face along d. A roller sets one bit.
 int held_on(const Model& model, const Part& face) {
   int held = 0;
   for (const Boundary& boundary : model.boundaries) {
     if (std::find(boundary.parts.begin(), boundary.parts.end(), face) == boundary.parts.end())
       continue;
     for (int d = 0; d < model.dim; ++d) held |= boundary.held(model.dim, d) ? 1 << d : 0;
+    if (boundary.conditions.normal_displacement && held == 0) held = 1;
   }
   return held;
 }

@@ -1,5 +1,6 @@
 #include "study/appraisal.h"
 
+#include "study/point_loads.h"
 #include "study/refinement.h"
 
 namespace thermosl {
@@ -194,6 +195,7 @@ std::vector<std::pair<std::string, Estimate>> Appraisal::estimates(const Json& l
     families[Quantity(entry.first).family].push_back(entry.first);
   }
   std::map<std::string, Surroundings> of_family;
+  const PointLoads point_loads(model_, numbers.back());
   for (auto& [key, estimate] : all) {
     const Quantity quantity(key);
     const std::size_t count = levels_that_count(key, levels);
@@ -201,6 +203,12 @@ std::vector<std::pair<std::string, Estimate>> Appraisal::estimates(const Json& l
                       .noise = noise_share * scales[quantity.kind],
                       .least_uncertainty = least_uncertainty(key, numbers.back(), levels.back()),
                       .adaptive = model_.problem.study.adaptive.value};
+    if (point_loads.unbounds(key) && !sequence.still()) {
+      estimate.why =
+          "a force on a point or a line lets it grow without bound. Spread the force, or the "
+          "support that carries it, over an area";
+      continue;
+    }
     // An extreme that stands still is a held value, or that of a field which is exact.
     if (!(key.starts_with("extremes.") && sequence.still())) {
       if (count < 3 && sequence.values.size() >= 3) {

@@ -102,6 +102,11 @@ std::map<VertexSet, Wedge> find_wedges(const Model& model, Physics physics) {
     if (groups != groups_on.end()) flank.groups = groups->second;
     unsigned bits = 0;
     for (const Boundary* group : flank.groups) bits |= held_bits(*group, width);
+    const auto rolls = [](const Boundary* group) {
+      return bool(group->conditions.normal_displacement);
+    };
+    if (width > 1 && std::any_of(flank.groups.begin(), flank.groups.end(), rolls))
+      flank.grip = Grip::sliding;
     if (bits != 0) flank.grip = std::popcount(bits) == width ? Grip::held : Grip::sliding;
   }
   const std::vector<int> material = first_alike(model, physics);
@@ -148,7 +153,8 @@ bool tractions_clash(const Wedge& wedge, double angle) {
     if (flank.grip == Grip::held) return false;
     try {
       for (const Boundary* group : flank.groups)
-        tractions[side] += group->traction(wedge.x, flank.normal);
+        tractions[side] +=
+            group->traction(wedge.x, flank.normal) + 1 / group->extent * group->force;
     } catch (const InputError&) {
       return true;  // a formula that is infinite just here
     }

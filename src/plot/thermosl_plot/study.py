@@ -12,7 +12,7 @@ from .results import Run
 
 @dataclass(frozen=True)
 class History:
-    """`sizes` are cells^(-1/dimension), the measure of a mesh to which all rates refer."""
+    """`sizes` are cells^(-1/dimension). The error falls by 2^-rate with each level."""
 
     key: str
     dimension: int

@@ -60,7 +60,8 @@ def draw_distance(axes: Axes, history: History, limit: float) -> None:
     handles: list[object] = [*axes.plot(sizes, distances, "o-", color=COMPUTED, zorder=3)]
     labels = ["Computed"]
     if history.rate is not None:
-        handles += axes.plot(sizes, 0.6 * distances[-1] * (sizes / sizes[-1])**history.rate,
+        levels = np.flatnonzero(apart)
+        handles += axes.plot(sizes, 0.6 * distances[-1] * 2**((levels[-1] - levels) * history.rate),
                              color="black", linestyle=":", linewidth=1)
         labels.append(f"Rate {history.rate:.2f}".replace("-", "\N{MINUS SIGN}"))
     logarithmic(axes, "y")

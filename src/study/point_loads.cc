@@ -1,0 +1,56 @@
+#include "study/point_loads.h"
+
+#include "model/properties.h"
+
+namespace thermosl {
+
+PointLoads::PointLoads(const Model& model, const std::map<std::string, double>& numbers) {
+  // Supports that only stop a rigid motion still carry what rounding and quadrature leave.
+  constexpr double negligible = 1e-5;
+  const auto number = [&](const std::string& key) {
+    return numbers.contains(key) ? numbers.at(key) : 0;
+  };
+  for (const Boundary& boundary : model.boundaries) {
+    if (boundary.dim > model.dim - 2 || boundary.name.empty() || boundary.parts.empty() ||
+        !model.solves_mechanics)
+      continue;
+    if (length(boundary.force) > 0) forces.push_back(boundary.name);
+    Vector3 reaction;
+    for (int d = 0; d < model.dim; ++d)
+      reaction[d] = number(text("reactions.%s.%d", boundary.name, d));
+    const TreeMap& map = model.mesh().maps[boundary.parts[0].tree];
+    const Vector3 x = map(Part().middle(model.dim));
+    const double depth = model.dim == 3       ? map.diameter()
+                         : model.axisymmetric ? x[0]
+                                              : model.thickness;
+    const double sinking =
+        length(reaction) / (moduli_at(model.material(boundary.parts[0].tree), x).mu * depth);
+    if (sinking > negligible * number("extremes.displacement.max"))
+      supports.push_back(boundary.name);
+  }
+}
+
+bool PointLoads::unbounds(const std::string& key) const {
+  if (!supports.empty() && key.starts_with("points.") &&
+      key.find(".displacement.") != std::string::npos)
+    return std::none_of(supports.begin(), supports.end(), [&](const std::string& name) {
+      return key.starts_with("points." + name + ".");
+    });
+  if (key == "potential_energy" || key == "extremes.displacement.max")
+    return !forces.empty() || !supports.empty();
+  return std::any_of(forces.begin(), forces.end(), [&](const std::string& name) {
+    return key.starts_with("points." + name + ".displacement.");
+  });
+}
+
+std::string PointLoads::note() const {
+  if (forces.empty() && supports.empty()) return "";
+  std::vector<std::string> all = forces;
+  all.insert(all.end(), supports.begin(), supports.end());
+  return text(
+      "Note: a force acts on %s, which %s no area. So the stress there and the displacement %s "
+      "depend on the mesh. Away from there the stress, J and K do not.",
+      join(all), all.size() > 1 ? "have" : "has", supports.empty() ? "there" : "of the whole body");
+}
+
+}  // namespace thermosl
