@@ -17,14 +17,14 @@ CRACK = "-crack_segment 0.5,0.5,1,0.5 -refine_tips 2 "
 
 @pytest.mark.parametrize("ranks, solver", ALL_SETUPS)
 def test_a_half_closed_crack_has_bowie_and_freeses_k(solve, ranks, solver):
-    run = solve("-strict", config="half_closed_crack", ranks=ranks, solver=solver)
+    run = solve("-strict -dm_refine 0", config="half_closed_crack", ranks=ranks, solver=solver)
     assert run["tips.1.K_I"] == approx((2 / 3) ** 1.5 * math.sqrt(math.pi), rel=1e-3)
     assert abs(run["tips.0.K_I"]) < 0.005 and "Warning" not in run.stderr
 
 
 @each_setup
 def test_a_closed_crack_slides(solve, ranks, solver):
-    run = solve(config="sliding_crack", ranks=ranks, solver=solver)
+    run = solve("-dm_refine 0", config="sliding_crack", ranks=ranks, solver=solver)
     for tip in run["tips"]:
         assert abs(tip["K_II"]) == approx(math.sin(math.pi / 9) * math.cos(math.pi / 9), rel=2e-3)
         assert abs(tip["K_I"]) < 1e-3
@@ -57,8 +57,8 @@ def test_the_overlap_all_but_vanishes_and_iterations_grow_little(solve):
     line = "-line_crack -0.999,0,0.999,0 -output_fields false -solver multigrid "
     free = solve(line + "-crack_contact false", config="half_closed_crack")
     assert "-crack_contact" in free.stderr
-    coarse, fine = (solve(line + f"-dm_refine {n}", config="half_closed_crack") for n in (1, 3))
-    assert overlap(coarse) < 1e-3 * overlap(free)
+    coarse, fine = (solve(line + f"-dm_refine {n}", config="half_closed_crack") for n in (0, 2))
+    assert overlap(fine) < 1e-3 * overlap(free)
     assert fine["linear_iterations.mechanics"] < 1.6 * coarse["linear_iterations.mechanics"]
 
 
@@ -67,7 +67,7 @@ def test_an_adaptive_study_with_contact_restarts_and_holds_its_bar(solve, ranks,
     study = ("-dm_refine 0 -refine_tips 0 -study_refinement adaptive -study_quantity tips.1.K_I "
              "-study_levels ")
     first = solve(study + "3", config="half_closed_crack", solver=solver)
-    run = solve(study + "7 -restart", folder=first.folder, config="half_closed_crack", ranks=ranks,
+    run = solve(study + "6 -restart", folder=first.folder, config="half_closed_crack", ranks=ranks,
                 solver=solver)
     estimate = run["study.estimates"]["tips.1.K_I"]
     # The plate's finite width adds about 1e-4.

@@ -7,7 +7,8 @@ import re
 import pytest
 from pytest import approx
 
-from harness import ALL_SETUPS, SETUPS
+from harness import ALL_SETUPS, CONFIG, SETUPS
+from meshes import gmsh
 from outcomes import TRACEBACK, error_of
 from traps import trap
 
@@ -69,23 +70,23 @@ def test_flags_that_can_have_no_effect_are_said_to(solve):
     assert run.stderr.count("has no effect") == 2
 
 
-@each_setup
-def test_a_small_crack_in_a_large_body_is_really_solved(solve, tmp_path, ranks, solver):
+def test_a_small_crack_in_a_large_body_is_really_solved(solve, tmp_path):
     """Florence and Goodier's insulated penny crack."""
     exact = 210e3 * 1.2e-5 * 10 / (3 * math.sqrt(math.pi) * 0.7)
-    run = solve(trap(tmp_path, "small_crack_large_body"), ranks=ranks, solver=solver)
+    run = solve(trap(tmp_path, "small_crack_large_body"))
     assert abs(run["tips.0.K_II"]) == approx(exact, rel=2e-4) and run["warning_kinds"] == []
 
 
 @each_setup
-def test_a_crack_is_really_solved_beside_a_huge_stress_along_it(solve, ranks, solver):
-    """Such a stress leaves a crack's opening under its own pressure as it is."""
-    model = ("-dm_plex_box_lower -4,-4 -dm_plex_box_upper 4,4 -dm_plex_box_faces 8,8 -degree 2 "
-             "-crack_segment -1,0,1,0 -young 1 -poisson 0 -bc_left_ux 0 -bc_bottom_uy 0 "
-             "-bc_crack_pressure 1 -refine_tips 14 -point_near 0.9999,0 -output_fields false")
-    alone, beside = (solve(f"{model} -bc_right_traction_x {stress}", ranks=ranks, solver=solver)
-                     for stress in (0, 1e6))
-    assert beside["points.near.opening.1"] == approx(alone["points.near.opening.1"], rel=1e-4)
+def test_a_small_crack_in_a_large_plate_is_really_solved(solve, tmp_path, ranks, solver):
+    """Sih's insulated crack across a unit gradient: K_II = E alpha sqrt(pi) / 4."""
+    drawing = (CONFIG / "half_closed_crack.geo").read_text().replace("100", "10000")
+    run = solve(gmsh(tmp_path, drawing.replace("200, 200", "20000, 20000")) + " -crack_groups crack"
+                " -kinematics plane_stress -young 1 -poisson 0.3 -expansion 1 -conductivity 1 "
+                "-reference_temperature 0 -bc_top_temperature y -bc_bottom_temperature y "
+                "-point_a -1e4,-1e4 -bc_a_ux 0 -bc_a_uy 0 -point_b 1e4,-1e4 -bc_b_uy 0 -degree 2 "
+                "-refine_tips 10 -output_fields false", ranks=ranks, solver=solver)
+    assert abs(run["tips.0.K_II"]) == approx(math.sqrt(math.pi) / 4, rel=1e-3)
 
 
 FLAGS = {

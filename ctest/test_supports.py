@@ -64,11 +64,10 @@ def test_rollers_in_3d_pass_a_patch_test_with_a_crack_along_the_stress(solve, tm
     assert math.hypot(*run["reactions.end"]) == approx(10, rel=1e-8)
 
 
-@pytest.mark.parametrize("more, words", [
-    ("-bc_outside_un 0", "free to rotate"), ("-bc_outside_stiffness 5", "free to rotate")])
-def test_a_circular_roller_alone_does_not_stop_a_rotation(solve, more, words):
+@pytest.mark.parametrize("more", ["-bc_outside_un 0", "-bc_outside_stiffness 5"])
+def test_a_circular_roller_alone_does_not_stop_a_rotation(solve, more):
     run = solve(f"-dm_plex_filename {CONFIG}/lame_sector.msh {STEEL} {more}", status=2)
-    assert words in error_of(run)
+    assert "slide along its rollers" in error_of(run)
 
 
 def test_a_slanting_roller_alone_is_said_to_let_the_body_slide(solve, tmp_path):

@@ -7,6 +7,7 @@ namespace thermosl {
 Checks::Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings)
     : model_(model), warnings_(warnings) {
   for (const CrackTip& tip : tips) spoilt_tips_.push_back(check_formulas(model, tip, warnings));
+  check_formulas_at_fronts(model, warnings);
   if (!model.problem.mesh.file && !model.problem.mesh.crack_segments) return;
   const Outline& outline = outline_.emplace(model.mesh());
   check_pieces(outline, warnings);
@@ -31,7 +32,8 @@ void Checks::examine(const Solution& solution, const Results& results, std::size
   for (std::size_t i = 0; i < results.tips.size(); ++i) {
     if (!spoilt_tips_[i]) sound.push_back(results.tips[i]);
   }
-  warn_of_tips(model_, sound, warnings_);
+  warn_of_tips(sound, warnings_);
+  if (!warnings_.kinds().contains("formula_jump")) warn_of_fronts(results.fronts, warnings_);
 }
 
 std::vector<Vector3> displacements_at(const Solution& solution,

@@ -33,6 +33,7 @@ void check_overlap(const Solution& solution, const Outline& outline, const Resul
 void check_loads(const Solution& solution, Warnings& warnings);
 /// Returns whether a formula jumps in the tip's domains.
 bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings);
+void check_formulas_at_fronts(const Model& model, Warnings& warnings);
 /// `judged` says that the run measures its own error, so that only locking needs a word.
 void check_elements(const Solution& solution, bool judged, Warnings& warnings);
 

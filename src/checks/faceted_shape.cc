@@ -33,7 +33,9 @@ class Sheet {
       if (angle < no_turn || angle > gentle_for_three) continue;
       const double one = next_turn(wings, 0), other = next_turn(wings, 1);
       const bool bent = curved(wings[0].part) || curved(wings[1].part);
-      const bool is_false = bent ? std::max(angle, std::min(one, other)) < largest_slope_error
+      const bool is_false = bent ? std::max(angle, curved(wings[0].part) && curved(wings[1].part)
+                                                       ? 0
+                                                       : std::min(one, other)) < largest_slope_error
                                  : std::max(angle, std::min(one, other)) < gentle_for_two ||
                                        std::max(one, other) < gentle_for_three;
       if (is_false) corners.push_back({wings[0].side, angle, !bent});

@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "checks/checks.h"
+#include "fracture/crack_fronts.h"
 
 namespace thermosl {
 namespace {
@@ -27,58 +28,111 @@ std::optional<Vector3> jump_between(const Expression& formula, Vector3 a, Vector
   return std::abs(at_a - at_b) > least ? std::optional(a) : std::nullopt;
 }
 
+/// A cross-section of the domains. Its first axis points ahead.
+struct Disc {
+  Vector3 centre, ahead, aside;
+  double radius;
+  const CrackTip* tip = nullptr;  ///< which knows where a curved crack runs
+  std::optional<Vector3> body;    ///< in a half model, a direction into the body
+  Vector3 onward;                 ///< along a front, to the next disc
+};
+
 /// A jump across the crack itself is none, so the grid is cut there.
-std::optional<Vector3> jump_around(const Expression& formula, const CrackTip& tip) {
+std::optional<Vector3> jump_in(const Expression& formula, const Disc& disc) {
   const auto at = [&](int ring, int ray) {
     const double angle = 2 * std::numbers::pi * ((ray + 0.4) / grid - 0.5);
-    return tip.x + tip.radius * (ring + 1) / grid *
-                       (std::cos(angle) * tip.ahead +
-                        std::sin(angle) * Vector3(-tip.ahead[1], tip.ahead[0]));
+    const double aside =
+        disc.body ? std::copysign(std::sin(angle), dot(*disc.body, disc.aside)) : std::sin(angle);
+    return disc.centre +
+           disc.radius * (ring + 1) / grid * (std::cos(angle) * disc.ahead + aside * disc.aside);
   };
   double low = formula(at(0, 0)), high = low;
   for (int n = 0; n < grid * grid; ++n) {
     const double value = formula(at(n / grid, n % grid));
     low = std::min(low, value), high = std::max(high, value);
   }
-  const double least = harmless_jump * (high - low) + 1e-9 * std::abs(high);
+  const double least = harmless_jump * (high - low) + 1e-6 * std::abs(high);
   for (int n = 0; n < grid * grid; ++n) {
     const int ring = n / grid, ray = n % grid;
+    const Vector3 here = at(ring, ray);
     for (const Vector3& next :
-         {at(std::min(ring + 1, grid - 1), ray), at(ring, std::min(ray + 1, grid - 1))}) {
-      const auto jump = jump_between(formula, at(ring, ray), next, least);
-      if (jump && std::abs(tip.angle_to(next) - tip.angle_to(at(ring, ray))) < std::numbers::pi)
+         {at(std::min(ring + 1, grid - 1), ray), at(ring, std::min(ray + 1, grid - 1)),
+          n % 7 == 0 && 4 * std::abs(2 * ray - grid) < 3 * grid ? here + disc.onward : here}) {
+      const auto jump = jump_between(formula, here, next, least);
+      if (jump && (!disc.tip || std::abs(disc.tip->angle_to(next) - disc.tip->angle_to(here)) <
+                                    std::numbers::pi))
         return jump;
     }
   }
   return {};
 }
 
-}  // namespace
-
-bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings) {
+bool check_disc(const Model& model, int tree, const Disc& disc, Warnings& warnings) {
   using M = Material;
-  const Material& material = model.material(tip.place.tree);
+  const Material& material = model.material(tree);
   const bool heated = model.has_temperature() && !material[M::expansion].zero();
   for (const int property : {M::lambda, M::mu, M::young, M::poisson, M::temperature, M::expansion,
                              M::reference_temperature}) {
     const Expression& formula = material[property];
-    if (formula.constant() || !tip.refusal.empty() || (property >= M::temperature && !heated))
-      continue;
+    if (formula.constant() || (property >= M::temperature && !heated)) continue;
     std::optional<Vector3> jump;
     try {
-      jump = jump_around(formula, tip);
+      jump = jump_in(formula, disc);
     } catch (const InputError&) {
       continue;  // the solve says so, if it meets such a place too
     }
     if (!jump) continue;
     warnings.add(
         Trouble::formula_jump,
-        text("%s jumps at %s, inside the domains of the tip at %s, so its J is wrong on any mesh. "
-             "Draw each side as a region, and give it its own value with -region_NAME_.",
-             formula.origin(), position_text(*jump), position_text(tip.x)));
+        text(
+            "%s jumps at %s, inside the domains of the crack at %s, so its J is wrong on any mesh. "
+            "Draw each side as a region, and give it its own value with -region_NAME_.",
+            formula.origin(), position_text(*jump, model.dim),
+            position_text(disc.centre, model.dim)));
     return true;
   }
   return false;
+}
+
+std::optional<Vector3> into_body(const Model& model, const Part& face, bool halved) {
+  return halved ? std::optional(-1 * normal_at(model.mesh(), face, face.middle(model.dim)))
+                : std::nullopt;
+}
+
+}  // namespace
+
+bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings) {
+  const Disc disc{tip.x,      tip.ahead, {-tip.ahead[1], tip.ahead[0]},
+                  tip.radius, &tip,      into_body(model, tip.faces[0], tip.halved)};
+  return tip.refusal.empty() && check_disc(model, tip.place.tree, disc, warnings);
+}
+
+void check_formulas_at_fronts(const Model& model, Warnings& warnings) {
+  const auto varies = [](const Material& m) {
+    return std::any_of(m.properties.begin(), m.properties.end(),
+                       [](auto& e) { return !e.constant(); });
+  };
+  if (model.dim != 3 || !model.solves_mechanics || model.mesh().fronts.empty() ||
+      std::none_of(model.materials.begin(), model.materials.end(), varies))
+    return;
+  constexpr int discs = 32;
+  for (const CrackFront& front : find_crack_fronts(model, Surroundings(model))) {
+    const auto index = [&](int k) {
+      return (2 * std::min(k, discs - 1) + 1) * front.curve.segments() / (2 * discs);
+    };
+    for (int k = 0; k < discs && front.refusal.empty(); ++k) {
+      const Station& at = front.curve.stations[index(k)];
+      const FrontEdge& edge = front.edges[index(k) / FrontCurve::per_edge];
+      const Disc disc{at.x,
+                      at.axes[0],
+                      at.axes[1],
+                      front.radius[index(k)],
+                      nullptr,
+                      into_body(model, edge.faces[0], front.halved),
+                      front.curve.stations[index(k + 1)].x - at.x};
+      if (check_disc(model, edge.part.tree, disc, warnings)) break;
+    }
+  }
 }
 
 }  // namespace thermosl

@@ -24,7 +24,8 @@ std::vector<FrontEdge> front_edges(const CoarseMesh& mesh, const std::vector<Par
         std::sqrt(std::abs(determinant(tangents)) / length(tangents[FrontEdge{part}.along()])));
     for (int d = 0; d < 3; ++d) {
       const Part face = Part::face(part.tree, 2 * d + (part.at[d] != 0));
-      if (part.fixes(d) && std::binary_search(outer.begin(), outer.end(), face))
+      if (part.fixes(d) && std::binary_search(outer.begin(), outer.end(), face) &&
+          !is_ligament(mesh, face))
         edge.faces.push_back(face);
     }
   }
@@ -78,13 +79,15 @@ Vector3 mirror_at(const Model& model, const Surroundings& surroundings, const Fr
   for (const Part& face : surroundings.outer) {
     const VertexSet vertices = mesh.vertices(face);
     if (std::count(vertices.begin(), vertices.end(), edge.vertex(mesh, end)) == 0) continue;
-    Vector3 held;
+    const Vector3 normal = normal_at(mesh, face, face.middle(3));
+    bool across = false, along = false;
     for (const Boundary* boundary : surroundings.on(face)) {
-      for (int d = 0; d < 3; ++d) held[d] = boundary->held(3, d) ? 1 : held[d];
+      across |= static_cast<bool>(boundary->conditions.normal_displacement);
+      for (int d = 0; d < 3; ++d)
+        (std::abs(normal[d]) > 1 - 1e-6 ? across : along) |=
+            static_cast<bool>(boundary->held(3, d));
     }
-    if (dot(held, held) == 1 && std::abs(dot(held, tangent)) > std::cos(mirror_slant) &&
-        std::abs(dot(held, normal_at(mesh, face, face.middle(3)))) > 1 - 1e-6)
-      return held;
+    if (across && !along && std::abs(dot(normal, tangent)) > std::cos(mirror_slant)) return normal;
   }
   return {};
 }
@@ -135,7 +138,7 @@ std::vector<CrackFront> find_crack_fronts(const Model& model, const Surroundings
   std::vector<CrackFront> fronts;
   for (const auto& chain : chains) {
     CrackFront& front = fronts.emplace_back();
-    front.edges = chain;
+    front.edges = chain, front.halved = chain[0].faces.size() == 1;
     const bool closed = chain[0].vertex(mesh, 0) == chain.back().vertex(mesh, 1);
     direct(mesh, closed, extent, front.edges);
     std::array<Vector3, 2> mirrors;

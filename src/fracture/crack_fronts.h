@@ -21,6 +21,7 @@ struct CrackFront {
   FrontCurve curve;
   /// Whether each end lies on a plane of symmetry. At any other the near-tip field is another.
   std::array<bool, 2> mirrored{};
+  bool halved = false;  ///< its crack lies in a plane of symmetry, and has one face
   std::string refusal;  ///< if not empty, why the integrals do not hold here
 
   bool on_interface = false;  ///< it runs along one, or through it
@@ -56,6 +57,7 @@ struct FrontForces {
   std::vector<Growth> growth;
   /// For each edge of the front, on every rank: the longest cell along it, and its width across.
   std::vector<double> cell_length, cell_width;
+  double energy = 0;  ///< in the whole tube
 };
 
 /// Collective. `moduli` are lambda and mu at each station, and empty if only J is wanted.

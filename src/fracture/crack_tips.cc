@@ -63,7 +63,9 @@ Vector3 follow(const std::multimap<int, Edge>& edges_at, const Edge* edge, Crack
     const Edge* next = &(first->second.face == edge->face ? std::next(first) : first)->second;
     const double kink = dot(edge->direction(1), next->direction(0)),
                  bend = -dot(tip.ahead, next->direction(1));
-    if (kink < std::cos(most_kink) || bend < std::cos(most_bend)) return edge->at(1);
+    if (kink < std::cos(most_kink) || bend < std::cos(most_bend) ||
+        is_ligament(edge->mesh, next->face))
+      return edge->at(1);
     edge = next;
   }
 }
@@ -141,16 +143,24 @@ std::vector<CrackTip> find_tips(const Model& model) {
   std::vector<CrackTip> tips;
   double extent = 0;
   for (const auto& [vertex, part] : vertices) {
-    const auto one = edges_at.lower_bound(vertex), other = std::next(one);
-    CrackTip tip{one->second.at(0),
-                 -1 * unit(one->second.direction(0) + other->second.direction(0)),
-                 {part.tree, part.middle(2)}};
-    double clearance = length(follow(edges_at, &one->second, tip) - tip.x);
-    clearance = std::min(clearance, length(follow(edges_at, &other->second, tip) - tip.x));
+    std::vector<const Edge*> faces;
+    Vector3 behind;
+    for (auto [at, end] = edges_at.equal_range(vertex); at != end; ++at) {
+      if (!is_ligament(mesh, at->second.face))
+        faces.push_back(&at->second), behind += at->second.direction(0);
+    }
+    CrackTip tip{faces[0]->at(0), -1 * unit(behind), {part.tree, part.middle(2)}};
+    tip.halved = faces.size() == 1;
+    double clearance = std::numeric_limits<double>::infinity();
+    for (const Edge* face : faces)
+      clearance = std::min(clearance, length(follow(edges_at, face, tip) - tip.x));
     std::sort(tip.faces.begin(), tip.faces.end());
     for (const auto& [face, neighbour] : facets) {
       if (neighbour >= 0 || std::binary_search(tip.faces.begin(), tip.faces.end(), face)) continue;
-      clearance = std::min(clearance, distance_to(mesh, face, tip.x));
+      const bool own_plane =
+          tip.halved && is_ligament(mesh, face) &&
+          std::abs(cross(tip.ahead, unit(Edge{mesh, face, 0}.at(0.5) - tip.x))[2]) < 1e-2;
+      if (!own_plane) clearance = std::min(clearance, distance_to(mesh, face, tip.x));
     }
     const double size = mesh.maps[part.tree].diameter();
     follow_interface(mesh, surroundings, vertex, tip);
@@ -178,7 +188,7 @@ std::vector<CrackTip> find_tips(const Model& model) {
   return tips;
 }
 
-void warn_of_tips(const Model& /*model*/, const std::vector<TipResult>& tips, Warnings& warnings) {
+void warn_of_tips(const std::vector<TipResult>& tips, Warnings& warnings) {
   for (const TipResult& tip : tips) {
     const std::string which = "At the crack tip " + position_text(tip.x);
     const double spread = std::max(tip.J_spread, tip.K_spread);
@@ -187,6 +197,8 @@ void warn_of_tips(const Model& /*model*/, const std::vector<TipResult>& tips, Wa
     } else if (!tip.resolved) {
       warnings.add(which +
                    " the cells are too large for the domains of J and K. Raise -refine_tips.");
+    } else if (tip.idle) {
+      continue;
     } else if (spread > 0.01) {
       warnings.add(
           text("%s the domains of J and K give a spread of %.2g%%. Raise -dm_refine, -degree or "

@@ -19,6 +19,8 @@ struct CrackTip {
   /// If it lies between two materials: both sides of the interface that runs on ahead.
   std::vector<Part> interface;
 
+  bool halved = false;  ///< it lies on a plane of symmetry, and has one face
+
   /// The angle from `ahead`, continuous everywhere but across the crack.
   [[nodiscard]] double angle_to(const Vector3& position) const;
 };
@@ -36,12 +38,13 @@ struct TipResult {
   /// These come with K. T's spread is relative to it and K's stress at the largest domain's rim.
   std::optional<double> T;
   double T_spread = 0, kink_angle = 0;
+  bool idle = false;  ///< it releases next to nothing
 };
 
 /// Collective.
 TipResult integrate_around(const CrackTip& tip, const Solution& solution);
 
 /// Warns where a tip has no numbers, or numbers that deserve no trust.
-void warn_of_tips(const Model& model, const std::vector<TipResult>& tips, Warnings& warnings);
+void warn_of_tips(const std::vector<TipResult>& tips, Warnings& warnings);
 
 }  // namespace thermosl

@@ -106,6 +106,8 @@ class FrontFitter {
       for (int k = 1; k < 4; ++k) result.K_spread = std::max(result.K_spread, range_of(values[k]));
     }
     result.J_spread /= largest_J, result.K_spread /= largest_K;
+    const double radius = *std::max_element(front_.radius.begin(), front_.radius.end());
+    if (largest_J < negligible_release * forces_.energy / (radius * curve_.length())) return;
     result.doubt = doubt(std::max(result.J_spread, result.K_spread), mismatch / largest_J);
   }
 

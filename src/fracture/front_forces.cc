@@ -73,6 +73,11 @@ class ForceSummer {
       for (const auto& [cell, tree] : cells_) add_cell({solution_, cell}, *tree);
     });
     measure_growth();
+    // The mirror image adds as much again, but takes away all sliding and tearing.
+    for (NodalForce& node : result_.nodes) {
+      if (front_.halved) node.force = {2 * node.force[0], 2 * node.force[1], 0, 0};
+    }
+    result_.energy = global_sum(space_.comm(), result_.energy);
     return std::move(result_);
   }
 
@@ -123,6 +128,11 @@ class ForceSummer {
     }
     for (Vector3& row : rotation_) sum_each(space_.comm(), row);
     rotation_ = plus({}, 1 / global_sum(space_.comm(), volume), rotation_);
+    if (!front_.halved) return;
+    // With its mirror image, the tube only turns about the plane's normal.
+    const Vector3& n = curve_.stations[0].axes[1];
+    const Vector3 tilt = times(rotation_, n);
+    for (int d = 0; d < 3; ++d) rotation_[d] += n[d] * tilt - tilt[d] * n;
   }
 
   /// In the place's axes.
@@ -173,7 +183,8 @@ class ForceSummer {
     if (!moduli_.empty()) {
       const FrontPlace place = curve_.place_of(point.x, segment_);
       axes = place.axes, stress = in_axes(axes, stress);
-      Actual actual{stress, in_axes(axes, plus(gradient, -1, rotation_)),
+      Actual actual{stress,
+                    in_axes(axes, plus(cell.as_the_law_sees(gradient, values), -1, rotation_)),
                     times(axes, loading.force), times(axes, loading.thermal_gradient)};
       for (int d = 0; d < 3; ++d) actual.gradient[d][d] -= loading.thermal;
       gradient = in_axes(axes, gradient);
@@ -204,6 +215,7 @@ class ForceSummer {
     for (int q = 0; const ReferencePoint& reference : points_) {
       const MappedPoint point(cell.coordinates, reference, 3);
       const MechanicalValues values = values_.at(cell.index, q++);
+      result_.energy += point.volume * values[AtPoint::energy];
       Matrix3 axes, stress;
       const auto all = tensors(cell, point, values, cell.loading(point, values), axes, stress);
       const Matrix3 inverse = times(point.inverse, transposed(axes)),
@@ -221,14 +233,15 @@ class ForceSummer {
   void add_face(const LoadedCell& cell, const Part& face, bool outer, bool near) {
     const int side = 2 * face.normal() + (face.at[face.normal()] != 0);
     const auto on_face = surroundings_.on(face);
-    const bool crowded = near && !on_face.empty() && !moduli_.empty();
+    const bool crowded =
+        near && (!on_face.empty() || solution_.mechanics->contact) && !moduli_.empty();
     for (const ReferencePoint& reference : face_points_[side][crowded]) {
       const MappedPoint point(cell.coordinates, reference, 3);
       const MechanicalValues values = values_.at(cell.index, reference.place);
       const Vector3 area = point.area(side), normal = unit(area);
       std::array<Forces, 4> tested{};
       if (outer) {
-        const Vector3 force = length(area) * cell.traction(on_face, point, normal,
+        const Vector3 force = length(area) * cell.traction(face, on_face, point, normal,
                                                            tensor_in(values, AtPoint::stress));
         Matrix3 axes, stress;
         const auto all =

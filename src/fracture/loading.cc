@@ -45,6 +45,7 @@ LoadedCell::LoadedCell(const Solution& solution, int cell)
       coordinates(solution.level.space, cell, solution.level.space.coordinates().data(),
                   solution.model.dim),
       u(solution.level.space, cell, solution.displacement.data(), solution.model.dim),
+      solution_(solution),
       model_(solution.model),
       material_(model_.material(tree)) {
   if (model_.solves_heat)
@@ -96,13 +97,26 @@ Loading LoadedCell::loading(const MappedPoint& point, const MechanicalValues& va
   return result;
 }
 
-Vector3 LoadedCell::traction(std::span<const Boundary* const> on_face, const MappedPoint& point,
-                             const Vector3& normal, const Matrix3& stress) const {
-  Vector3 sum;
+Matrix3 LoadedCell::as_the_law_sees(Matrix3 gradient, const MechanicalValues& values) const {
+  for (int d = 0; d < model_.dim && model_.problem.projected_dilatation.value; ++d)
+    gradient[d][d] = values[AtPoint::strain + d];
+  return gradient;
+}
+
+Vector3 LoadedCell::traction(const Part& face, std::span<const Boundary* const> on_face,
+                             const MappedPoint& point, const Vector3& normal,
+                             const Matrix3& stress) const {
+  const Vector3 in_tree =
+      solution_.level.space.forest->cells()[index].in_tree(point.reference.place);
+  Vector3 sum =
+      solution_.mechanics->support_traction(face, in_tree, u.value(point.reference), normal);
   for (const Boundary* boundary : on_face) {
-    if (boundary->loaded()) sum += boundary->traction(point.x, normal);
+    if (boundary->loaded())
+      sum += boundary->traction(point.x, normal) + 1 / boundary->extent * boundary->force;
   }
   for (const Boundary* boundary : on_face) {
+    if (boundary->conditions.normal_displacement)
+      sum += dot(times(stress, normal) - sum, normal) * normal;
     for (int d = 0; d < model_.dim; ++d) {
       if (boundary->held(model_.dim, d)) sum[d] = dot(stress[d], normal);
     }

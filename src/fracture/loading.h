@@ -24,6 +24,10 @@ inline double range_of(const Vector3& v) {
   return std::max({v[0], v[1], v[2]}) - std::min({v[0], v[1], v[2]});
 }
 
+/// J is nothing, as at a crack that is closed or idle, below this share of the energy in its
+/// domain over the domain's radius. Its spread then says nothing either.
+constexpr double negligible_release = 3e-4;
+
 /// A rule that is crowded to both ends of an edge, which makes an inverse root there smooth.
 Quadrature crowded_rule();
 
@@ -43,8 +47,13 @@ class LoadedCell {
   [[nodiscard]] Loading loading(const MappedPoint& point, const MechanicalValues& values) const;
   /// The force per area on a face of its tree, from all that acts there: `on_face` are the face's
   /// boundaries. Along a held direction it comes from the stress.
-  [[nodiscard]] Vector3 traction(std::span<const Boundary* const> on_face, const MappedPoint& point,
-                                 const Vector3& normal, const Matrix3& stress) const;
+  [[nodiscard]] Vector3 traction(const Part& face, std::span<const Boundary* const> on_face,
+                                 const MappedPoint& point, const Vector3& normal,
+                                 const Matrix3& stress) const;
+
+  /// The gradient whose strain the law sees. Near a tip the interaction integrals rest on that: two
+  /// terms in 1 / r^2 must cancel.
+  [[nodiscard]] Matrix3 as_the_law_sees(Matrix3 gradient, const MechanicalValues& values) const;
 
   const int index, tree;
   const double size;
@@ -53,6 +62,7 @@ class LoadedCell {
  private:
   [[nodiscard]] double temperature(const ReferencePoint& point, const Vector3& x) const;
 
+  const Solution& solution_;
   const Model& model_;
   const Material& material_;
   std::optional<CellField> temperature_;

@@ -35,6 +35,11 @@ struct Surroundings {
   std::map<Part, std::vector<const Boundary*>> boundaries_;
 };
 
+/// Whether a part is a face on the uncracked part of a half model's plane of symmetry.
+inline bool is_ligament(const CoarseMesh& mesh, const Part& part) {
+  return std::binary_search(mesh.ligaments.begin(), mesh.ligaments.end(), part);
+}
+
 /// The face of a tree that has these vertices.
 Part face_with(const CoarseMesh& mesh, int tree, const VertexSet& vertices);
 

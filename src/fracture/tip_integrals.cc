@@ -59,16 +59,20 @@ class TipIntegrals {
       add_interface();
     });
     for (Vector3& sum : sums_) sum_each(model_.comm, sum);
+    // The mirror image adds as much again, but takes away all sliding.
+    for (int k = 0; k < 4 && tip_.halved; ++k) sums_[k] = (k == 2 ? 0 : 2) * sums_[k];
     TipResult result{tip_.x, "", mean_of(sums_[0]),
                      range_of(sums_[0]) / (std::abs(mean_of(sums_[0])) + 1e-300)};
     result.resolved = domain_shares.back() * tip_.radius > tip_cell_size_ / space_.degree;
+    result.idle = std::abs(result.J) + range_of(sums_[0]) <
+                  negligible_release * global_sum(model_.comm, energy_) / tip_.radius;
     if (!linear_) return result;
     const double modulus = crack_modulus(moduli_), opening = modulus / 2 * mean_of(sums_[1]),
                  sliding = modulus / 2 * mean_of(sums_[2]), size = std::hypot(opening, sliding);
     result.K = {opening, sliding};
     result.K_spread =
         modulus / 2 * std::max(range_of(sums_[1]), range_of(sums_[2])) / (size + 1e-300);
-    result.kink_angle = kink_angle(opening, sliding);
+    result.kink_angle = result.idle ? 0 : kink_angle(opening, sliding);
 
     // The integral gives the stress along the crack less that across it.
     sum_each(model_.comm, at_tip_);
@@ -137,6 +141,7 @@ class TipIntegrals {
         {{weight * times(gradient, ahead), -weight * potential * ahead, weight * source}}};
     if (!linear_) return result;
 
+    gradient = cell.as_the_law_sees(gradient, values);
     for (int d = 0; d < 2; ++d) gradient[d][d] -= free_strain_;
     gradient = in_axes(axes_, gradient), stress = in_axes(axes_, stress);
     const Vector3 offset = times(axes_, x - tip_.x), first(1, 0);
@@ -176,6 +181,7 @@ class TipIntegrals {
         const Matrix3 slopes = point.gradient(fields.q),
                       stress = tensor_in(values, AtPoint::stress);
         const Vector3 weights = fields.q.value(reference);
+        energy_ += point.volume * weights[0] * values[AtPoint::energy];
         for (int k = 0; k < 4; ++k) {
           const Vector3 flux = times(stress, terms[k].moved) + terms[k].rest;
           sums_[k] += point.volume * (times(slopes, flux) + terms[k].source * weights);
@@ -205,8 +211,8 @@ class TipIntegrals {
       for_points_on(face, [&](const OnCell& cell, const MappedPoint& point, const Vector3& area,
                               const MechanicalValues& values) {
         const Vector3 normal = unit(area),
-                      traction =
-                          cell.traction(on_face, point, normal, tensor_in(values, AtPoint::stress));
+                      traction = cell.traction(face, on_face, point, normal,
+                                               tensor_in(values, AtPoint::stress));
         const auto terms = integrands(cell, point, values, {});
         for (int k = 0; k < 4; ++k) {
           sums_[k] += -(length(area) * dot(traction, terms[k].moved) + dot(area, terms[k].rest)) *
@@ -242,7 +248,7 @@ class TipIntegrals {
   PointValues values_;
   Field weights_;  ///< q of the three domains at each node
   Moduli moduli_{};
-  double free_strain_ = 0, tip_cell_size_ = 0;
+  double free_strain_ = 0, tip_cell_size_ = 0, energy_ = 0;
   std::array<Vector3, 4> sums_;  ///< for J and each mode, in each domain
   /// Over the faces at the tip: the traction ahead, the normal one, one, and the normal one's size.
   std::array<double, 4> at_tip_{};

@@ -1,6 +1,7 @@
 #include "results/results.h"
 
 #include "fem/cell_sampler.h"
+#include "model/outline.h"
 #include "results/heat_flux.h"
 
 namespace thermosl {
@@ -57,10 +58,20 @@ std::vector<Sample> sample(const Solution& solution, std::span<const Probe> prob
 std::vector<Sample> sample_with_opening(const Solution& solution, std::span<const Probe> probes) {
   std::vector<Sample> samples = sample(solution, probes);
   if (!solution.mechanics) return samples;
+  std::size_t u = 0;
+  while (solution.fields[u].at_nodes != &solution.displacement) ++u;
   std::vector<Probe> faces;
   std::vector<Sample*> on_crack;
   for (std::size_t p = 0; p < probes.size(); ++p) {
     Location location = locate(solution.model.mesh(), probes[p].x);
+    for (const Part& face : solution.model.mesh().mirrored_faces) {
+      for (const auto& [tree, reference] : location.places) {
+        if (tree != face.tree || reference[face.normal()] * tree_length != face.at[face.normal()])
+          continue;
+        const Vector3 normal = normal_at(solution.model.mesh(), face, reference);
+        samples[p].opening = 2 * dot(samples[p].fields[u], normal) * normal;
+      }
+    }
     if (!location.on_crack()) continue;
     for (const TreePoint& left : location.left)
       std::erase_if(location.places, [&](const TreePoint& at) { return at.tree == left.tree; });
@@ -70,8 +81,7 @@ std::vector<Sample> sample_with_opening(const Solution& solution, std::span<cons
   }
   if (faces.empty()) return samples;
   const std::vector<Sample> sides = sample(solution, faces);
-  std::size_t u = 0;
-  while (solution.fields[u].at_nodes != &solution.displacement) ++u;
+
   for (std::size_t i = 0; i < on_crack.size(); ++i)
     on_crack[i]->opening = sides[2 * i].fields[u] - sides[2 * i + 1].fields[u];
   return samples;
