@@ -25,6 +25,7 @@ def test_the_commands_of_the_tutorial_end_in_a_picture(tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
     assert "K_I" in done.stdout and "Warning" not in done.stderr, done.stderr
     assert (tmp_path / "results/bracket/von_mises.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "results/cracked_pipe/front_0_K_I.png").exists()
 
 
 def test_the_folders_depend_on_each_other_as_the_map_says():

@@ -10,7 +10,7 @@ from outcomes import error_of
 from traps import trap
 
 each_setup = pytest.mark.parametrize("ranks, solver", SETUPS)
-LOADS = (" -young 1000 -poisson 0.3 -conductivity 1 -heat_source 40*x -bc_right_temperature 0 "
+LOADS = (" -young 1000 -poisson 0.3 -conductivity 1 -heat_source -40*x -bc_right_temperature 0 "
          "-expansion 1e-3 -reference_temperature 0 -bc_crack_pressure 2+x -body_force_x 3 "
          "-bc_top_uy 0.01 -degree 2 -output_fields false -accept two_values ")
 
@@ -81,7 +81,7 @@ def test_a_face_that_crosses_the_plane_is_warned_of_and_contact_stops_it(solve, 
 
 
 @pytest.mark.parametrize("config, options, words", [
-    ("half_strip", "-crack_symmetry floor", "It has: "),
+    ("half_strip", "-crack_symmetry bottom,floor", "It has: "),
     ("half_strip", "-crack_symmetry top", "-crack_symmetry"),
     ("half_strip", "-crack_segment 0,0,1,0", "none of it is left"),
     ("half_compact_tension", "-crack_symmetry pin", "no plane of symmetry")])

@@ -80,11 +80,11 @@ def test_a_small_crack_in_a_large_body_is_really_solved(solve, tmp_path):
 @each_setup
 def test_a_small_crack_in_a_large_plate_is_really_solved(solve, tmp_path, ranks, solver):
     """Sih's insulated crack across a unit gradient: K_II = E alpha sqrt(pi) / 4."""
-    drawing = (CONFIG / "half_closed_crack.geo").read_text().replace("100", "10000")
-    run = solve(gmsh(tmp_path, drawing.replace("200, 200", "20000, 20000")) + " -crack_groups crack"
+    drawing = (CONFIG / "half_closed_crack.geo").read_text().replace("100", "2000")
+    run = solve(gmsh(tmp_path, drawing.replace("200, 200", "4000, 4000")) + " -crack_groups crack"
                 " -kinematics plane_stress -young 1 -poisson 0.3 -expansion 1 -conductivity 1 "
                 "-reference_temperature 0 -bc_top_temperature y -bc_bottom_temperature y "
-                "-point_a -1e4,-1e4 -bc_a_ux 0 -bc_a_uy 0 -point_b 1e4,-1e4 -bc_b_uy 0 -degree 2 "
+                "-point_a -2e3,-2e3 -bc_a_ux 0 -bc_a_uy 0 -point_b 2e3,-2e3 -bc_b_uy 0 -degree 2 "
                 "-refine_tips 10 -output_fields false", ranks=ranks, solver=solver)
     assert abs(run["tips.0.K_II"]) == approx(math.sqrt(math.pi) / 4, rel=1e-3)
 
