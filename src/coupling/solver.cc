@@ -8,6 +8,9 @@ namespace thermosl {
 
 namespace {
 
+/// A solve that fails with its stress this near the limit may have had no solution.
+constexpr double suspect_ratio = 1 - 1e-6;
+
 /// A stiff law runs out of precision before it can show that no solution exists. But that depends
 /// on beta alone, so a gentler exponent can tell. Throws Overloaded if it does.
 void look_for_overload(const Solution& failed) {
@@ -78,7 +81,7 @@ Iterations Solver::solve_mechanics(bool talks) {
   constexpr double start_rtol = 1e-2;
   return balance_axial_force(mechanics, solution_.displacement,
                              solution_.model.problem.axial_force.value,
-                             sequencing_ ? start_rtol : Verdict::safe / 10, each_trial);
+                             sequencing_ ? start_rtol : Verdict::loosest_rtol / 10, each_trial);
 }
 
 Effort Solver::solve(int coarser_levels) {
@@ -117,7 +120,7 @@ Effort Solver::solve(int coarser_levels) {
       throw;
     } catch (const RunError&) {
       newton_.reset();
-      if (!sequencing_ && !solution_.model.free_axially && mechanics->last_ratio() > 1 - 1e-6)
+      if (!sequencing_ && !solution_.model.free_axially && mechanics->last_ratio() > suspect_ratio)
         look_for_overload(solution_);
       throw;
     }

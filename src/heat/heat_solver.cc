@@ -99,7 +99,7 @@ bool HeatSolver::trusted(const Field& temperature, Vec right_side, Vec change) c
 void HeatSolver::solve_on(Field& temperature, double size_of_load) {
   const Operator<double>& op = heat_.jacobian();
   const bool looser = relative_tolerance(ksp_) > own_rtol_ || option_given("heat_", "-ksp_atol");
-  Standard standard;
+  OwnStandard standard;
   for (std::optional<double> rounding;;) {
     Field left = unbalanced(temperature);
     const Handle<Vec> residual = wrap(space_, left, 1);

@@ -34,6 +34,10 @@ void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string
 /// Keeps each vertex, edge and face of a group once, after a crack's sides have come to differ.
 void drop_repeats(CoarseMesh& mesh);
 
+/// The groups of faces with this name. Throws InputError if there is none, or it cannot be used.
+std::vector<const Group*> face_groups(const CoarseMesh& mesh, const std::string& name,
+                                      const std::string& origin);
+
 /// What to do about a crack that meets the outline between its vertices.
 std::string mouth_advice(int dim);
 

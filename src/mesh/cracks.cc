@@ -104,17 +104,7 @@ void add_group(const CoarseMesh& mesh, const std::vector<Facet>& facets, const T
                const Elements& elements, const std::string& name, const Cuts& cuts,
                CrackFaces& faces) {
   const std::string& origin = cuts.groups_origin;
-  auto groups = mesh.find_groups(name);
-  std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim - 1; });
-  if (groups.empty()) {
-    throw InputError(text("%s: the mesh has no group of %s \"%s\". It has: %s.", origin,
-                          mesh.dim == 2 ? "curves" : "surfaces", name,
-                          mesh.group_names(mesh.dim - 1, mesh.dim - 1)));
-  }
-  refuse_if_ambiguous(groups, name, origin);
-  for (const Group* group : groups) {
-    if (!group->stray.empty()) throw InputError(group->stray);
-  }
+  const auto groups = face_groups(mesh, name, origin);
   const auto is_named = [&](int index) {
     return std::count(groups.begin(), groups.end(), &mesh.groups[index]);
   };
@@ -251,6 +241,22 @@ bool part_bare_contacts(CoarseMesh& mesh) {
   return bare_contacts(mesh, facets).empty();
 }
 
+std::vector<const Group*> face_groups(const CoarseMesh& mesh, const std::string& name,
+                                      const std::string& origin) {
+  auto groups = mesh.find_groups(name);
+  std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim - 1; });
+  if (groups.empty()) {
+    throw InputError(text("%s: the mesh has no group of %s \"%s\". It has: %s.", origin,
+                          mesh.dim == 2 ? "curves" : "surfaces", name,
+                          mesh.group_names(mesh.dim - 1, mesh.dim - 1)));
+  }
+  refuse_if_ambiguous(groups, name, origin);
+  for (const Group* group : groups) {
+    if (!group->stray.empty()) throw InputError(group->stray);
+  }
+  return groups;
+}
+
 bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
   if (cuts.segments.empty() && cuts.groups.empty()) return true;
   const auto facets = mesh.facets();
@@ -258,7 +264,7 @@ bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
   CrackFaces faces;
   std::set<Part> on_mirrors;
   for (const auto& name : cuts.mirrors) {
-    for (const Group* group : mesh.find_groups(name))
+    for (const Group* group : face_groups(mesh, name, "-crack_symmetry"))
       on_mirrors.insert(group->parts.begin(), group->parts.end());
   }
   for (std::size_t s = 0; s < cuts.segments.size(); s += 4) {

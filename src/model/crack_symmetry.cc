@@ -1,6 +1,7 @@
 // Half models: a crack that lies in a plane of symmetry has one face, and its tips or fronts are
 // where that face meets the uncracked part of the plane.
 #include "base/error.h"
+#include "mesh/connect.h"
 #include "model/joints.h"
 #include "model/model.h"
 
@@ -12,19 +13,9 @@ constexpr double coplanar = degrees(0.1);
 
 std::vector<Part> faces_named(const CoarseMesh& mesh, const Outline& outline,
                               const std::string& name, const std::string& origin) {
-  auto groups = mesh.find_groups(name);
-  std::erase_if(groups, [&](const Group* group) { return group->dim != mesh.dim - 1; });
-  if (groups.empty()) {
-    throw InputError(text("%s: the mesh has no group of %s \"%s\". It has: %s.", origin,
-                          mesh.dim == 2 ? "curves" : "surfaces", name,
-                          mesh.group_names(mesh.dim - 1, mesh.dim - 1)));
-  }
-  refuse_if_ambiguous(groups, name, origin);
   std::vector<Part> faces;
-  for (const Group* group : groups) {
-    if (!group->stray.empty()) throw InputError(group->stray);
+  for (const Group* group : face_groups(mesh, name, origin))
     faces.insert(faces.end(), group->parts.begin(), group->parts.end());
-  }
   if (faces.empty())
     throw InputError(text("%s: -crack_segment takes all of \"%s\", so none of it is left to hold.",
                           origin, name));

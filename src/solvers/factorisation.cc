@@ -25,13 +25,16 @@ void use_factorisation(PC pc, PCType type) {
   if (!package.empty()) check(PCFactorSetMatSolverType(pc, package.c_str()));
 }
 
+bool mumps_lacks_memory(int code) {
+  constexpr std::array codes{-5, -7, -8, -9, -11, -13, -14, -17, -19, -20};
+  return std::find(codes.begin(), codes.end(), code) != codes.end();
+}
+
 std::string mumps_failure(int code) {
-  for (const int lack : {-5, -7, -8, -9, -11, -13, -14, -17, -19, -20}) {
-    if (code == lack)
-      return text(
-          "MUMPS ran out of memory (error %d). Use -solver multigrid, or more ranks on more nodes.",
-          code);
-  }
+  if (mumps_lacks_memory(code))
+    return text(
+        "MUMPS ran out of memory (error %d). Use -solver multigrid, or more ranks on more nodes.",
+        code);
   if (code == -6 || code == -10)
     return text("MUMPS failed with error %d: the matrix is singular or nearly so.", code);
   return text(

@@ -15,6 +15,7 @@ void use_factorisation(PC pc, PCType type);
 
 /// What an error of MUMPS means, and what to try. `code` is its INFOG(1).
 std::string mumps_failure(int code);
+bool mumps_lacks_memory(int code);
 
 /// Collective. Gives algebraic multigrid the rigid motions, if the unknowns are displacements.
 void attach_rigid_motions(Mat matrix, const Space& space, int width);

@@ -12,6 +12,8 @@ struct Forcing {
   static constexpr double near = 0.8, near_rtol = 1e-2, very_near = 0.999, very_near_rtol = 1e-4;
   /// A proof of overload needs a balanced step, and iterative refinement one whose size is true.
   static constexpr double proof_rtol = 1e-8, refining_rtol = 1e-4;
+  /// A cell's Jacobian may err by this many times rtol, as few cells do, and at most by that share.
+  static constexpr double leeway_factor = 3, most_leeway = 0.01;
   /// Rounding allows no less, and a step does too little with more.
   static constexpr double least = 1e-12, most = 0.3;
 
@@ -29,8 +31,10 @@ struct Forcing {
     if (proving_overload) useful = std::min(useful, proof_rtol);
     return std::max({needed, useful, least});
   }
-  /// The share by which each cell's Jacobian may then err: a few times rtol, as few cells do.
-  [[nodiscard]] double leeway(double rtol) const { return refining ? 0 : std::min(3 * rtol, 0.01); }
+  /// The share by which each cell's Jacobian may then err.
+  [[nodiscard]] double leeway(double rtol) const {
+    return refining ? 0 : std::min(leeway_factor * rtol, most_leeway);
+  }
 };
 
 /// Whether multigrid should take new coefficients, which cost about three iterations.

@@ -24,7 +24,8 @@ class IterativeRefinement {
 
  private:
   /// It is stuck when this many steps in a row fail to fall below this share of the least.
-  static constexpr double patience = 5, headway = 0.8;
+  static constexpr int patience = 5;
+  static constexpr double headway = 0.8;
   double least_ = std::numeric_limits<double>::infinity();
   int idle_ = 0;
 };

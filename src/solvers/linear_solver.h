@@ -3,6 +3,7 @@
 
 #include <petscksp.h>
 
+#include "solvers/factorisation.h"
 #include "solvers/multigrid.h"
 
 namespace thermosl {
@@ -37,6 +38,7 @@ class LinearSolver {
 
   /// After a failed solve, changes what may help. Returns what it did, or nothing if it gives up.
   std::string recover();
+  [[nodiscard]] bool lacks_memory() const { return mumps_lacks_memory(mumps_error()); }
   /// Why the last solve failed, and what to try.
   [[nodiscard]] std::string failure() const;
 

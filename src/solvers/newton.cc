@@ -9,18 +9,20 @@
 namespace thermosl {
 namespace {
 
-constexpr double unknown = std::numeric_limits<double>::max();
-constexpr int most_steps = 200, most_sequencing_steps = 60;
+constexpr double no_bound = std::numeric_limits<double>::max();
+constexpr int most_steps = 200, most_sequencing_steps = 60, most_residuals = 1000000;
+/// Plain steps go on while each leaves less than this share of the error. They stall sooner than
+/// the stress's steps do, as rounding the strain disturbs them.
+constexpr double plain_headway = 0.5;
 /// What a step from rest counts as: its tangent was the linear one, and says nothing of the next.
 constexpr double change_from_rest = 10;
 
 /// Our own choices let the iteration converge. A user's may not.
 std::string advice_on_flags() {
-  const std::string flags =
-      flags_given("", {"-ksp_rtol", "-ksp_atol", "-ksp_type", "-ksp_norm_type",
-                       "-ksp_convergence_test", "-snes_ksp_ew", "-snes_lag_jacobian",
-                       "-snes_linesearch_type", "-snes_linesearch_damping",
-                       "-snes_linesearch_maxstep", "-snes_norm_schedule", "-snes_stol"});
+  const std::string flags = flags_given(
+      "", {"-ksp_rtol", "-ksp_atol", "-ksp_type", "-ksp_norm_type", "-ksp_convergence_test",
+           "-snes_ksp_ew", "-snes_lag_jacobian", "-snes_linesearch_type",
+           "-snes_linesearch_damping", "-snes_linesearch_maxstep", "-snes_norm_schedule"});
   return flags.empty() ? "" : text(" But first leave out %s: inexact steps can cause this.", flags);
 }
 
@@ -33,16 +35,19 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   const int width = equation_.jacobian().width;
   const Handle<Vec> x = wrap(space, u, width);
   now_.at_rest = !start_ratio, now_.steps = 0;
-  verdict_ = {verdict_.atol, verdict_.rtol, verdict_.sequencing, {}, verdict_.rigour};
+  verdict_ = {.atol = verdict_.atol,
+              .rtol = verdict_.rtol,
+              .sequencing = verdict_.sequencing,
+              .rigour = verdict_.rigour};
   outcome_ = Verdict::going_on, overload_ = {};
   talks_ = talks;
   if (!verdict_.sequencing && equation_.contrast() > benign_contrast) verdict_.refinement.emplace();
-  const bool search = start_ratio && StressSearch::needed(*start_ratio, now_.tangent_change);
+  const bool searches = start_ratio && StressSearch::needed(*start_ratio, now_.tangent_change);
   // A step of nothing softens the tangent where the start's strain falls short of its stress.
-  if (search) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
+  if (searches) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
   plain_steps_pay_ &= !equation_.linear();
   if (tests_jacobian_) start_ = u;
-  equation_.allow_plain_steps(plain_steps_pay_ && !search && !verdict_.refinement);
+  equation_.allow_plain_steps(plain_steps_pay_ && !searches && !verdict_.refinement);
   for (PetscInt iterations = 0, total = 0;; linearised_ = false) {
     check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
     check(SNESSolve(snes_, nullptr, x));
@@ -96,12 +101,11 @@ bool Newton::judge(double residual, std::optional<double> step) {
   stop_if_asked(comm_);
   now_.residual = residual;
   overload_.unbalanced =
-      std::min(now_.plain_change ? unknown : overload_.unbalanced, residual + now_.mismatch);
+      std::min(now_.plain_change ? no_bound : overload_.unbalanced, residual + now_.mismatch);
   if (step && now_.plain_change) {
     change_since_update_ += std::max(*now_.plain_change - now_.tangent_change, 0.0);
     now_.tangent_change = std::max(now_.tangent_change, *now_.plain_change);
-    // They stall sooner than the stress's steps do, as rounding the strain disturbs them.
-    plain_steps_pay_ = 2 * now_.error() < last_error_;
+    plain_steps_pay_ = now_.error() < plain_headway * last_error_;
   }
   last_error_ = now_.error();
   if (talks_ && step && !equation_.linear()) {
@@ -117,14 +121,14 @@ bool Newton::judge(double residual, std::optional<double> step) {
                         now_.forces);
   });
   solved_on_ |= now_.error() <= verdict_.tolerance &&
-                now_.error() > std::max(Verdict::safe * now_.forces, now_.rounding) &&
+                now_.error() > std::max(Verdict::loosest_rtol * now_.forces, now_.rounding) &&
                 outcome_ == Verdict::going_on;
   return outcome_ != Verdict::going_on || overload_.holds(now_);
 }
 
 void Newton::linearise() {
-  if (!std::exchange(linearised_, true) || !equation_.linear() ||
-      now_.tangent_change * now_.steps > 0) {
+  const bool contact_moved = now_.steps > 0 && now_.tangent_change > 0;
+  if (!std::exchange(linearised_, true) || !equation_.linear() || contact_moved) {
     PetscInt iterations = 0;
     check(KSPGetIterationNumber(ksp_, &iterations));
     const bool stale =
@@ -147,22 +151,22 @@ void Newton::move_stress(Vec u, Vec step) {
   const Entries<double> du(step);
   const Entries<const double> start(u);
   equation_.jacobian().zero_held<double>(du);
-  const bool search = StressSearch::needed(now_.stress_limit_ratio, now_.tangent_change),
+  const bool searches = StressSearch::needed(now_.stress_limit_ratio, now_.tangent_change),
              from_rest = std::exchange(now_.at_rest, false) && !equation_.linear();
-  equation_.allow_plain_steps(plain_steps_pay_ && !search && !verdict_.refinement);
+  equation_.allow_plain_steps(plain_steps_pay_ && !searches && !verdict_.refinement);
   // Only large steps can lead to an overload, and only they are worth measuring.
-  // Springs would have to be part of the proof.
-  const bool large = !equation_.linear() && equation_.jacobian().springs.empty() &&
-                     (search || now_.tangent_change > StressSearch::safe_change);
-  const double left = large ? left_unbalanced(du) : unknown;
+  const bool provable = equation_.jacobian().springs.empty();  // the proof knows no springs
+  const bool large = !equation_.linear() && provable &&
+                     (searches || now_.tangent_change > StressSearch::safe_change);
+  const double left = large ? left_unbalanced(du) : no_bound;
   share_ = 1;
-  if (search) {
+  if (searches) {
     const auto full = equation_.try_step(start, du, 1);
-    overload_.examine(full, now_, left, equation_.load_size());
+    if (provable) overload_.examine(full, now_, left, equation_.load_size());
     share_ =
         StressSearch::share(full, [&](double t) { return equation_.try_step(start, du, t).slope; });
   }
-  const double change = equation_.take_step(start, du, share_, search || from_rest);
+  const double change = equation_.take_step(start, du, share_, searches || from_rest);
   now_.tangent_change = from_rest ? change_from_rest : change / share_;
   change_since_update_ += share_ * now_.tangent_change;
   overload_.unbalanced = std::lerp(overload_.unbalanced, left, share_);
@@ -175,7 +179,7 @@ double Newton::left_unbalanced(const double* du) const {
   PetscBool basic = PETSC_FALSE;
   check(SNESGetLineSearch(snes_, &search));
   check(PetscObjectTypeCompare(as_object(search), SNESLINESEARCHBASIC, &basic));
-  if (!basic) return unknown;  // another has overwritten the residual
+  if (!basic) return no_bound;  // another has overwritten the residual
   Vec residual = nullptr;
   check(SNESGetFunction(snes_, &residual, nullptr, nullptr));
   const Operator<double>& op = equation_.jacobian();
@@ -187,6 +191,8 @@ double Newton::left_unbalanced(const double* du) const {
 }
 
 std::string Newton::failure(SNESConvergedReason reason) const {
+  if (reason == SNES_DIVERGED_LINEAR_SOLVE && linear_->lacks_memory())
+    return "Mechanics failed: " + linear_->failure();
   if (now_.stress_limit_ratio > last_precise_ratio && !advice_on_flags().empty()) {
     return "Newton's method failed: the stress ran up to the strain limit. The load may be too "
            "large for it." +
@@ -244,8 +250,9 @@ Newton::Newton(StressEquation& equation, Method method, const std::string& prefi
   check(SNESSetType(snes_, SNESNEWTONLS));
   check(SNESGetKSP(snes_, &ksp_));
   linear_ = std::make_unique<LinearSolver>(ksp_, equation, method, prefix);
-  check(SNESSetTolerances(snes_, 0, Verdict::exact, 0,
-                          verdict_.sequencing ? most_sequencing_steps : most_steps, 1000000));
+  check(SNESSetTolerances(snes_, 0, Verdict::default_rtol, 0,
+                          verdict_.sequencing ? most_sequencing_steps : most_steps,
+                          most_residuals));
   hand_steps_to_snes();
   read_options(prefix);
 }

@@ -22,7 +22,8 @@ class Newton {
          Rigour rigour = Rigour::safe);
 
   /// `u` has its held values. `start_ratio` is the largest limit ratio of the solution that the
-  /// start came from; with none, the stress is zero. Throws RunError on failure.
+  /// start came from; with none, the stress is zero. Throws RunError on failure. It may be called
+  /// again after the load has changed, and then keeps its preconditioner.
   Iterations solve(Field& u, std::optional<double> start_ratio, bool talks);
   /// About how much the tangent will change in the first step. It is 1 unless this is called.
   void expect_change(double change) { now_.tangent_change = change; }
@@ -45,8 +46,12 @@ class Newton {
   Handle<SNES> snes_;
   KSP ksp_ = nullptr;
   std::unique_ptr<LinearSolver> linear_;
-  bool own_forcing_ = true, talks_ = false, linearised_ = false, plain_steps_pay_ = true;
-  double share_ = 1, change_since_update_ = 0, last_error_ = 0;
+  bool own_forcing_ = true;      ///< no flag sets the linear solver's tolerance
+  bool talks_ = false;           ///< it prints a line for each step
+  bool linearised_ = false;      ///< the linear solver has had a Jacobian
+  bool plain_steps_pay_ = true;  ///< calm cells still gain by them: see equation.h
+  double share_ = 1;             ///< of the last stress step
+  double change_since_update_ = 0, last_error_ = 0;
   bool solved_on_ = false, tests_jacobian_ = false;
   Field start_;  ///< kept only for -snes_test_jacobian
   Progress now_{};

@@ -27,7 +27,7 @@ inline std::string doubt_text(const char* equation, double excess, const std::st
 }
 
 /// Follows a solve that has met its tolerance, but may fall short of ours.
-class Standard {
+class OwnStandard {
  public:
   /// `excess` is how many times too large the error is. Returns whether to solve on.
   bool asks_more(double excess) {

@@ -11,21 +11,22 @@ namespace thermosl {
 struct Verdict {
   enum Outcome { going_on, converged, not_finite, stuck, saturated };
   /// The default of -snes_rtol. Where rounding causes more, the equations are ill-conditioned.
-  static constexpr double exact = 1e-10;
+  static constexpr double default_rtol = 1e-10;
   /// Where a looser tolerance leaves more than this share of the forces, the iteration goes on.
-  static constexpr double safe = 1e-8;
+  static constexpr double loosest_rtol = 1e-8;
   /// Iterative refinement ends with a step of this share of the displacement.
   static constexpr double last_step = 1e-8;
   /// A start for a finer mesh has this share of its first error left, and a tangent this steady.
   static constexpr double start_share = 1e-2, start_change = 0.5;
   /// After so many steps at such a limit ratio, the stress will not come back.
-  static constexpr double saturated_ratio = 1 - 1e-11, most_saturated_steps = 8;
+  static constexpr double saturated_ratio = 1 - 1e-11;
+  static constexpr int most_saturated_steps = 8;
 
-  double atol = 0, rtol = exact;
+  double atol = 0, rtol = default_rtol;
   bool sequencing = false;
   std::optional<IterativeRefinement> refinement;  ///< set for ill-conditioned equations
   Rigour rigour = Rigour::safe;
-  Standard standard;
+  OwnStandard standard;
   bool met_tolerance = false;  ///< the flags', at the last step
   double tolerance = 0, first_error = 0;
   int saturated_steps = 0;
@@ -47,18 +48,15 @@ struct Verdict {
           (now.limit_ratio < 1 || now.steps > 0))
         return converged;
     } else {
-      if (!refinement && !now.at_rest && now.rounding > exact * now.forces) refinement.emplace();
+      if (!refinement && !now.at_rest && now.rounding > default_rtol * now.forces)
+        refinement.emplace();
       if (error <= tolerance && now.limit_ratio < 1) {
-        const auto state =
-            !refinement || error == 0 ? IterativeRefinement::done
-            : step                    ? refinement->after(
-                                            *step, rigour == Rigour::as_asked ? std::max(last_step, rtol) : last_step)
-                   : IterativeRefinement::moving;
-        if (state == IterativeRefinement::stuck && error <= enough(now)) return stuck;
+        const IterativeRefinement::State state = refine(error, step);
+        if (state == IterativeRefinement::stuck && error <= required(now)) return stuck;
         met_tolerance = state == IterativeRefinement::done;
         if (met_tolerance && (rigour == Rigour::as_asked || error == 0)) return converged;
         if (met_tolerance &&
-            !standard.asks_more(error > enough(now) ? error / enough(now) : local_excess()))
+            !standard.asks_more(error > required(now) ? error / required(now) : local_excess()))
           return converged;
       }
     }
@@ -66,17 +64,26 @@ struct Verdict {
     return saturated_steps > most_saturated_steps ? saturated : going_on;
   }
 
-  [[nodiscard]] double enough(const Progress& now) const {
-    return std::max((rigour == Rigour::exact ? exact : safe) * now.forces, now.rounding) + 1e-300;
+  IterativeRefinement::State refine(double error, std::optional<double> step) {
+    if (!refinement || error == 0) return IterativeRefinement::done;
+    if (!step) return IterativeRefinement::moving;
+    return refinement->after(*step,
+                             rigour == Rigour::as_asked ? std::max(last_step, rtol) : last_step);
   }
-  /// The residual that the next step should reach.
+  /// The error that our own standard allows, whatever the flags do.
+  [[nodiscard]] double required(const Progress& now) const {
+    return std::max((rigour == Rigour::exact ? default_rtol : loosest_rtol) * now.forces,
+                    now.rounding) +
+           1e-300;
+  }
+  /// The residual that the next step should reach: as a rule half the tolerance, to be sure of it.
   [[nodiscard]] double goal(const Progress& now) const {
     constexpr double to_spare = 10;  // a node's residual need not fall as fast as the norm
     if (met_tolerance) return now.residual / (to_spare * standard.excess());
-    if (refinement) return exact * now.forces;
+    if (refinement) return default_rtol * now.forces;
     return (sequencing || rigour == Rigour::as_asked || now.at_rest
                 ? tolerance
-                : std::min(tolerance, enough(now))) /
+                : std::min(tolerance, required(now))) /
            2;
   }
 };

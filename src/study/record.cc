@@ -103,10 +103,11 @@ std::string Record::csv() const {
 std::string Record::row(std::size_t level) const {
   const auto numbers = flatten(levels[level]);
   std::map<std::string, double> values(numbers.begin(), numbers.end());
+  double unknowns = 0;
+  for (const auto& [key, value] : numbers) unknowns += key.starts_with("dofs.") ? value : 0;
   std::string heading =
       text("%5s %10s %11s %6s %8s", "level", "cells", "unknowns", "Newton", "seconds");
-  std::string line = text("%5d %10.0f %11.0f %6.0f %8.2f", level, values["cells"],
-                          values["dofs.temperature"] + values["dofs.displacement"],
+  std::string line = text("%5d %10.0f %11.0f %6.0f %8.2f", level, values["cells"], unknowns,
                           values["newton_iterations"], values["seconds.total"]);
   for (const std::string& key : shown_) {
     const std::string width = std::to_string(std::max<std::size_t>(key.size(), 15));
