@@ -27,7 +27,7 @@ def test_a_closed_crack_slides(solve, ranks, solver):
     run = solve("-dm_refine 0", config="sliding_crack", ranks=ranks, solver=solver)
     for tip in run["tips"]:
         assert abs(tip["K_II"]) == approx(math.sin(math.pi / 9) * math.cos(math.pi / 9), rel=2e-3)
-        assert abs(tip["K_I"]) < 0.01 * abs(tip["K_II"])
+        assert tip["K_I"] == 0 and "T" not in tip
     assert "Warning" not in run.stderr
 
 
@@ -80,3 +80,13 @@ def test_an_adaptive_study_with_contact_restarts_and_holds_its_bar(solve, ranks,
 def test_a_closed_strain_limiting_crack_releases_no_energy(solve, tmp_path):
     run = solve(trap(tmp_path, "closed_crack") + " -dm_refine 2 -crack_contact -strict")
     assert abs(run["tips.0.J"]) < 1e-6 * 0.01136
+
+
+@each_setup
+@pytest.mark.parametrize("load", ["-bc_top_traction_y -1",
+                                  "-bc_top_traction_y 0 -bc_crack_pressure -1"])
+def test_a_half_model_that_is_pressed_shut_has_no_k_and_no_t(solve, load, ranks, solver):
+    run = solve(f"{load} -crack_contact -dm_refine 1", config="half_strip", ranks=ranks,
+                solver=solver)
+    assert run["tips.0.K_I"] == 0 and abs(run["tips.0.T"]) < 1e-3
+    assert "Warning" not in run.stderr

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from harness import SETUPS
+from meshes import gmsh
 from outcomes import error_of
 from traps import trap
 
@@ -87,3 +88,24 @@ def test_a_face_that_crosses_the_plane_is_warned_of_and_contact_stops_it(solve, 
     ("half_compact_tension", "-crack_symmetry pin", "no plane of symmetry")])
 def test_what_is_no_plane_of_symmetry_is_refused(solve, config, options, words):
     assert words in error_of(solve(options, config=config, status=2))
+
+
+@pytest.mark.parametrize("load, k", [("-bc_crack_pressure 1", 2 / math.sqrt(math.pi)),
+                                     ("-bc_top_pressure 1 -crack_contact", 0)])
+def test_an_eighth_of_a_penny_crack_with_very_small_cells_at_its_front(solve, tmp_path, load, k):
+    drawing = """SetFactory("OpenCASCADE"); Box(1) = {0,0,0, 12,12,12}; Disk(7) = {0,0,0, 1};
+        BooleanIntersection(8) = {Surface{7}; Delete;}{Volume{1};};
+        BooleanFragments{Volume{1}; Delete;}{Surface{8}; Delete;}
+        crack() = Surface In BoundingBox{-.1,-.1,-.1, 1.2,1.2,.1};
+        plane() = Surface In BoundingBox{-.1,-.1,-.1, 13,13,.1}; plane() -= crack();
+        Physical Surface("crack") = crack(); Physical Surface("ligament") = plane();
+        Physical Surface("x") = Surface In BoundingBox{-.1,-.1,-.1, .1,13,13};
+        Physical Surface("y") = Surface In BoundingBox{-.1,-.1,-.1, 13,.1,13};
+        Physical Surface("top") = Surface In BoundingBox{-.1,-.1,11.9, 13,13,13};
+        Physical Volume("body") = Volume{:}; Field[1] = MathEval; Background Field = 1;
+        Field[1].F = "0.4 + 0.9 * sqrt((sqrt(x^2 + y^2) - 1)^2 + z^2)";
+        Mesh.MeshSizeExtendFromBoundary = 0; Mesh.MeshSizeMax = 20;"""
+    run = solve(gmsh(tmp_path, drawing, "-3 -order 4") + f" {load} -young 1 -poisson 0.3 -degree 2 "
+                f"-crack_symmetry ligament -bc_x_un 0 -bc_y_un 0 -refine_tips {5 if k else 2} "
+                "-output_fields false", solver="multigrid")
+    assert [run["fronts.0.K_I_min"], run["fronts.0.K_I_max"]] == approx([k, k], abs=0.011)

@@ -120,4 +120,4 @@ def test_random_flags_never_give_a_silent_wrong_number(solve, seed):
     assert "cannot be reached" not in run.stderr
     if run.status == 0 and "loose_solver" not in run["warning_kinds"]:
         assert run["heat_flows.bottom"] == approx(FLOW, rel=1e-4), chosen
-        assert  run["tips.0.J"] == approx(J, rel=1e-5), chosen
+        assert run["tips.0.J"] == approx(J, rel=1e-5), chosen

@@ -142,3 +142,18 @@ def test_a_thickness_scales_the_totals_alone(solve):
     ("-kinematics axisymmetric -bc_left_force_y 1", "on the axis")])
 def test_what_cannot_work_is_refused(solve, options, words):
     assert words in error_of(solve(STEEL + options, status=2))
+
+
+@each_setup
+@pytest.mark.parametrize("body", ["-degree 1", "-degree 2 -kinematics axisymmetric"])
+def test_a_uniform_pressure_leaves_no_force_along_a_curved_roller(solve, tmp_path, body, ranks,
+                                                                  solver):
+    """A heated body in a rigid elliptical socket cannot move."""
+    drawing = ('SetFactory("OpenCASCADE"); Disk(1) = {0,0,0, 2,1}; Rectangle(2) = {0,0,0, 3,3};'
+               "BooleanIntersection(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};"
+               'Physical Surface("body") = {3}; Physical Curve("a") = {1}; Physical Curve("b") = '
+               '{2}; Physical Curve("c") = {3}; Mesh.MeshSizeMax = 0.4;')
+    run = solve(gmsh(tmp_path, drawing, "-2 -order 4") + f"{STEEL} {body} -poisson 0.499 "
+                "-dilatation projected -bc_a_un 0 -bc_b_un 0 -bc_c_un 0 -temperature 1 "
+                "-reference_temperature 0 -expansion 1e-3 -dm_refine 1", ranks=ranks, solver=solver)
+    assert run["extremes.displacement.max"] < 1e-7

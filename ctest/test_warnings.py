@@ -73,6 +73,17 @@ OTHERS = [
      "-dm_refine 1"),
     ("coarse_degree", None, "-dm_plex_box_upper 10,1,1 -dm_plex_box_faces 5,2,2 -bc_left_ux 0 "
      "-bc_left_uy 0 -bc_left_uz 0 -bc_right_traction_y 1" + STEEL),
+    ("coarse_degree", None, "-dm_plex_box_upper 50,1 -dm_plex_box_faces 25,2 -expansion 1e-5 "
+     "-temperature 80 -reference_temperature 0 -bc_left_ux 0 -point_p 0,0 -bc_p_uy 0 "
+     "-bc_left_force_y 1e-3 -bc_right_force_y -1e-3" + STEEL),
+    ("coarse_degree", None, "-dm_plex_box_upper 10,0.1 -dm_plex_box_faces 10,1 -conductivity 1 "
+     "-bc_left_temperature 100 -bc_top_film_coefficient 1 -bc_top_ambient_temperature 0"),
+    ("unresolved_load", None, "-dm_plex_box_faces 10,10 -degree 2 -conductivity 'x>0.99?1e-3:1' "
+     "-bc_left_temperature 0 -bc_right_temperature 1"),
+    ("unresolved_load", None, "-dm_plex_box_faces 4,4 -degree 2 -young 'x>0.9?10:1000' -poisson 0 "
+     "-bc_left_ux 0 -bc_bottom_uy 0 -bc_right_traction_x 1 -study_levels 4"),
+    ("two_values", None, "-poisson 0 -young 'y<0.5?1:3' -bc_left_ux 0 -bc_right_ux 1 "
+     "-bc_bottom_uy 0 -point_a 0.3,0.5"),
     ("locking", None, CUBE + "-poisson 0.499 -bc_top_traction_x 1 -dm_refine 1"),
     ("formula_jump", None, "-crack_segment 0,.5,.5,.5 -dm_refine 3 -degree 2 -refine_tips 3 "
      "-poisson .3 -young 'x<.625?1:2' -bc_bottom_ux 0 -bc_bottom_uy 0 -bc_top_traction_y 1"),

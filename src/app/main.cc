@@ -66,9 +66,8 @@ int main(int count, char** arguments) {
   MPI_Init(&count, &arguments);
 
   const Summary summary =
-      run_guarded(MPI_COMM_WORLD, {arguments + 1, arguments + count}, [&](const Problem& problem) {
-        start_petsc(problem, arguments);
-      });
+      run_guarded(MPI_COMM_WORLD, {arguments + 1, arguments + count},
+                  [&](const Problem& problem) { start_petsc(problem, arguments); });
 
   const bool reported = !PetscInitializeCalled || end_petsc();
   MPI_Finalize();

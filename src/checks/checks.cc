@@ -20,8 +20,12 @@ void Checks::examine(const Solution& solution, const Results& results, std::size
   constexpr std::size_t levels_for_a_bar = 3;
   check_loads(solution, warnings_);
   if (outline_) check_facets(model_, *outline_, solution.level.space.forest.get(), warnings_);
+  if (solution.heat && !model_.problem.exact_temperature)
+    check_temperature_range(solution, warnings_);
   if (!solution.mechanics) return;
-  check_elements(solution, levels >= levels_for_a_bar || model_.problem.exact_displacement[0],
+  check_elements(solution,
+                 warnings_.kinds().contains("unresolved_load") || levels >= levels_for_a_bar ||
+                     model_.problem.exact_displacement[0],
                  warnings_);
   if (outline_) check_half_model(solution, *outline_, warnings_);
   // Pieces that were never joined are no crack.

@@ -31,6 +31,7 @@ void check_half_model(const Solution& solution, const Outline& outline, Warnings
 void check_overlap(const Solution& solution, const Outline& outline, const Results& results,
                    Warnings& warnings);
 void check_loads(const Solution& solution, Warnings& warnings);
+void check_temperature_range(const Solution& solution, Warnings& warnings);
 /// Returns whether a formula jumps in the tip's domains.
 bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings);
 void check_formulas_at_fronts(const Model& model, Warnings& warnings);

@@ -11,20 +11,38 @@ namespace {
 /// The error over the stress, as roots of mean squares. At the first, a deflection is some 4%
 /// short.
 constexpr double allowed_error = 0.2, allowed_if_incompressible = 0.05;
+/// A uniform stress, as of heating or a pull, can hide the bending beside it. So the error counts
+/// too from this share of what is left without each material's mean stress.
+constexpr double allowed_of_variation = 0.4;
 /// From this lambda / mu on, which is nu = 0.45, the error is locking's.
 constexpr double locking_ratio = 8.99;
 /// A stress is none if it is below these shares of the modulus times the strain, or times the
-/// displacement over the cell's size.
-constexpr double of_strain = 2e-3, of_motion = 1e-7;
+/// displacement over the cell's size, or of a traction.
+constexpr double of_strain = 2e-3, of_motion = 1e-7, of_traction = 1e-7;
 /// No more cells of one size than this are looked at.
 constexpr std::int64_t sample_size = 4000;
 
 /// Integrals of squares, over the shear stiffness.
 struct Squares {
   double error = 0, locking = 0, stress = 0, none = 0;
+  std::array<double, 7> moments{};  ///< the integrals of the stress itself, and then of one
 };
 
 double square(const Matrix3& m) { return dot(m[0], m[0]) + dot(m[1], m[1]) + dot(m[2], m[2]); }
+
+double largest_traction(const Model& model) {
+  double most = 0;
+  for (const Boundary& boundary : model.boundaries) {
+    for (const Part& face : boundary.parts) {
+      if (!boundary.loaded() || boundary.dim != model.dim - 1) break;
+      // Off the middle, where a formula is more likely to be singular.
+      const Vector3 place = points_in(face, model.dim, gauss(2))[0].first;
+      most = std::max(most, length(boundary.traction(model.mesh().maps[face.tree](place),
+                                                     normal_at(model.mesh(), face, place))));
+    }
+  }
+  return most;
+}
 
 class Survey {
  public:
@@ -61,6 +79,8 @@ class Survey {
           !model_.problem.projected_dilatation.value)
         sums.locking += error;
       sums.stress += weight * square(stress_[q]);
+      for (int k = 0; k < 7; ++k)
+        sums.moments[k] += k < 6 ? weight * at_[q][AtPoint::stress + k] : weight;
       sums.none += weight * mu * mu *
                    (of_strain * of_strain * square(tensor_in(at_[q], AtPoint::strain)) +
                     std::pow(of_motion * moved, 2));
@@ -139,6 +159,7 @@ void check_elements(const Solution& solution, bool judged, Warnings& warnings) {
     }
   }
   std::array<double, 4> sums{};
+  std::vector<double> means(7 * model.materials.size());
   double worst = 0;
   Vector3 where;
   agree(model.comm, [&] {
@@ -150,7 +171,9 @@ void check_elements(const Solution& solution, bool judged, Warnings& warnings) {
       const std::uint64_t lot =
           static_cast<std::uint64_t>(forest.first_global() + c) * 0x9e3779b97f4a7c15U;
       if (static_cast<double>(lot >> 11) * stands_for >= 0x1p53 || singular.contains(c)) continue;
-      const auto [error, locking, stress, none] = survey.of_cell(c);
+      const auto [error, locking, stress, none, moments] = survey.of_cell(c);
+      for (int k = 0; k < 7; ++k)
+        means[7 * model.material_of[cell.tree] + k] += stands_for * moments[k];
       const std::array terms{error, locking, stress, none};
       for (int k = 0; k < 4; ++k) sums[k] += stands_for * terms[k];
       if (error > worst)
@@ -158,14 +181,27 @@ void check_elements(const Solution& solution, bool judged, Warnings& warnings) {
     }
   });
   sum_each(model.comm, sums);
+  sum_each(model.comm, means);
+  // Contact or a foundation may take a load whole, and leave the cells only the solver's error.
+  const double faint = of_traction * largest_traction(model);
+  for (std::size_t k = 6; k < means.size(); k += 7) sums[3] += faint * faint * means[k];
   const auto [error, locking, stress, none] = sums;
+  double variation = stress;
+  for (std::size_t k = 0; k < means.size(); ++k) {
+    if (k % 7 < 6)
+      variation -= (k % 7 < 3 ? 1 : 2) * means[k] * means[k] / (means[k / 7 * 7 + 6] + 1e-300);
+  }
+  const double whole = std::pow(allowed_error, 2) * stress,
+               varying = std::pow(allowed_of_variation, 2) * variation + 1e-12 * stress;
   const bool locks =
       locking > std::pow(allowed_if_incompressible, 2) * stress + none && 2 * locking > error;
-  if (!locks && (judged || !(error > allowed_error * allowed_error * stress + none))) return;
+  if (!locks && (judged || !(error > std::min(whole, varying) + none))) return;
   const std::string place = position_text(value_of_largest(model.comm, worst, where), model.dim);
   const int degree = model.problem.degree;
-  const std::string what = text("the stress errs by about %.0f%% of its mean size, most near %s",
-                                100 * std::min(std::sqrt(error / stress), 1.0), place);
+  const std::string what =
+      text("the stress errs by about %.0f%% of %s, most near %s",
+           100 * std::min(std::sqrt(error / (locks || error > whole ? stress : variation)), 1.0),
+           locks || error > whole ? "its mean size" : "how it varies", place);
   const std::string cure = degree < 4 ? text("-degree %d", degree + 1) : "a larger -dm_refine";
   if (locks) {
     warnings.add(Trouble::locking, text("Cells of degree %d lock where Poisson's ratio is so near "

@@ -68,7 +68,8 @@ void check_ties(const Model& model, const Outline& outline, Warnings& warnings) 
                  text("At %s the faces of a crack share a vertex, which holds them together. Embed "
                       "the crack in the drawing and name it in "
                       "-crack_groups; or, with Gmsh's Crack plugin, name its mouth in "
-                      "OpenBoundaryPhysicalGroup.",
+                      "OpenBoundaryPhysicalGroup. If there should be no crack, join its sides with "
+                      "Coherence.",
                       position_text(x, mesh.dim)));
     break;
   }

@@ -15,7 +15,8 @@ struct Load {
   const Expression* formula;
   std::vector<Part> parts;  ///< faces, or whole trees
   bool held = false;
-  bool relative = held;  ///< only its differences load the body
+  bool relative = held;   ///< only its differences load the body
+  bool inverted = false;  ///< a resistance or a compliance, which layers in a row add up
 };
 
 Quadrature in_pieces(const Quadrature& rule, int pieces) {
@@ -55,6 +56,9 @@ void check_load(const Solution& solution, const Load& load, Warnings& warnings) 
   const Model& model = solution.model;
   const Forest& forest = *solution.level.space.forest;
   const Expression& formula = *load.formula;
+  const auto value_at = [&](const Vector3& x) {
+    return load.inverted ? 1 / formula(x) : formula(x);
+  };
   const int dim = model.dim - (load.parts[0].fixed != 0), order = solution.level.loop->order;
   double cells = 0;
   forest.for_cells_at(load.parts, [&](int, const Part&) { ++cells; });
@@ -75,9 +79,9 @@ void check_load(const Solution& solution, const Load& load, Warnings& warnings) 
     Vector3 at_peak;
     try {
       for_rule(model, forest.cells()[c], part, own,
-               [&](const Vector3& x, double weight) { difference += weight * formula(x); });
+               [&](const Vector3& x, double weight) { difference += weight * value_at(x); });
       for_rule(model, forest.cells()[c], part, other, [&](const Vector3& x, double weight) {
-        const double value = formula(x);
+        const double value = value_at(x);
         difference -= weight * value;
         sums[total] += weight * value, sums[size] += weight * std::abs(value),
             sums[measure] += weight;
@@ -147,6 +151,17 @@ void check_loads(const Solution& solution, Warnings& warnings) {
     look_at(model.solves_heat, {&m[Material::heat_source], trees});
     for (int d = 0; d < model.dim; ++d)
       look_at(model.solves_mechanics, {&m[Material::force_x + d], trees});
+    // A smooth property is resolved on a mesh that has more cells than there are samples.
+    const bool small =
+        static_cast<double>(solution.level.space.forest->global_size()) < samples_elsewhere;
+    for (const int p : {Material::young, Material::mu, Material::conductivity, Material::k_xx,
+                        Material::k_yy, Material::k_zz}) {
+      const bool used = p < Material::conductivity ? model.solves_mechanics : model.solves_heat;
+      for (const bool inverted : {true, false})
+        look_at(used && (small || m[p].canonical().find_first_of("<>") != std::string::npos) &&
+                    warnings.awaits(Trouble::unresolved_load),
+                {&m[p], trees, false, false, inverted});
+    }
     const bool heated =
         model.solves_mechanics && model.has_temperature() && !m[Material::expansion].zero();
     for (const int p :

@@ -55,8 +55,11 @@ FrontCurve::FrontCurve(const CoarseMesh& mesh, std::span<const FrontEdge> edges,
       const Matrix3 axes = plus(plus(own_axes(mesh, edges[e], t), 1 - t, first), t, last);
       Station station{mesh.maps[edges[e].part.tree](edges[e].reference(t)), 0,
                       axes_from(axes[0], axes[2])};
-      if (!stations.empty())
+      if (!stations.empty()) {
         station.s = stations.back().s + thermosl::length(station.x - stations.back().x);
+        station.bulge = mesh.maps[edges[e].part.tree](edges[e].reference(t - 0.5 / per_edge)) -
+                        0.5 * (station.x + stations.back().x);
+      }
       stations.push_back(station);
     }
   }
@@ -77,7 +80,7 @@ FrontPlace FrontCurve::place_of(const Vector3& x, int segment) const {
                                    : before / (before - after + 1e-300),
                t = std::clamp(share, 0.0, 1.0);
   const Matrix3 axes = plus(from.axes, t, plus(to.axes, -1, from.axes));
-  Vector3 offset = times(axes, x - from.x - t * (to.x - from.x));
+  Vector3 offset = times(axes, x - from.x - t * (to.x - from.x) - 4 * t * (1 - t) * to.bulge);
   offset[2] = 0;
   return {segment, share, from.s + t * (to.s - from.s), axes, offset};
 }

@@ -32,6 +32,8 @@ struct Station {
   double s = 0;  ///< the arc length
   /// Ahead, normal to the crack, and along the front. They turn smoothly where the edges do not.
   Matrix3 axes;
+  /// From the middle of the chord that ends here to the front. The smallest cells are narrower.
+  Vector3 bulge;
 };
 
 /// Where a position lies: in the plane normal to the front at some arc length.

@@ -28,7 +28,9 @@ using InDomains = std::array<Vector3, 4>;
 class Fit {
  public:
   /// Collective.
-  Fit(MPI_Comm comm, const FrontForces& forces, Splines splines) : splines_(std::move(splines)) {
+  Fit(MPI_Comm comm, const FrontForces& forces, Splines splines,
+      const std::array<bool, 2>& mirrored)
+      : splines_(std::move(splines)) {
     const std::size_t n = splines_.size(), width = n + 12;
     std::vector<double> rows(n * width);
     for (const auto& growth : forces.growth) {
@@ -45,19 +47,19 @@ class Fit {
       });
     }
     sum_each(comm, rows);
-    // The matrix is nearly the splines' mass matrix, so Gauss and Jordan need no pivots.
-    for (std::size_t i = 0; i < n; ++i) {
-      for (std::size_t other = 0; other < n; ++other) {
-        const double factor = other == i ? 0 : rows[other * width + i] / rows[i * width + i];
-        for (std::size_t j = i; j < width && factor != 0; ++j)
-          rows[other * width + j] -= factor * rows[i * width + j];
-      }
-    }
     coefficients_.resize(n);
-    for (std::size_t i = 0; i < n; ++i) {
-      for (int k = 0; k < 12; ++k)
-        coefficients_[i][k / 3][k % 3] = rows[i * width + n + k] / rows[i * width + i];
+    solve(rows, 3, 4);
+    // On a plane of symmetry all but K_III have no slope, so the last two coefficients are one.
+    for (int end = 0; end < 2 && n > 3; ++end) {
+      if (!mirrored[end]) continue;
+      const std::size_t last = end ? n - 1 : 0, next = end ? n - 2 : 1;
+      for (std::size_t j = 0; j < width; ++j)
+        rows[next * width + j] += std::exchange(rows[last * width + j], 0);
+      for (std::size_t i = 0; i < n; ++i)
+        rows[i * width + next] += std::exchange(rows[i * width + last], 0);
+      rows[last * width + last] = 1, rows[last * width + next] = -1;
     }
+    solve(rows, 0, 3);
   }
 
   InDomains operator()(double s) const {
@@ -69,6 +71,23 @@ class Fit {
   }
 
  private:
+  /// For the integrals from `first` to before `end`. The matrix is nearly the splines' mass matrix,
+  /// so Gauss and Jordan need no pivots.
+  void solve(std::vector<double> rows, int first, int end) {
+    const std::size_t n = splines_.size(), width = n + 12;
+    for (std::size_t i = 0; i < n; ++i) {
+      for (std::size_t other = 0; other < n; ++other) {
+        const double factor = other == i ? 0 : rows[other * width + i] / rows[i * width + i];
+        for (std::size_t j = i; j < width && factor != 0; ++j)
+          rows[other * width + j] -= factor * rows[i * width + j];
+      }
+    }
+    for (std::size_t i = 0; i < n; ++i) {
+      for (int k = 3 * first; k < 3 * end; ++k)
+        coefficients_[i][k / 3][k % 3] = rows[i * width + n + k] / rows[i * width + i];
+    }
+  }
+
   Splines splines_;
   std::vector<InDomains> coefficients_;
 };
@@ -185,7 +204,7 @@ class FrontFitter {
     for (int i = 0; i < curve_.segments(); ++i)
       nodes += least_nodes_in_span * curve_.between(i, i + 1) / shortest_span(i);
     const int degree = std::clamp(static_cast<int>(nodes + 0.4), 1, 3);
-    return {model_.comm, forces_, Splines(breaks, curve_.closed, degree)};
+    return {model_.comm, forces_, Splines(breaks, curve_.closed, degree), front_.mirrored};
   }
 
   /// Halves each span in which that changes the values alike in all domains, and by more than the
@@ -248,14 +267,14 @@ class FrontFitter {
                   position_text(curve_.stations[worst].x, 3), more,
                   degree_ == 1 ? ", or give -degree 2" : "");
     }
-    if (spread > most_spread) {
+    if (spread > most_spread && mismatch < std::max(most_mismatch, 3 * spread)) {
       return text(
           "the domains of J and K give a spread of %.2g%%. Raise -dm_refine or -degree, or mesh "
           "the front more finely",
           100 * spread);
     }
     if (mismatch <= most_mismatch) return "";
-    return text("J differs by %.2g%% from what the Ks give. Raise -refine_tips or -dm_refine",
+    return text("J differs by %.2g%% from what the Ks give. Raise -dm_refine or -degree",
                 100 * mismatch);
   }
 

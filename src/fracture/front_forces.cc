@@ -243,6 +243,7 @@ class ForceSummer {
       if (outer) {
         const Vector3 force = length(area) * cell.traction(face, on_face, point, normal,
                                                            tensor_in(values, AtPoint::stress));
+        result_.energy += length(area) * front_.radius[segment_] * cell.contact_energy(face, point);
         Matrix3 axes, stress;
         const auto all =
             tensors(cell, point, values, {.thermal = cell.thermal_strain(reference, point.x)}, axes,

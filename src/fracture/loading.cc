@@ -97,6 +97,18 @@ Loading LoadedCell::loading(const MappedPoint& point, const MechanicalValues& va
   return result;
 }
 
+double LoadedCell::contact_pressure(const Part& face, const MappedPoint& point) const {
+  const Contact* contact = solution_.mechanics->contact.get();
+  return contact ? contact->pressure_at(face, solution_.level.space.forest->cells()[index].in_tree(
+                                                  point.reference.place))
+                 : 0;
+}
+
+double LoadedCell::contact_energy(const Part& face, const MappedPoint& point) const {
+  const double pressure = contact_pressure(face, point);
+  return pressure == 0 ? 0 : pressure * pressure / moduli_at(material_, point.x).mu;
+}
+
 Matrix3 LoadedCell::as_the_law_sees(Matrix3 gradient, const MechanicalValues& values) const {
   for (int d = 0; d < model_.dim && model_.problem.projected_dilatation.value; ++d)
     gradient[d][d] = values[AtPoint::strain + d];

@@ -51,6 +51,10 @@ class LoadedCell {
                                  const MappedPoint& point, const Vector3& normal,
                                  const Matrix3& stress) const;
 
+  /// The pressure of contact on a face of its tree.
+  [[nodiscard]] double contact_pressure(const Part& face, const MappedPoint& point) const;
+  /// About the energy per volume that this pressure stands for.
+  [[nodiscard]] double contact_energy(const Part& face, const MappedPoint& point) const;
   /// The gradient whose strain the law sees. Near a tip the interaction integrals rest on that: two
   /// terms in 1 / r^2 must cancel.
   [[nodiscard]] Matrix3 as_the_law_sees(Matrix3 gradient, const MechanicalValues& values) const;

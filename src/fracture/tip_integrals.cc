@@ -13,6 +13,9 @@ namespace {
 
 constexpr std::array plane_modes{Mode::opening, Mode::sliding, Mode::point_force};
 
+/// A tip is closed if its faces touch over most of this share of its radius, or of its own cell.
+constexpr double closing_share = 0.02;
+
 /// The integrand of J or of a mode. The flux is stress . moved + rest: on a face, the known
 /// traction stands for stress . n.
 struct Integrand {
@@ -67,6 +70,10 @@ class TipIntegrals {
     result.idle = std::abs(result.J) + range_of(sums_[0]) <
                   negligible_release * global_sum(model_.comm, energy_) / tip_.radius;
     if (!linear_) return result;
+    // Faces that touch have no K_I. Its integral would only show how their pressure swings in the
+    // cells at the tip, where they slide, and so would T's.
+    const bool closed = global_sum(model_.comm, touching_) > 0;
+    if (closed) sums_[1] = {};
     const double modulus = crack_modulus(moduli_), opening = modulus / 2 * mean_of(sums_[1]),
                  sliding = modulus / 2 * mean_of(sums_[2]), size = std::hypot(opening, sliding);
     result.K = {opening, sliding};
@@ -81,6 +88,7 @@ class TipIntegrals {
                  stress = std::abs(along) + size / std::sqrt(2 * std::numbers::pi * tip_.radius);
     // Faces that are both dragged one way give that stress a logarithm in place of a constant.
     if (std::abs(share * at_tip_[0]) <= 0.01 * stress + 0.1 * share * at_tip_[3]) result.T = along;
+    if (closed && !result.idle) result.T.reset();
     result.T_spread = modulus * range_of(sums_[3]) / (stress + 1e-300);
     return result;
   }
@@ -219,6 +227,10 @@ class TipIntegrals {
                       cell.q.value(point.reference);
         }
         const double distance = length(point.x - tip_.x);
+        energy_ += length(area) * tip_.radius * cell.q.value(point.reference)[0] *
+                   cell.contact_energy(face, point);
+        if (distance < std::max(closing_share * tip_.radius, tip_cell_size_))
+          touching_ += cell.contact_pressure(face, point) > 0 ? length(area) : -length(area);
         if (distance < std::min(nearest[0], 0.05 * cell.size))
           nearest = {distance, dot(traction, tip_.ahead), dot(traction, normal)};
       });
@@ -249,6 +261,8 @@ class TipIntegrals {
   Field weights_;  ///< q of the three domains at each node
   Moduli moduli_{};
   double free_strain_ = 0, tip_cell_size_ = 0, energy_ = 0;
+  double touching_ =
+      0;  ///< near the tip: the length of face that touches, less that which does not
   std::array<Vector3, 4> sums_;  ///< for J and each mode, in each domain
   /// Over the faces at the tip: the traction ahead, the normal one, one, and the normal one's size.
   std::array<double, 4> at_tip_{};

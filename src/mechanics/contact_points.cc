@@ -16,6 +16,8 @@ Vector3 within(const Cell& cell, const Vector3& in_tree) {
 
 ContactPoints::ContactPoints(const Model& model, const Space& space)
     : model_(model), space_(space), cells_(model.contact_faces.size()) {
+  for (const int node : space.nodes_in(model.mesh().ligaments))
+    on_ligaments_.insert(space.global(node));
   std::vector<FaceCell> mine;
   std::vector<int> local_cells;
   std::vector<std::int64_t> nodes;
@@ -86,7 +88,9 @@ void ContactPoints::add_points(const FaceCell& own, int local_cell,
     };
     add(own, place, -1);
     if (other) add(*other, within(other->cell, pair.on_twin(in_tree)), 1);
-    std::erase_if(terms, [](const auto& term) { return std::abs(term.second) < 1e-7; });
+    std::erase_if(terms, [&](const auto& term) {
+      return std::abs(term.second) < 1e-7 || (!other && on_ligaments_.contains(term.first));
+    });
     all.push_back({normal_at(model_.mesh(), pair.face, inside), {terms.begin(), terms.end()}});
     // A point on the axis has no area, but must not overlap either.
     const double radius = std::max(map(in_tree)[0], 1e-2 * map(centre)[0]);

@@ -45,6 +45,7 @@ class ContactPoints {
   const Model& model_;
   const Space& space_;
   std::vector<std::vector<FaceCell>> cells_;  ///< on each face, along the forest's curve
+  std::set<std::int64_t> on_ligaments_;       ///< nodes that a plane of symmetry holds already
   std::vector<int> twin_of_;                  ///< the first of all points that has the same place
   std::vector<double> weights_;               ///< of all points in a mean
 };

@@ -157,7 +157,9 @@ StressEquation::Balance Mechanics::balance(const double* u, double* result) {
 
 StressEquation::Balance Mechanics::residual(const double* u, double* result) {
   const Event event("Residual");
-  const Balance sizes = model_.dim == 2 ? balance<2>(u, result) : balance<3>(u, result);
+  Balance sizes = model_.dim == 2 ? balance<2>(u, result) : balance<3>(u, result);
+  // Springs may carry the whole load, and leave the cells none.
+  if (!jacobian_.springs.empty()) sizes.forces = std::hypot(sizes.forces, load_size());
   last_ratio_ = sizes.stress_limit_ratio;
   if (contact) contact->add_forces(u, result);
   for (const auto& entry : foundations_) entry.second->add(1.0, u, result);

@@ -158,7 +158,15 @@ void check_anchors(const Model& model) {
            }));
     }
   }
-  for (const Piece& piece : pieces) check_piece(model, piece, pieces.size() == 1);
+  try {
+    for (const Piece& piece : pieces) check_piece(model, piece, pieces.size() == 1);
+  } catch (const InputError& error) {
+    if (pieces.size() == 1 || !model.problem.mesh.file || !mesh.left_faces.empty()) throw;
+    throw InputError(
+        text("%s But if the mesh's %d pieces should be one body, join them in Gmsh with Coherence "
+             "or BooleanFragments.",
+             error.what(), pieces.size()));
+  }
 }
 
 }  // namespace thermosl

@@ -55,6 +55,32 @@ Probe probe_at(const Model& model, const Vector3& x, const std::string& origin, 
   return probe;
 }
 
+/// A material's formula that jumps at the probe, or null.
+const Expression* jump_at(const Model& model, const Probe& probe) {
+  constexpr double beside = 1e-8, least_jump = 1e-3;  // shares of the tree's size, and of the value
+  for (const Expression& formula : model.material(probe.places[0].tree).properties) {
+    const std::ptrdiff_t p = &formula - model.material(probe.places[0].tree).properties.data();
+    if (formula.canonical().find_first_of("<>") == std::string::npos ||
+        (p >= Material::heat_source && p <= Material::force_z))
+      continue;
+    std::vector<double> values;
+    for (const auto& [tree, reference] : probe.places) {
+      for (int c = 0; c < 1 << model.dim; ++c) {
+        Vector3 near = reference;
+        for (int d = 0; d < model.dim; ++d)
+          near[d] = std::clamp(near[d] + (c >> d & 1 ? beside : -beside), beside, 1 - beside);
+        values.push_back(formula(model.mesh().maps[tree](near)));
+      }
+    }
+    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    const TreeMap& map = model.mesh().maps[probe.places[0].tree];
+    if (*high - *low > least_jump * std::max({std::abs(*high), std::abs(*low),
+                                              std::abs(formula(map(Part().middle(model.dim))))}))
+      return &formula;
+  }
+  return nullptr;
+}
+
 void warn_of_interface(const Model& model, const Probe& probe, const std::string& origin,
                        Warnings& warnings) {
   std::string side = "the cells that are in no region";
@@ -80,6 +106,11 @@ void place_probes(Model& model, Warnings& warnings) {
     if (probe.places.empty()) {
       throw InputError(text("%s: the point %s is outside the body. %s", point.origin,
                             position_text(probe.x, model.dim), extent_text(model.mesh())));
+    }
+    if (const Expression* formula = jump_at(model, probe)) {
+      warnings.add(Trouble::two_values, text("%s lies where %s jumps, and reports a mean of the "
+                                             "two sides. Move it a little to choose one.",
+                                             point.origin, formula->origin()));
     }
   }
   for (const auto& [key, line] : model.problem.lines) {

@@ -18,7 +18,8 @@ Vector3 times(const Matrix3& m, const Vector3& v) {
 
 /// Sums over the faces at a node.
 struct Normals {
-  Vector3 by_area;  ///< which a uniform pressure acts along
+  Vector3
+      by_area;  ///< the node's share of the cells' own areas, along which a uniform pressure acts
   Vector3 sum;
   Matrix3 squares;
   Normals& operator+=(const Normals& other) {
@@ -29,7 +30,7 @@ struct Normals {
 };
 
 /// Collective. The normals are the coarse mesh's own, which are smooth where the cells' are not.
-std::map<int, Normals> normals_on(const Boundary& boundary, const Space& space) {
+std::map<int, Normals> normals_on(const Boundary& boundary, const Space& space, bool axisymmetric) {
   const CoarseMesh& mesh = space.forest->mesh();
   std::map<int, Normals> at_nodes;
   for (const int node : space.nodes_in(boundary.parts)) at_nodes[node];
@@ -42,11 +43,18 @@ std::map<int, Normals> normals_on(const Boundary& boundary, const Space& space) 
       const Vector3 place =
           (1 - 1e-12) * cell.in_tree(space.slot_place(c, slot)) + 1e-12 * face.middle(space.dim);
       const Vector3 n = normal_at(mesh, face, place);
-      const double area = stretch_of(face, space.dim, mesh.maps[cell.tree].tangents(place)) *
-                          std::pow(cell.fraction(), space.dim - 1);
-      at_nodes[space.nodes(c)[slot]] += {area * n, n, {n[0] * n, n[1] * n, n[2] * n}};
+
+      at_nodes[space.nodes(c)[slot]] += {{}, n, {n[0] * n, n[1] * n, n[2] * n}};
     }
   });
+  for_face_points(space, boundary.parts, gauss(space.degree + 1), axisymmetric,
+                  [&](int cell, const MappedPoint& point, const Vector3& area) {
+                    const auto weights = slot_weights(space, cell, point.reference);
+                    for (int slot = 0; slot < space.slots; ++slot) {
+                      const auto found = at_nodes.find(space.nodes(cell)[slot]);
+                      if (found != at_nodes.end()) found->second.by_area += weights[slot] * area;
+                    }
+                  });
   // Five vectors for each node would be a large array, so they are shared one at a time.
   std::vector<Vector3> shared(space.local());
   for (int k = 0; k < 5; ++k) {
@@ -82,8 +90,28 @@ void add_normals(const Normals& normals, const Boundary& boundary, Grips& grips)
   }
   // Faces that point opposite ways, as a crack's do at its tip, have no mean.
   if (principal.size() == 1 && length(normals.sum) > count / 2)
-    principal[0] = {&boundary, value, unit(normals.by_area)};
+    principal[0] = {&boundary, value, unit(normals.sum), 1, normals.by_area};
   for (const Grip& grip : principal) grips.add(grip);
+}
+
+/// The true normals tell which directions differ. But only if the cells' own are held does a
+/// uniform pressure leave no force along the boundary (Engelman, Sani and Gresho, 1982).
+Grips made_consistent(const Grips& grips, int dim) {
+  constexpr double least_cosine = 0.85;  // on the axis a node may have no share of the area
+  if (std::ssize(grips.basis()) == dim) return grips;
+  Grips turned;
+  for (Grip grip : grips.all()) {
+    Vector3 sum;
+    bool beside_component = false;
+    for (const Grip& other : grips.all()) {
+      if (length(cross(other.direction, grip.direction)) > same_direction) continue;
+      sum += other.area, beside_component |= length(other.area) == 0;
+    }
+    if (!beside_component && dot(sum, grip.direction) > least_cosine * length(sum))
+      grip.direction = unit(sum);
+    turned.add(grip);
+  }
+  return turned.basis().size() == grips.basis().size() ? turned : grips;
 }
 
 }  // namespace
@@ -113,7 +141,7 @@ std::map<int, Grips> grips_on_rollers(const Model& model, const Space& space) {
   std::map<int, Grips> grips;
   for (const Boundary& boundary : model.boundaries) {
     if (!boundary.conditions.normal_displacement) continue;
-    rollers.emplace_back(&boundary, normals_on(boundary, space));
+    rollers.emplace_back(&boundary, normals_on(boundary, space, model.axisymmetric));
     for (const auto& entry : rollers.back().second) grips[entry.first];
   }
   // Held components come first, so that they stay exact.
@@ -129,6 +157,7 @@ std::map<int, Grips> grips_on_rollers(const Model& model, const Space& space) {
   for (const auto& [boundary, at_nodes] : rollers) {
     for (const auto& [node, normals] : at_nodes) add_normals(normals, *boundary, grips[node]);
   }
+  for (auto& entry : grips) entry.second = made_consistent(entry.second, space.dim);
   return grips;
 }
 

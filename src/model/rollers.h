@@ -14,6 +14,7 @@ struct Grip {
   const Expression* value;
   Vector3 direction;
   double share = 1;  ///< of the value, which at a corner is that of several faces
+  Vector3 area;      ///< of a smooth roller: the node's share of it
 };
 
 /// The grips at one node.

@@ -20,9 +20,11 @@ constexpr double change_from_rest = 10;
 /// Our own choices let the iteration converge. A user's may not.
 std::string advice_on_flags() {
   const std::string flags = flags_given(
-      "", {"-ksp_rtol", "-ksp_atol", "-ksp_type", "-ksp_norm_type", "-ksp_convergence_test",
-           "-snes_ksp_ew", "-snes_lag_jacobian", "-snes_linesearch_type",
-           "-snes_linesearch_damping", "-snes_linesearch_maxstep", "-snes_norm_schedule"});
+      "",
+      {"-ksp_rtol", "-ksp_atol", "-ksp_type", "-ksp_norm_type", "-ksp_convergence_test",
+       "-snes_ksp_ew", "-snes_lag_jacobian", "-snes_linesearch_type", "-snes_linesearch_damping",
+       "-snes_linesearch_maxstep", "-snes_norm_schedule", "-pc_type", "-mat_mumps_icntl_24",
+       "-mat_mumps_icntl_35", "-mat_mumps_cntl_3", "-mat_mumps_cntl_4"});
   return flags.empty() ? "" : text(" But first leave out %s: inexact steps can cause this.", flags);
 }
 

@@ -1,5 +1,6 @@
 """Meshing a drawing with Gmsh, in cells that follow its curves."""
 
+import math
 import os
 import re
 from pathlib import Path
@@ -20,6 +21,8 @@ CELLS_PER_TURN = {2: 16, 3: 12}
 SOUND_JACOBIAN = 0.05
 # Meshes tried, each with half again as many cells on the curves, before giving up.
 ATTEMPTS = 4
+# OpenCASCADE pads a box by 1e-7 each way, so a curve whose box is smaller than this is a point.
+POINT_SIZE = 1e-6
 PYRAMID = 7
 PLURALS = {"Triangle": "triangles", "Quadrilateral": "quadrilaterals", "Prism": "prisms",
            "Tetrahedron": "tetrahedra", "Hexahedron": "hexahedra"}
@@ -91,6 +94,17 @@ def bend(dim: int, order: int) -> bool:
     return least_jacobian(dim) > SOUND_JACOBIAN
 
 
+def has_apex() -> bool:
+    """Whether a cone comes to a point, where cells that follow the curvature would never end."""
+    def is_point(curve: tuple[int, int]) -> bool:
+        box = gmsh.model.getBoundingBox(*curve)
+        return bool(math.dist(box[:3], box[3:]) < POINT_SIZE)
+
+    return any(is_point(curve) for surface in gmsh.model.getEntities(2)
+               if gmsh.model.getType(*surface) in ("Cone", "Surface of Revolution")
+               for curve in gmsh.model.getBoundary([surface], combined=False, oriented=False))
+
+
 def make_mesh(order: int | None, size: float | None, report: Report) -> None:
     dim = report.dim = gmsh.model.getDimension()
     if dim < 2:
@@ -110,8 +124,12 @@ def make_mesh(order: int | None, size: float | None, report: Report) -> None:
         set_options(MeshSizeMax=size,
                     MeshSizeMin=min(size, gmsh.option.getNumber("Mesh.MeshSizeMin")))
     per_turn = gmsh.option.getNumber("Mesh.MeshSizeFromCurvature") or CELLS_PER_TURN[dim]
+    apex = has_apex()
     for attempt in range(ATTEMPTS):
-        set_options(MeshSizeFromCurvature=round(per_turn * 1.5 ** attempt))
+        cells = round(per_turn * 1.5 ** attempt)
+        set_options(MeshSizeFromCurvature=0 if apex else cells)
+        if apex:
+            set_options(MinimumCirclePoints=cells + 1)
         if meshed and not size and attempt == 0:
             gmsh.model.mesh.setOrder(1)  # the script may have refined or recombined its mesh
         else:

@@ -50,6 +50,11 @@ def read_text(path: Path, mesh: Mesh) -> tuple[list[int], list[tuple[Shape, Rows
     for keyword, words in found.items():
         if keyword in KEYWORDS:
             shape, count = KEYWORDS[keyword]
+            numbers, rows = len(words) - 1, int(words[0])
+            if rows and numbers % rows == 0 and numbers // rows > count + 1:
+                raise MeshError(f"its {keyword} have {numbers // rows - 1} nodes, as Gmsh writes "
+                                "curved ones, but Medit's have corners alone. Save it at first "
+                                "order, or as .msh")
             blocks.append((shape, [list(map(int, row))
                                    for row in table(keyword, words, count + 1)]))
         elif keyword.startswith("pyramids") and len(words) > 1:

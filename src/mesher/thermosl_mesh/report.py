@@ -28,17 +28,19 @@ class Report:
     groups: list[tuple[str, ...]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)
+    uses_z: bool = False  # an earlier group, such as the body, spreads along z
 
     def add_group(self, name: str, dim: int, count: int, points: Floats) -> None:
         what = "cells" if dim == self.dim else ("points", "edges", "faces")[dim]
         low, high = points.min(axis=0), points.max(axis=0)
         rounding = 1e-9 * np.abs(points).max()
+        self.uses_z |= bool(high[2] - low[2] > rounding)
         ranges = []
         for axis, *ends in zip("xyz", low, high):
             first, last = (f"{0 if abs(end) <= rounding else end:.5g}" for end in ends)
             if first != last:
                 ranges.append(f"{axis} {first} to {last}")
-            elif axis != "z" or first != "0" or self.dim == 3:
+            elif axis != "z" or first != "0" or self.dim == 3 or self.uses_z:
                 ranges.append(f"{axis} = {first}")
         self.groups.append((name.replace(" ", "_"), f"{count} {what[:-1] if count == 1 else what}",
                             ", ".join(ranges)))
