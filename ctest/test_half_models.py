@@ -1,6 +1,7 @@
 """A half or a quarter of a body gives the whole one's J and K."""
 
 import math
+import statistics
 
 import pytest
 from pytest import approx
@@ -90,9 +91,7 @@ def test_what_is_no_plane_of_symmetry_is_refused(solve, config, options, words):
     assert words in error_of(solve(options, config=config, status=2))
 
 
-@pytest.mark.parametrize("load, k", [("-bc_crack_pressure 1", 2 / math.sqrt(math.pi)),
-                                     ("-bc_top_pressure 1 -crack_contact", 0)])
-def test_an_eighth_of_a_penny_crack_with_very_small_cells_at_its_front(solve, tmp_path, load, k):
+def test_an_eighth_of_a_penny_crack_takes_loads_on_its_face(solve, tmp_path):
     drawing = """SetFactory("OpenCASCADE"); Box(1) = {0,0,0, 12,12,12}; Disk(7) = {0,0,0, 1};
         BooleanIntersection(8) = {Surface{7}; Delete;}{Volume{1};};
         BooleanFragments{Volume{1}; Delete;}{Surface{8}; Delete;}
@@ -105,7 +104,14 @@ def test_an_eighth_of_a_penny_crack_with_very_small_cells_at_its_front(solve, tm
         Physical Volume("body") = Volume{:}; Field[1] = MathEval; Background Field = 1;
         Field[1].F = "0.4 + 0.9 * sqrt((sqrt(x^2 + y^2) - 1)^2 + z^2)";
         Mesh.MeshSizeExtendFromBoundary = 0; Mesh.MeshSizeMax = 20;"""
-    run = solve(gmsh(tmp_path, drawing, "-3 -order 4") + f" {load} -young 1 -poisson 0.3 -degree 2 "
-                f"-crack_symmetry ligament -bc_x_un 0 -bc_y_un 0 -refine_tips {5 if k else 2} "
-                "-output_fields false", solver="multigrid")
-    assert [run["fronts.0.K_I_min"], run["fronts.0.K_I_max"]] == approx([k, k], abs=0.011)
+    model = (gmsh(tmp_path, drawing, "-3 -order 4") + " -young 1 -poisson 0.3 -degree 2 "
+             "-crack_symmetry ligament -bc_x_un 0 -bc_y_un 0 -output_fields false "
+             "-solver multigrid")
+    # The cells at the front are narrower than the gap between its arcs and their chords.
+    pressed, pulled = ([point["K_I"] for point in solve(f"{model} -refine_tips 4 {load}")
+                        ["fronts.0.points"]] for load in ("-bc_crack_pressure 1",
+                                                          "-bc_top_pressure -1"))
+    assert pressed == approx(pulled, rel=1e-3)
+    assert statistics.mean(pressed) == approx(2 / math.sqrt(math.pi), rel=5e-3)
+    shut = solve(f"{model} -refine_tips 2 -bc_top_pressure 1 -crack_contact")
+    assert [shut["fronts.0.K_I_min"], shut["fronts.0.K_I_max"]] == approx([0, 0], abs=0.01)

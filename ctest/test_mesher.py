@@ -167,6 +167,15 @@ def test_a_step_solid_with_a_bore(solve, tmp_path):
     assert run["heat_flows.front"] == approx(-0.5 * (4 - math.pi / 4), rel=1e-5)
 
 
+def test_a_cone_with_its_apex(solve, tmp_path):
+    (tmp_path / "cone.geo").write_text(
+        'SetFactory("OpenCASCADE"); Cone(1) = {0, 0, 0, 0, 0, 1, 1, 0};\n'
+        'Physical Surface("base") = {2}; Physical Volume("body") = {1};\n')
+    mesh, _ = meshes.mesher(tmp_path / "cone.geo", "--size", "1")
+    run = solve(f"{mesh} -degree 2 -heat_source 1 -bc_base_temperature 0")
+    assert run["heat_flows.base"] == approx(-math.pi / 3, rel=2e-3)
+
+
 @pytest.mark.parametrize("name, text, flags, advice", [
     ("a.geo", "Point(1) = {0, 0", [], "syntax error"), ("a.geo", None, [], "No such file"),
     ("a.inp", "*NODE\n1, 0, 0\n*ELEMENT, TYPE=CPE3\n1, 1, 2, 3\n", [], "line 3"),

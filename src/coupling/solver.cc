@@ -71,7 +71,7 @@ void Solver::start_from_coarser(int coarser_levels) {
 Iterations Solver::solve_mechanics(bool talks) {
   Mechanics& mechanics = *solution_.mechanics;
   const std::function<Iterations()> each_trial = [&, start = solution_.started]() mutable {
-    const Iterations done = newton_->solve(solution_.displacement, start, talks);
+    Iterations done = newton_->solve(solution_.displacement, start, talks);
     start = mechanics.last_ratio();
     newton_->expect_change(1);
     return done;

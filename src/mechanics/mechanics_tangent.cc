@@ -90,14 +90,14 @@ PointTable<float> tabulate_tangent(const Mechanics& mechanics, Calm& calm) {
 }
 
 template <class T>
-Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, Constraints constraints) {
+Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, const Constraints& constraints) {
   const int dim = model.dim, to_strain_and_back = 4 * dim * dim * dim + 2 * dim;
   const int apply_tangent = tensor_size(dim) * (model.nonlinear ? 5 : 1) + 6;
   return {.loop = &loop,
           .width = dim,
           .flops_per_point = 1.0 * to_strain_and_back + apply_tangent,
-          .held = std::move(constraints.held),
-          .rollers = std::move(constraints.rollers)};
+          .held = constraints.held,
+          .rollers = constraints.rollers};
 }
 
 }  // namespace

@@ -158,7 +158,8 @@ Suggestion suggest(const std::string& typed) {
 std::string advice_on_unknown(const std::string& typed) {
   if (typed == "prefix_push" || typed == "prefix_pop")
     return "Prefixes cannot be pushed here: write each name in full.";
-  const std::string rest = "-help lists all options.", nearest = suggest(typed).name;
+  std::string rest = "-help lists all options.";
+  const std::string nearest = suggest(typed).name;
   if (!nearest.empty()) return text("Did you mean -%s? %s", nearest, rest);
   if (!typed.starts_with("bc_")) return rest;
   std::vector<std::string> endings;
