@@ -1,11 +1,14 @@
 """Runs the program as a user does. CTest says where it is, and how MPI starts it."""
 
+import csv
 import json
 import os
 import shlex
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 CONFIG = ROOT / "config"
@@ -39,6 +42,13 @@ class Run:
     @property
     def summary(self):
         return json.loads((self.folder / "summary.json").read_text())
+
+    @property
+    def history(self):
+        """The columns of history.csv."""
+        with open(self.folder / "history.csv", newline="") as file:
+            names, *rows = csv.reader(file)
+        return dict(zip(names, np.array([[float(v or "nan") for v in row] for row in rows]).T))
 
     def __getitem__(self, key):
         """A value of the summary by its dotted path."""

@@ -172,7 +172,7 @@ def test_a_cone_with_its_apex(solve, tmp_path):
         'SetFactory("OpenCASCADE"); Cone(1) = {0, 0, 0, 0, 0, 1, 1, 0};\n'
         'Physical Surface("base") = {2}; Physical Volume("body") = {1};\n')
     mesh, _ = meshes.mesher(tmp_path / "cone.geo", "--size", "1")
-    run = solve(f"{mesh} -degree 2 -heat_source 1 -bc_base_temperature 0")
+    run = solve(f"{mesh} -degree 2 -conductivity 1 -heat_source 1 -bc_base_temperature 0")
     assert run["heat_flows.base"] == approx(-math.pi / 3, rel=2e-3)
 
 

@@ -2,7 +2,8 @@
 
 #include "app/printer.h"
 #include "app/writer.h"
-#include "checks/checks.h"
+
+#include "app/examiner.h"
 #include "problem/petsc_options.h"
 #include "study/preflight.h"
 #include "study/sizes.h"
@@ -44,10 +45,12 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
 
   Writer writer(model, record, warnings, costs, summary);
   Printer printer(model, record);
+  Examiner examiner(model, checks, record, warnings);
+  problem.scope->watched = true;
   auto restored = writer.restore();
   try {
-    study.run(std::move(restored), {&writer, &printer});
-    checks.examine(study.step->solution, study.step->results, record.levels.size());
+    study.run(std::move(restored), {&examiner, &writer, &printer});
+    examiner.conclude(*study.step);
     (study.levels_solved > 0 ? warn_of_unused : warn_of_unused_at_set_up)(comm, problem, warnings);
     printer.results();
     if (problem.study.tolerance && !record.target_met()) {
@@ -59,6 +62,7 @@ void run_job(MPI_Comm comm, const Problem& problem, Summary& summary) {
     writer.write_summary(strict_refusal(problem, warnings));
     printer.done(MPI_Wtime() - costs.start);
   } catch (const Error& error) {
+    examiner.warn();
     if (writer.has_started()) warn_of_unused_at_set_up(comm, problem, warnings);
     writer.fail(error);
   } catch (const std::exception& error) {

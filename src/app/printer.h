@@ -17,6 +17,31 @@ class Printer : public Observer {
                           space.forest->global_size(), space.degree, model_.dim,
                           space.global_size(), ranks, ranks > 1 ? "s" : ""));
   }
+  void stepped(const Step&, const Moment& moment) override {
+    constexpr double seconds_between_lines = 5;
+    const Course& course = record_.course;
+    const double now = MPI_Wtime();
+    if (course.steps == 0 || !clock_) clock_ = Clock{now, now, course.time, course.steps};
+    if (course.steps == 0 && record_.levels.empty()) note_start();
+    const double step = course.time - std::exchange(clock_->time, course.time);
+    const bool asked = moment.stored && !record_.is_study() && !model_.problem.time.output_every;
+    if (!(asked || now - clock_->line > seconds_between_lines) || course.steps == clock_->steps)
+      return;
+    clock_->line = now;
+    // Steps that have grown so far will as a rule go on growing.
+    const double longest = Stepping(model_, static_cast<int>(record_.levels.size())).longest,
+                 left = course.end - course.time,
+                 growing = std::max(step, 1e-6 * course.time) / course.time,
+                 steps_left = std::max(left / longest,
+                                       step > 0.02 * course.time
+                                           ? std::log(course.end / course.time) / growing
+                                           : left / std::max(step, course.time / course.steps));
+    say(model_.comm,
+        text("Step %5d: t = %-11.5g dt = %-9.3g", course.steps, course.time, step) +
+            (moment.last ? ""
+                         : text(" about %.0f s left", steps_left * (now - clock_->start) /
+                                                          (course.steps - clock_->steps))));
+  }
   void solved(const Step&, bool restored) override {
     const std::size_t count = record_.levels.size();
     if (restored)
@@ -27,8 +52,13 @@ class Printer : public Observer {
     }
   }
   void results() const {
-    say(model_.comm, (record_.is_study() ? "On the last mesh:\n" : "Results:\n") +
-                         report(record_.levels.back()));
+    const Json& last = record_.levels.back();
+    say(model_.comm, text("%s%s:\n%s", record_.is_study() ? "On the last mesh" : "Results",
+                          model_.in_time ? text(" at t = %g, after %d steps", record_.course.time,
+                                                record_.course.steps)
+                                         : "",
+                          report(last)));
+    if (model_.in_time) say(model_.comm, "Peaks in time:\n" + report_of_peaks(last["peaks"]));
     const auto numbers = flatten(record_.levels.back());
     if (const std::string note = PointLoads(model_, {numbers.begin(), numbers.end()}).note();
         !note.empty())
@@ -42,13 +72,32 @@ class Printer : public Observer {
     if (record_.is_study()) say(model_.comm, record_.estimates_text());
   }
   void done(double seconds) const {
-    say(model_.comm, text("Done in %.2f s. The results are in \"%s\": summary.json%s%s%s.", seconds,
-                          model_.problem.output, record_.is_study() ? ", study.csv" : "",
+    say(model_.comm, text("Done in %.2f s. The results are in \"%s\": summary.json%s%s%s%s.",
+                          seconds, model_.problem.output, model_.in_time ? ", history.csv" : "",
+                          record_.is_study() ? ", study.csv" : "",
                           model_.lines.empty() ? "" : ", a CSV file for each line",
                           model_.problem.output_fields ? ", and solution.xdmf for ParaView" : ""));
   }
 
  private:
+  struct Clock {
+    double start, line, time;  ///< the first two by the wall
+    int steps;
+  };
+  void note_start() const {
+    if (model_.stores_heat && Stepping(model_, 0).fixed && !record_.is_study())
+      say(model_.comm,
+          "Note: the steps are fixed, so nothing bounds their error. A study measures it.");
+    if (model_.flux_lags && !model_.problem.time.starts_steady &&
+        any_nonzero(model_, Material::heat_source, Material::heat_source)) {
+      say(model_.comm,
+          "Note: waves of heat start at rest, so at first the flux carries away any source that is "
+          "on at "
+          "t = 0. To switch one on, multiply it by (t > 0).");
+    }
+  }
+
+  std::optional<Clock> clock_;
   const Model& model_;
   const Record& record_;
 };

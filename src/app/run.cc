@@ -95,7 +95,7 @@ Summary run_guarded(MPI_Comm comm, const std::vector<std::string>& arguments,
   Summary summary;
 
   try {
-    Problem problem = make_problem(read_settings(own, arguments));
+    Problem problem = make_problem(read_settings(own, arguments), own);
     if (plex) take_mesh(problem, *plex);
     answer_or_run(own, problem, prepare_petsc, summary);
   } catch (const Error& error) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "io/history_file.h"
 #include "io/output_folder.h"
+#include "io/series.h"
 #include "study/study.h"
 #include "thermosl/thermosl.h"
 
@@ -16,6 +18,8 @@ class Writer : public Observer {
   std::unique_ptr<Step> restore();
   void starts(const Step&) override;
   void solved(const Step& step, bool restored) override;
+  void stepped(const Step& step, const Moment& moment) override;
+  void interrupted(const Step& step) override;
   /// `reason` says why the run has not finished, or is empty.
   void write_summary(const std::string& reason);
   /// Stores the reason. Once results have begun to change, any error is a failure of the run.
@@ -24,10 +28,14 @@ class Writer : public Observer {
   void fail_alone(const std::exception& error);
   [[nodiscard]] bool has_started() const { return folder_.has_value(); }
   [[nodiscard]] bool checkpoints() const {
-    return problem_.output_fields && (problem_.study.asked() || problem_.study.restart);
+    return problem_.output_fields &&
+           (problem_.study.asked() || problem_.study.restart || model_.in_time);
   }
 
  private:
+  void restore_course(const Json& stored);
+  void keep(const Step& step);
+  [[nodiscard]] Series series() { return {*folder_, model_, record_.course.notes["frames"]}; }
   [[nodiscard]] std::string with_way_on(const std::string& reason) const;
   [[nodiscard]] Json summary_so_far(const std::string& reason) const;
 
@@ -38,7 +46,11 @@ class Writer : public Observer {
   Costs& costs_;
   Summary& summary_;
   std::optional<OutputFolder> folder_;
-  std::size_t stored_levels_ = 0;  ///< in the checkpoint
+  std::size_t stored_levels_ = 0;      ///< in the checkpoint
+  std::optional<double> stored_time_;  ///< of an unfinished level there
+  std::optional<HistoryFile> history_;
+  double last_checkpoint_ = MPI_Wtime();
+  int next_frame_ = 0;
 };
 
 }  // namespace thermosl

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <optional>
 #include <set>
 
 #include "base/parallel.h"
@@ -38,17 +39,28 @@ inline const std::vector<std::string> trouble_names{
 /// Prints each distinct warning once, and keeps it for the summary. Every rank adds the same ones.
 class Warnings {
  public:
-  explicit Warnings(MPI_Comm comm, std::set<Trouble> accepted = {})
-      : comm_(comm), accepted_(std::move(accepted)) {}
+  explicit Warnings(MPI_Comm comm, std::set<Trouble> accepted = {}, bool silent = false)
+      : comm_(comm), accepted_(std::move(accepted)), silent_(silent) {}
+  /// An empty one that prints nothing, for warnings that may yet be dropped.
+  [[nodiscard]] Warnings draft() const { return Warnings(comm_, accepted_, true); }
   void add(const std::string& message) {
     if (std::find(messages_.begin(), messages_.end(), message) != messages_.end()) return;
     messages_.push_back(message);
-    if (rank_of(comm_) == 0) std::fprintf(stderr, "Warning: %s\n", message.c_str());
+    if (rank_of(comm_) == 0 && !silent_) std::fprintf(stderr, "Warning: %s\n", message.c_str());
   }
   void add(Trouble kind, const std::string& message) {
     if (accepted_.contains(kind)) return;
     kinds_.insert(name(kind));
     add(message + " [" + name(kind) + "]");
+  }
+  /// The kind of a message in `all`, and its text alone.
+  static std::pair<std::optional<Trouble>, std::string> split(const std::string& message) {
+    for (std::size_t k = 0; k < trouble_names.size(); ++k) {
+      const std::string tag = " [" + trouble_names[k] + "]";
+      if (message.ends_with(tag))
+        return {Trouble(k), message.substr(0, message.size() - tag.size())};
+    }
+    return {std::nullopt, message};
   }
   /// Whether a check for this kind could still tell the user something.
   [[nodiscard]] bool awaits(Trouble kind) const {
@@ -62,6 +74,7 @@ class Warnings {
 
   MPI_Comm comm_;
   std::set<Trouble> accepted_;
+  bool silent_;
   std::vector<std::string> messages_;
   std::set<std::string> kinds_;
 };

@@ -10,6 +10,7 @@ namespace thermosl {
 namespace {
 
 volatile std::sig_atomic_t received = 0;
+int deferrals = 0;
 
 void note(int signal) {
   received = signal;
@@ -22,7 +23,11 @@ void catch_stop_signals() {
   for (const int signal : {SIGTERM, SIGINT, SIGUSR1}) std::signal(signal, note);
 }
 
+StopDeferred::StopDeferred() { ++deferrals; }
+StopDeferred::~StopDeferred() { --deferrals; }
+
 void stop_if_asked(MPI_Comm comm) {
+  if (deferrals > 0) return;
   const int signal = global_max(comm, static_cast<int>(received));
   if (signal == 0) return;
   const std::string name = signal == SIGTERM ? "SIGTERM" : signal == SIGINT ? "SIGINT" : "SIGUSR1";

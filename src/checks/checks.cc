@@ -5,7 +5,7 @@
 namespace thermosl {
 
 Checks::Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings)
-    : model_(model), warnings_(warnings) {
+    : model_(model) {
   for (const CrackTip& tip : tips) spoilt_tips_.push_back(check_formulas(model, tip, warnings));
   check_formulas_at_fronts(model, warnings);
   if (!model.problem.mesh.file && !model.problem.mesh.crack_segments) return;
@@ -16,28 +16,34 @@ Checks::Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& 
   check_facets(model, outline, nullptr, warnings);
 }
 
-void Checks::examine(const Solution& solution, const Results& results, std::size_t levels) const {
+void Checks::examine(const Solution& solution, const Results& results, std::size_t levels,
+                     Warnings& warnings) const {
   constexpr std::size_t levels_for_a_bar = 3;
-  check_loads(solution, warnings_);
-  if (outline_) check_facets(model_, *outline_, solution.level.space.forest.get(), warnings_);
-  if (solution.heat && !model_.problem.exact_temperature)
-    check_temperature_range(solution, warnings_);
+  check_loads(solution, warnings);
+  if (outline_) check_facets(model_, *outline_, solution.level.space.forest.get(), warnings);
+  if (solution.heat && !model_.stores_heat) {
+    std::pair applied(std::numeric_limits<double>::infinity(),
+                      -std::numeric_limits<double>::infinity());
+    check_temperature_range(solution, applied, warnings);
+  }
   if (!solution.mechanics) return;
+  check_jumps_in_theta(solution, warnings);
   check_elements(solution,
-                 warnings_.kinds().contains("unresolved_load") || levels >= levels_for_a_bar ||
+                 warnings.kinds().contains("unresolved_load") || levels >= levels_for_a_bar ||
                      model_.problem.exact_displacement[0],
-                 warnings_);
-  if (outline_) check_half_model(solution, *outline_, warnings_);
+                 warnings);
+  if (outline_) check_half_model(solution, *outline_, warnings);
   // Pieces that were never joined are no crack.
-  if (outline_ && model_.contact_faces.empty() && !warnings_.kinds().contains("separate_pieces"))
-    check_overlap(solution, *outline_, results, warnings_);
+  if (outline_ && model_.contact_faces.empty() && !warnings.kinds().contains("separate_pieces"))
+    check_overlap(solution, *outline_, results, warnings);
   // No refinement cures the spread that a formula's jump causes, so none is advised.
   std::vector<TipResult> sound;
   for (std::size_t i = 0; i < results.tips.size(); ++i) {
     if (!spoilt_tips_[i]) sound.push_back(results.tips[i]);
   }
-  warn_of_tips(sound, warnings_);
-  if (!warnings_.kinds().contains("formula_jump")) warn_of_fronts(results.fronts, warnings_);
+  if (sound.size() < results.tips.size() || !warnings.kinds().contains("formula_jump"))
+    warn_of_tips(sound, warnings);
+  if (!warnings.kinds().contains("formula_jump")) warn_of_fronts(results.fronts, warnings);
 }
 
 std::vector<Vector3> displacements_at(const Solution& solution,

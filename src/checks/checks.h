@@ -12,11 +12,12 @@ class Checks {
   /// Warns of what shows without a solution.
   Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings);
   /// Warns of what shows in the last solution of a run, which had this many `levels`.
-  void examine(const Solution& solution, const Results& results, std::size_t levels) const;
+  void examine(const Solution& solution, const Results& results, std::size_t levels,
+               Warnings& warnings) const;
 
  private:
   const Model& model_;
-  Warnings& warnings_;
+
   std::optional<Outline> outline_;  ///< a plain box needs none
   std::vector<bool> spoilt_tips_;
 };
@@ -31,7 +32,15 @@ void check_half_model(const Solution& solution, const Outline& outline, Warnings
 void check_overlap(const Solution& solution, const Outline& outline, const Results& results,
                    Warnings& warnings);
 void check_loads(const Solution& solution, Warnings& warnings);
-void check_temperature_range(const Solution& solution, Warnings& warnings);
+/// `applied` is the range of all temperatures that were applied before, and takes the present ones.
+void check_temperature_range(const Solution& solution, std::pair<double, double>& applied,
+                             Warnings& warnings);
+/// Whether the cells at the boundary can hold the layer that heat has reached. `range` is that of
+/// the temperature so far.
+void check_thermal_layers(const Solution& solution, double range, Warnings& warnings);
+/// Whether a formula has asked a table for a value beyond its ends.
+void check_tables(const Model& model, Warnings& warnings);
+void check_jumps_in_theta(const Solution& solution, Warnings& warnings);
 /// Returns whether a formula jumps in the tip's domains.
 bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings);
 void check_formulas_at_fronts(const Model& model, Warnings& warnings);

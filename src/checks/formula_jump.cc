@@ -3,6 +3,7 @@
 
 #include "checks/checks.h"
 #include "fracture/crack_fronts.h"
+#include "model/properties.h"
 
 namespace thermosl {
 namespace {
@@ -14,7 +15,8 @@ constexpr int halvings = 24;
 /// A jump by a smaller share of the formula's range in the domain does no harm.
 constexpr double harmless_jump = 1e-3;
 
-std::optional<Vector3> jump_between(const Expression& formula, Vector3 a, Vector3 b, double least) {
+std::optional<Vector3> jump_between(const std::function<double(const Vector3&)>& formula, Vector3 a,
+                                    Vector3 b, double least) {
   double at_a = formula(a), at_b = formula(b);
   for (int k = 0; k < halvings && std::abs(at_a - at_b) > least; ++k) {
     const Vector3 middle = 0.5 * (a + b);
@@ -58,7 +60,7 @@ std::optional<Vector3> jump_in(const Expression& formula, const Disc& disc) {
     for (const Vector3& next :
          {at(std::min(ring + 1, grid - 1), ray), at(ring, std::min(ray + 1, grid - 1)),
           n % 7 == 0 && 4 * std::abs(2 * ray - grid) < 3 * grid ? here + disc.onward : here}) {
-      const auto jump = jump_between(formula, here, next, least);
+      const auto jump = jump_between(std::cref(formula), here, next, least);
       if (jump && (!disc.tip || std::abs(disc.tip->angle_to(next) - disc.tip->angle_to(here)) <
                                     std::numbers::pi))
         return jump;
@@ -74,7 +76,8 @@ bool check_disc(const Model& model, int tree, const Disc& disc, Warnings& warnin
   for (const int property : {M::lambda, M::mu, M::young, M::poisson, M::temperature, M::expansion,
                              M::reference_temperature}) {
     const Expression& formula = material[property];
-    if (formula.constant() || (property >= M::temperature && !heated)) continue;
+    if (!formula.has_position() || formula.has_theta() || (property >= M::temperature && !heated))
+      continue;
     std::optional<Vector3> jump;
     try {
       jump = jump_in(formula, disc);
@@ -110,7 +113,7 @@ bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings)
 void check_formulas_at_fronts(const Model& model, Warnings& warnings) {
   const auto varies = [](const Material& m) {
     return std::any_of(m.properties.begin(), m.properties.end(),
-                       [](auto& e) { return !e.constant(); });
+                       [](auto& e) { return e.has_position(); });
   };
   if (model.dim != 3 || !model.solves_mechanics || model.mesh().fronts.empty() ||
       std::none_of(model.materials.begin(), model.materials.end(), varies))
@@ -131,6 +134,36 @@ void check_formulas_at_fronts(const Model& model, Warnings& warnings) {
                       into_body(model, edge.faces[0], front.halved),
                       front.curve.stations[index(k + 1)].x - at.x};
       if (check_disc(model, edge.part.tree, disc, warnings)) break;
+    }
+  }
+}
+
+void check_jumps_in_theta(const Solution& solution, Warnings& warnings) {
+  const Model& model = solution.model;
+  if (model.mesh().fronts.empty() || !model.has_temperature()) return;
+  const auto range = range_over(solution.level.space, solution.temperature);
+  std::set<int> seen;
+  for (const Part& front : model.mesh().fronts) {
+    if (!seen.insert(model.material_of[front.tree]).second) continue;
+    const Vector3 x = middle_of(model.mesh(), front);
+    for (const int p : {Material::lambda, Material::mu, Material::young, Material::poisson,
+                        Material::expansion}) {
+      const Expression& formula = model.material(front.tree)[p];
+      const auto at = [&](const Vector3& theta) { return formula.at({x, theta[0]}); };
+      const auto sample = [&](int i) {
+        return Vector3(std::lerp(range.first, range.second, 1.0 * i / grid), 0);
+      };
+      for (int i = 0; i < grid && formula.has_theta(); ++i) {
+        const auto jump =
+            jump_between(at, sample(i), sample(i + 1), harmless_jump * std::abs(at(sample(i))));
+        if (!jump) continue;
+        warnings.add(
+            Trouble::formula_jump,
+            text("%s jumps at theta = %.5g, so J and K are wrong where that isotherm crosses their "
+                 "domains. Let it change over a range of temperatures.",
+                 formula.origin(), (*jump)[0]));
+        break;
+      }
     }
   }
 }

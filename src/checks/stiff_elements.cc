@@ -3,6 +3,7 @@
 // inside the cells, times their size, measures the error of the stress.
 #include "checks/checks.h"
 #include "fem/cell_sampler.h"
+#include "fracture/loading.h"
 #include "model/properties.h"
 
 namespace thermosl {
@@ -66,14 +67,19 @@ class Survey {
     const double moved =
         length(CellField(space_, c, solution_.displacement.data(), space_.dim).nodal[0]) /
         cell_size(model_.mesh(), cell);
+    const LoadedCell loaded(solution_, c);
     Squares sums;
     for (int q = 0; q < loop_.points; ++q) {
       const MappedPoint point(coordinates, points_[q], space_.dim);
-      const auto [lambda, mu] = moduli_at(material, point.x);
+      const Place place = loaded.place(points_[q], point.x);
+      const auto [lambda, mu] = moduli_at(material, place);
       const double weight =
           point.volume * (model_.axisymmetric ? point.x[0] : 1) / (mu * at_[q][AtPoint::psi]);
       const double error =
-          weight * error_squared(q, point, force_at(c, point, 3 * lambda + 2 * mu));
+          weight *
+          error_squared(
+              q, point,
+              force_at(c, point, material[Material::expansion].at(place) * (3 * lambda + 2 * mu)));
       sums.error += error;
       if (lambda > locking_ratio * mu && !model_.plane_stress &&
           !model_.problem.projected_dilatation.value)
@@ -89,7 +95,7 @@ class Survey {
   }
 
  private:
-  [[nodiscard]] Vector3 force_at(int c, const MappedPoint& point, double bulk) const {
+  [[nodiscard]] Vector3 force_at(int c, const MappedPoint& point, double alpha) const {
     using M = Material;
     const Cell& cell = space_.forest->cells()[c];
     const Material& m = model_.material(cell.tree);
@@ -100,7 +106,7 @@ class Survey {
         model_.solves_heat
             ? point.gradient(CellField(space_, c, solution_.temperature.data(), 1))[0]
             : m[M::temperature].gradient(x, model_.dim, cell_size(model_.mesh(), cell));
-    return force - m[M::expansion](x) * bulk * gradient;
+    return force - alpha * gradient;
   }
 
   /// A cell's length counts along each direction as far as that direction causes the residual.

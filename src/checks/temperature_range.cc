@@ -2,25 +2,48 @@
 // that are too large for a steep fall overshoot them.
 #include "checks/checks.h"
 #include "fem/cell_sampler.h"
+#include "model/properties.h"
 
 namespace thermosl {
 
-void check_temperature_range(const Solution& solution, Warnings& warnings) {
-  constexpr double allowed_overshoot =
-      0.04;  // of the range; beside a jump of held values it is less
+namespace {
+
+/// Of the range. Beside a jump of held values the overshoot is less.
+constexpr double allowed_overshoot = 0.04;
+
+void check_absolute_zero(const Solution& solution) {
+  const Model& model = solution.model;
+  const auto radiates = [](const Boundary& boundary) {
+    return bool(boundary.conditions.emissivity);
+  };
+  if (std::none_of(model.boundaries.begin(), model.boundaries.end(), radiates)) return;
+  const auto [low, high] = range_over(solution.level.space, solution.temperature);
+  if (low >= model.problem.absolute_zero.value - allowed_overshoot * (high - low)) return;
+  throw RunError(
+      text("The temperature reaches %g, which is below -absolute_zero. Check that option, "
+           "and the heat that is drawn from the body.",
+           low));
+}
+
+}  // namespace
+
+void check_temperature_range(const Solution& solution, std::pair<double, double>& applied,
+                             Warnings& warnings) {
+  check_absolute_zero(solution);
   const Model& model = solution.model;
   const Space& space = solution.level.space;
+  if (model.problem.exact_temperature) return;
   for (const Material& material : model.materials) {
     if (!material[Material::heat_source].zero()) return;
   }
-  double low = std::numeric_limits<double>::infinity(), high = -low;
+  double &low = applied.first, &high = applied.second;
   const auto admit = [&](double value) {
     low = std::min(low, value), high = std::max(high, value);
   };
   for (const Boundary& boundary : model.boundaries) {
     const Conditions& c = boundary.conditions;
     if (!c.heat_flux.zero()) return;
-    if (!c.film_coefficient) continue;
+    if (!c.ambient_temperature) continue;
     for_face_points(space, boundary.parts, solution.level.loop->rule, false,
                     [&](int, const MappedPoint& point, const Vector3&) {
                       admit(c.ambient_temperature(point.x));
@@ -39,10 +62,16 @@ void check_temperature_range(const Solution& solution, Warnings& warnings) {
   if (worst <= allowed_overshoot * (high - low) + 1e-8 * std::abs(high)) return;
   warnings.add(
       Trouble::coarse_degree,
-      text(
-          "At %s the temperature lies %.3g outside all that are applied, from %g to %g, which "
-          "cannot be. The cells are too large for how it falls there. Raise -dm_refine or -degree.",
-          position_text(where, model.dim), worst, low, high));
+      text("At %s the temperature lies %.3g outside all that are applied, from %g to %g%s",
+           position_text(where, model.dim), worst, low, high,
+           model.flux_lags ? ". A sudden change travels as a sharp front, which rings on any mesh. "
+                             "Spread it over the time that a wave takes to cross ten cells."
+                           : text(", which cannot be. The cells are too large for how it falls "
+                                  "there. Raise -dm_refine or -degree%s.",
+                                  model.stores_heat && model.problem.settings.contains("ts_type")
+                                      ? ", or leave -ts_type out"
+                                      : "")
+                                 .c_str()));
 }
 
 }  // namespace thermosl

@@ -8,6 +8,8 @@ namespace {
 
 /// How many values the finer rule takes of one formula, on a line and elsewhere.
 constexpr double samples_on_a_line = 4e4, samples_elsewhere = 2e5;
+/// A formula that is longer than this gets fewer, in proportion.
+constexpr double usual_letters = 100;
 /// The share of a load that may be missed. A held value is interpolated, which is far less exact.
 constexpr double allowed = 0.01, allowed_if_held = 0.3;
 
@@ -62,9 +64,11 @@ void check_load(const Solution& solution, const Load& load, Warnings& warnings) 
   const int dim = model.dim - (load.parts[0].fixed != 0), order = solution.level.loop->order;
   double cells = 0;
   forest.for_cells_at(load.parts, [&](int, const Part&) { ++cells; });
-  const double along =
-      std::pow((dim == 1 ? samples_on_a_line : samples_elsewhere) / global_sum(model.comm, cells),
-               1.0 / dim);
+  const double cost =
+      std::max(static_cast<double>(formula.canonical().size()) / usual_letters, 1.0);
+  const double along = std::pow(
+      (dim == 1 ? samples_on_a_line : samples_elsewhere) / cost / global_sum(model.comm, cells),
+      1.0 / dim);
   // On a mesh that has more points than that, a cheap rule with other points has to do.
   const Quadrature own = load.held ? lobatto(model.problem.degree) : solution.level.loop->rule,
                    other = along > 2 * order
@@ -97,7 +101,8 @@ void check_load(const Solution& solution, const Load& load, Warnings& warnings) 
   sum_each(model.comm, sums);
   low = global_min(model.comm, low), high = global_max(model.comm, high);
   const bool has_condition = formula.canonical().find_first_of("<>") != std::string::npos;
-  if (sums[size] == 0 && sums[squares] == 0 && has_condition && !load.relative) {
+  if (sums[size] == 0 && sums[squares] == 0 && has_condition && !load.relative &&
+      !formula.has_time()) {
     warnings.add(
         Trouble::unresolved_load,
         formula.origin() +
@@ -126,7 +131,7 @@ void check_load(const Solution& solution, const Load& load, Warnings& warnings) 
 void check_loads(const Solution& solution, Warnings& warnings) {
   const Model& model = solution.model;
   const auto look_at = [&](bool solved, const Load& load) {
-    if (solved && !load.formula->constant() && !load.parts.empty())
+    if (solved && load.formula->has_position() && !load.formula->has_theta() && !load.parts.empty())
       check_load(solution, load, warnings);
   };
   for (const Boundary& boundary : model.boundaries) {
@@ -135,7 +140,8 @@ void check_loads(const Solution& solution, Warnings& warnings) {
     for (const Expression* e :
          {&c.traction[0], &c.traction[1], &c.traction[2], &c.pressure, &c.stiffness})
       look_at(model.solves_mechanics, {e, boundary.parts});
-    for (const Expression* e : {&c.heat_flux, &c.film_coefficient})
+    for (const Expression* e :
+         {&c.heat_flux, &c.film_coefficient, &c.emissivity, &c.gap_conductance})
       look_at(model.solves_heat, {e, boundary.parts});
     look_at(model.solves_heat, {&c.ambient_temperature, boundary.parts, false, true});
     look_at(model.solves_heat, {&c.temperature, boundary.parts, true});
@@ -149,6 +155,9 @@ void check_loads(const Solution& solution, Warnings& warnings) {
       if (&model.material(tree) == &m) trees.push_back({tree});
     }
     look_at(model.solves_heat, {&m[Material::heat_source], trees});
+    look_at(model.stores_heat, {&m[Material::initial_temperature], trees, false, true});
+    for (const int p : {Material::heat_capacity, Material::density, Material::specific_heat})
+      look_at(model.stores_heat, {&m[p], trees});
     for (int d = 0; d < model.dim; ++d)
       look_at(model.solves_mechanics, {&m[Material::force_x + d], trees});
     // A smooth property is resolved on a mesh that has more cells than there are samples.

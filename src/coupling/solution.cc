@@ -3,40 +3,27 @@
 #include "mechanics/axial_balance.h"
 
 namespace thermosl {
-namespace {
-
-/// Where regions differ, a node takes the value of the lowest-numbered one.
-Field given_field(const Model& model, const Space& space, int property) {
-  std::vector<std::int64_t> source(space.local(), std::numeric_limits<std::int64_t>::max());
-  for (int c = 0; c < space.cells(); ++c) {
-    const int tree = space.forest->cells()[c].tree;
-    const std::int64_t rank = (std::int64_t{model.region_of[tree]} << 32) + tree;
-    for (const int node : std::span(space.nodes(c), space.slots))
-      source[node] = std::min(source[node], rank);
-  }
-  space.halo().share(source.data(), 1, [](auto a, auto b) { return std::min(a, b); });
-  Field values(space.local());
-  agree(model.comm, [&] {
-    for (std::size_t node = 0; node < values.size(); ++node) {
-      values[node] =
-          model.material(static_cast<std::int32_t>(source[node]))[property](space.position(node));
-    }
-  });
-  return values;
-}
-
-}  // namespace
 
 Solution::Solution(const Model& of, const Level& on, Warnings* warnings) : model(of), level(on) {
   if (model.solves_heat) heat = std::make_unique<Heat>(model, level, warnings);
 
-  if (model.solves_mechanics) mechanics = std::make_unique<Mechanics>(model, level, warnings);
+  if (heat && (heat->stores || heat->nonlinear ||
+               model.any(0, Material::count - 1, &Expression::has_theta)))
+    temperature = heat->first_temperature();
+  if (model.solves_mechanics)
+    mechanics = std::make_unique<Mechanics>(model, level, temperature, warnings);
 
   if (model.has_temperature())
     fields.push_back({"temperature", "", 1, &temperature, {}, heat ? -1 : Material::temperature});
   if (mechanics) fields.push_back({"displacement", "u", model.dim, &displacement});
   if (mechanics) fields.push_back({"stress", "", tensor_size(model.dim), {}, &mechanics->stress});
 
+  if (heat && heat->lagging)
+    fields.push_back({"heat_flux", "", model.dim, {}, &heat->lagging->flux});
+  take_given_fields();
+}
+
+void Solution::take_given_fields() {
   for (const NamedField& field : fields) {
     if (!field.solved()) *field.at_nodes = given_field(model, level.space, field.given_by);
   }
@@ -56,6 +43,7 @@ void Solution::start_from(const Solution& coarser, const Transfer& transfer) {
       *to.at_gauss_points =
           interpolate(*from.at_gauss_points, *coarser.level.loop, transfer.overlap(), *level.loop);
   }
+  if (heat && heat->stores) heat->rate = transfer.prolong(coarser.heat->rate, 1);
   if (mechanics && mechanics->contact) mechanics->contact->start_from(*coarser.mechanics->contact);
   started = mechanics ? coarser.mechanics->last_ratio() : 0;
 }
@@ -68,7 +56,7 @@ void Solution::start_from_rest() {
 }
 
 void Solution::heat_the_solid() {
-  if (heat && mechanics) mechanics->solid.heat_by(temperature);
+  if (mechanics && (heat || model.in_time)) mechanics->load_by(temperature);
   if (mechanics && model.free_axially) take_axial_strain_from_stress(*mechanics);
   if (mechanics) mechanics->stiffen_contact();
 }

@@ -26,7 +26,10 @@ struct Solution {
   void start_from(const Solution& coarser, const Transfer& transfer);
   /// Sets the displacement and the stress to zero.
   void start_from_rest();
-  /// Call it when the temperature is final, and the stress has its start.
+  /// At the present time.
+  void take_given_fields();
+  /// Call it when the temperature is final, and the stress has its start. In time it also takes the
+  /// present loads.
   void heat_the_solid();
   [[nodiscard]] std::span<const NamedField> nodal_fields() const;
 

@@ -10,6 +10,7 @@ namespace {
 
 /// A solve that fails with its stress this near the limit may have had no solution.
 constexpr double suspect_ratio = 1 - 1e-6;
+constexpr const char* heat_flags = "-heat_ksp_rtol or -heat_ksp_atol";
 
 /// A stiff law runs out of precision before it can show that no solution exists. But that depends
 /// on beta alone, so a gentler exponent can tell. Throws Overloaded if it does.
@@ -33,19 +34,27 @@ void look_for_overload(const Solution& failed) {
 
 }  // namespace
 
-Solver::Solver(Solution& solution, Seconds& seconds, bool sequencing)
-    : solution_(solution), seconds_(seconds), sequencing_(sequencing) {
-  const bool multigrid = sequencing || solution.model.problem.preset == Preset::multigrid;
+Solver::Solver(Solution& solution, Seconds& seconds, bool sequencing, int level)
+    : solution_(solution),
+      seconds_(seconds),
+      sequencing_(sequencing),
+      multigrid_(sequencing || solution.model.problem.preset == Preset::multigrid) {
   const std::string prefix = sequencing ? "sequence_" : "";
   const Problem& problem = solution.model.problem;
-  const Rigour rigour = problem.study.asked()                              ? Rigour::exact
-                        : problem.accepted.contains(Trouble::loose_solver) ? Rigour::as_asked
-                                                                           : Rigour::safe;
-  if (solution.heat)
-    heat_solver_ = std::make_unique<HeatSolver>(*solution.heat, multigrid, sequencing, rigour);
+  rigour_ = problem.study.asked()                              ? Rigour::exact
+            : problem.accepted.contains(Trouble::loose_solver) ? Rigour::as_asked
+                                                               : Rigour::safe;
+  if (Heat* heat = solution.heat.get(); heat && !heat->stores) {
+    heat_solver_ =
+        std::make_unique<HeatSolver>(*heat, solution.temperature, multigrid_, sequencing, rigour_);
+  } else if (heat && !sequencing) {
+    stepper = std::make_unique<HeatStepper>(*heat, solution.temperature, multigrid_,
+                                            Stepping(solution.model, level));
+  }
   if (solution.mechanics) {
-    newton_ = std::make_unique<Newton>(
-        *solution.mechanics, multigrid ? Method::multigrid : Method::factorisation, prefix, rigour);
+    newton_ = std::make_unique<Newton>(*solution.mechanics,
+                                       multigrid_ ? Method::multigrid : Method::factorisation,
+                                       prefix, rigour_);
     if (Contact* contact = solution.mechanics->contact.get(); contact && newton_->factorises())
       contact->firmness = Contact::for_factorisation;
   }
@@ -56,6 +65,7 @@ void Solver::start_from_coarser(int coarser_levels) {
   const bool one_step = !solution_.model.nonlinear && solution_.model.contact_faces.empty() &&
                         solution_.model.problem.preset == Preset::direct;
   if (!below || coarser_levels == 0 || one_step) return;
+  const Unwatched trials(*solution_.model.problem.scope);
   try {
     Solution coarser(solution_.model, *below, nullptr);
     Solver(coarser, seconds_, true).solve(coarser_levels - 1);
@@ -84,26 +94,62 @@ Iterations Solver::solve_mechanics(bool talks) {
                              sequencing_ ? start_rtol : Verdict::loosest_rtol / 10, each_trial);
 }
 
+void Solver::note(const Iterations& done, const char* flags, bool talks, Effort& effort) {
+  if (!done.doubt.empty()) effort.doubts.push_back(done.doubt);
+  if (sequencing_ || !done.solved_on || !done.doubt.empty() ||
+      (solution_.model.in_time && std::exchange(noted_, true)))
+    return;
+  say(solution_.model.comm,
+      text("  The tolerance of %s left an error that matters, so the solve went on.%s", flags,
+           talks ? " -accept loose_solver stops at it." : ""));
+}
+
+Iterations Solver::start_heat() {
+  Heat& heat = *solution_.heat;
+  Field& temperature = solution_.temperature;
+  if (!heat.stores) return heat_solver_->solve(solution_.started.has_value());
+  const bool steady = solution_.model.problem.time.starts_steady.value;
+  Iterations done;
+  if (steady) {
+    Heat before(solution_.model, solution_.level, nullptr, true);
+    done = HeatSolver(before, temperature, multigrid_, sequencing_, rigour_)
+               .solve(solution_.started.has_value());
+  } else {
+    temperature = heat.first_temperature();
+  }
+  heat.evaluate(temperature);
+  if (heat.lagging) heat.lagging->start(temperature, steady);
+  return done;
+}
+
+void Solver::balance(Effort& effort, bool talks) {
+  try {
+    effort.mechanics = solve_mechanics(talks);
+  } catch (const Overloaded&) {
+    throw;
+  } catch (const RunError&) {
+    newton_.reset();
+    if (!sequencing_ && !solution_.model.free_axially &&
+        solution_.mechanics->last_ratio() > suspect_ratio)
+      look_for_overload(solution_);
+    throw;
+  }
+  note(effort.mechanics, "-snes_rtol or -snes_atol", talks, effort);
+}
+
 Effort Solver::solve(int coarser_levels) {
-  const MPI_Comm comm = solution_.model.comm;
+  const Model& model = solution_.model;
   if (!solution_.started) start_from_coarser(coarser_levels);
-  stop_if_asked(comm);
-  const bool talks = !sequencing_ && !solution_.model.problem.study.asked();
+  stop_if_asked(model.comm);
+  const bool talks = !sequencing_ && !model.problem.study.asked() && !model.in_time;
   Effort effort;
-  const auto note = [&](const Iterations& done, const char* flags) {
-    if (!done.doubt.empty()) effort.doubts.push_back(done.doubt);
-    if (sequencing_ || !done.solved_on || !done.doubt.empty()) return;
-    say(comm, text("  The tolerance of %s left an error that matters, so the solve went on.%s",
-                   flags, talks ? " -accept loose_solver stops at it." : ""));
-  };
   if (solution_.heat) {
     const Stage stage(sequencing_ ? "Coarser heat" : "Heat", seconds_.heat);
-    const Iterations done =
-        heat_solver_->solve(solution_.temperature, solution_.started.has_value());
+    const Iterations done = start_heat();
     effort.heat = done.linear;
-    note(done, "-heat_ksp_rtol or -heat_ksp_atol");
-    heat_solver_.reset();
-    if (talks) say(comm, text("Heat: %d iterations", effort.heat));
+    note(done, heat_flags, talks, effort);
+    if (!model.in_time) heat_solver_.reset();
+    if (talks) say(model.comm, text("Heat: %d iterations", effort.heat));
   }
   if (Mechanics* mechanics = solution_.mechanics.get()) {
     const Stage stage(sequencing_ ? "Coarser mechanics" : "Mechanics", seconds_.mechanics);
@@ -111,24 +157,37 @@ Effort Solver::solve(int coarser_levels) {
     solution_.heat_the_solid();
     mechanics->supports.impose(solution_.displacement);
     if (solution_.started)
-      newton_->expect_change(solve_singular_patches(solution_.model, *mechanics,
-                                                    solution_.temperature, solution_.displacement,
-                                                    *solution_.started));
-    try {
-      effort.mechanics = solve_mechanics(talks);
-    } catch (const Overloaded&) {
-      throw;
-    } catch (const RunError&) {
-      newton_.reset();
-      if (!sequencing_ && !solution_.model.free_axially && mechanics->last_ratio() > suspect_ratio)
-        look_for_overload(solution_);
-      throw;
-    }
-    newton_.reset();
-    note(effort.mechanics, "-snes_rtol or -snes_atol");
+      newton_->expect_change(solve_singular_patches(model, *mechanics, solution_.temperature,
+                                                    solution_.displacement, *solution_.started));
+    balance(effort, talks);
+    if (!model.in_time) newton_.reset();
     if (talks)
-      say(comm, text("Mechanics: %d Newton steps, %d linear iterations", effort.mechanics.newton,
-                     effort.mechanics.linear));
+      say(model.comm, text("Mechanics: %d Newton steps, %d linear iterations",
+                           effort.mechanics.newton, effort.mechanics.linear));
+  }
+  return effort;
+}
+
+Effort Solver::follow() {
+  Effort effort;
+  solution_.take_given_fields();
+  if (heat_solver_) {
+    const Stage stage("Heat", seconds_.heat);
+    if (!solution_.heat->nonlinear) solution_.heat->evaluate(solution_.temperature);
+    if (solution_.heat->nonlinear) solution_.heat->supports.evaluate(nullptr);
+    const Iterations done = heat_solver_->solve(true);
+    effort.heat = done.linear;
+    note(done, heat_flags, false, effort);
+  }
+  if (stepper) effort.heat = stepper->take_iterations();
+  if (Mechanics* mechanics = solution_.mechanics.get()) {
+    const Stage stage("Mechanics", seconds_.mechanics);
+    solution_.started = mechanics->last_ratio();
+    solution_.heat_the_solid();
+    mechanics->supports.impose(solution_.displacement);
+    if (mechanics->stiffness_changes() || mechanics->contact) newton_->renew_jacobian();
+    newton_->expect_change(1);
+    balance(effort, false);
   }
   return effort;
 }

@@ -3,6 +3,7 @@
 
 #include "coupling/solution.h"
 #include "heat/heat_solver.h"
+#include "heat/heat_stepper.h"
 #include "solvers/newton.h"
 
 namespace thermosl {
@@ -27,18 +28,29 @@ class Solver {
  public:
   /// Reads PETSc's options, and throws InputError if they are wrong. A grid-sequencing solver is
   /// silent, uses multigrid, reads options under sequence_, and only aims at a good start.
-  Solver(Solution& solution, Seconds& seconds, bool sequencing = false);
+  /// In a study in time, its `level` sets the steps.
+  Solver(Solution& solution, Seconds& seconds, bool sequencing = false, int level = 0);
 
   /// Unless the solution has a start, it comes from the coarser levels. Call it once.
+  /// In time, it is the solution at t = 0.
   Effort solve(int coarser_levels);
+  /// From the last solution to that of the present time. Heat that is stored is the stepper's.
+  Effort follow();
+
+  std::unique_ptr<HeatStepper> stepper;  ///< null unless heat is stored
 
  private:
   void start_from_coarser(int coarser_levels);
+  Iterations start_heat();
   Iterations solve_mechanics(bool talks);
+  void balance(Effort& effort, bool talks);
+  void note(const Iterations& done, const char* flags, bool talks, Effort& effort);
 
   Solution& solution_;
   Seconds& seconds_;
-  bool sequencing_;
+  bool sequencing_, multigrid_;
+  Rigour rigour_;
+  bool noted_ = false;
   std::unique_ptr<HeatSolver> heat_solver_;
   std::unique_ptr<Newton> newton_;
 };

@@ -86,7 +86,8 @@ void add_springs(const Operator<double>& op, const Springs& springs, Mat matrix)
     springs.gather(free.data(), [&](std::size_t s, double weight, const double* entry) {
       rows[s].resize(springs.all[s].terms.size() * width);
       rows[s][width * done[s]++ + c] =
-          weight * dot(springs.all[s].direction, {entry[0], entry[1], width == 3 ? entry[2] : 0});
+          weight * dot(springs.all[s].direction,
+                       {entry[0], width > 1 ? entry[1] : 0, width == 3 ? entry[2] : 0});
     });
   }
   for (std::size_t s = 0; s < rows.size(); ++s) {
@@ -191,6 +192,10 @@ void assemble(const Operator<double>& op, Mat matrix) {
     if (held[row] || held[column]) continue;
     check(MatSetValue(matrix, static_cast<PetscInt>(space.global(row)),
                       static_cast<PetscInt>(space.global(column)), value, ADD_VALUES));
+  }
+  for (int i = 0; i < std::ssize(op.lumped); ++i) {
+    const auto row = static_cast<PetscInt>(space.global(i / width) * width + i % width);
+    check(MatSetValue(matrix, row, row, op.lumped[i], ADD_VALUES));
   }
   for (const auto& each : op.springs) add_springs(op, *each, matrix);
   check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));

@@ -127,15 +127,16 @@ PointTable<float> narrowed(const CellLoop<double>& loop, int width,
   return table;
 }
 
-PointTable<double> tabulate(const CellLoop<double>& loop, int width,
-                            const std::function<bool(int tree)>& varies,
-                            const std::function<void(const Cell&, const Vector3&, double*)>& fill) {
+PointTable<double> tabulate(
+    const CellLoop<double>& loop, int width, const std::function<bool(int tree)>& varies,
+    const std::function<void(const Cell&, const Vector3&, double, double*)>& fill,
+    const Array<double>* scalar) {
   const Event event("Properties");
   const Space& space = loop.space;
   PointTable<double> table(space.seating.count(), loop.points, width);
   Array<Real> row(loop.points * width);
   std::vector<double> numbers(width);
-  BatchField<double> x = loop.make_field(space.dim);
+  BatchField<double> x = loop.make_field(space.dim), value = loop.make_field(1);
   int row_is_for = -1;  // the tree of all its cells, if it does not vary
   for (int batch = 0; batch < loop.batches; ++batch) {
     const int first = loop.tree(batch, 0), last = loop.tree(batch, loop.lanes - 1);
@@ -143,10 +144,11 @@ PointTable<double> tabulate(const CellLoop<double>& loop, int width,
     if (first != row_is_for || last != row_is_for) {
       for (int tree = first; tree <= last; ++tree) any_varies |= varies(tree);
       loop.read(batch, space.coordinates(), x);
+      if (scalar) loop.read(batch, *scalar, value);
       for (int l = 0; l < loop.lanes; ++l) {
         const Cell& cell = space.forest->cells()[loop.cell(batch, l)];
         for (int q = 0; q < (any_varies ? loop.points : 1); ++q) {
-          fill(cell, position_at(x, q, l), numbers.data());
+          fill(cell, position_at(x, q, l), lane(value.values[q], l), numbers.data());
           for (int k = 0; k < width; ++k) lane(row[q * width + k], l) = numbers[k];
         }
       }

@@ -51,10 +51,11 @@ inline Vector3 position_at(const BatchField<double>& x, int point, int l) {
   return result;
 }
 
-/// Calls fill(cell, x, out) for `width` numbers at each point, or once where they do not vary
-/// within the cell's tree.
-PointTable<double> tabulate(const CellLoop<double>& loop, int width,
-                            const std::function<bool(int tree)>& varies,
-                            const std::function<void(const Cell&, const Vector3&, double*)>& fill);
+/// Calls fill(cell, x, value, out) for `width` numbers at each point, or once where they do not
+/// vary within the cell's tree. The value is that of a `scalar` field, if there is one.
+PointTable<double> tabulate(
+    const CellLoop<double>& loop, int width, const std::function<bool(int tree)>& varies,
+    const std::function<void(const Cell&, const Vector3&, double, double*)>& fill,
+    const Array<double>* scalar = nullptr);
 
 }  // namespace thermosl

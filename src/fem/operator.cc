@@ -21,6 +21,7 @@ void Operator<T>::add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch 
   const int stretched =
       loop->sweep(width, x, kernel, factor, y, on_boundary, stretch ? stretch : fused);
   for (const auto& each : springs) each->add(factor, x, y);
+  for (std::size_t i = 0; i < lumped.size(); ++i) y[i] += factor * lumped[i] * x[i];
   const double quick = stretch ? stretched : 0;
   // To the points and back: two passes along each direction, of 2 order - 1 operations each.
   const double passes = 4.0 * space.dim * width * (2 * loop->order - 1);
@@ -85,6 +86,7 @@ Array<T> Operator<T>::diagonal() const {
   }
   space.halo().collect(result.data(), width);
   result.resize(size());
+  for (std::size_t i = 0; i < lumped.size(); ++i) result[i] += lumped[i];
   for (const auto& each : springs) {
     each->spread(result.data(), width, [&](std::size_t s, double weight, int c) {
       return each->stiffness[s] * std::pow(weight * each->all[s].direction[c], 2);

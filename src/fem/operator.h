@@ -58,6 +58,7 @@ struct Operator {
 
   std::vector<Roller> rollers;
   std::vector<std::shared_ptr<const Springs>> springs;
+  Array<T> lumped;  ///< empty, or a term of the diagonal for each owned unknown
 
   [[nodiscard]] std::size_t size() const { return std::size_t{1} * loop->space.owned() * width; }
   /// Collective. y += factor A x, with no regard to held unknowns. A `stretch` may stand in for the

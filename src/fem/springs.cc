@@ -2,8 +2,12 @@
 
 namespace thermosl {
 
-Springs::Springs(const Space& on, std::vector<Spring> springs, bool apart)
-    : space(on), all(std::move(springs)), joins_cells(apart), stiffness(all.size()) {
+Springs::Springs(const Space& on, std::vector<Spring> springs, bool apart, int field_width)
+    : space(on),
+      all(std::move(springs)),
+      joins_cells(apart),
+      components(field_width),
+      stiffness(all.size()) {
   const std::int64_t first = space.offsets()[rank_of(space.comm())];
   const auto is_owned = [&](std::int64_t node) {
     return node >= first && node < first + space.owned();

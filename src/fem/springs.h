@@ -15,11 +15,13 @@ class Springs {
     std::vector<std::pair<std::int64_t, double>> terms;  ///< global nodes, with their weights
   };
   /// Collective. `apart` says that some join nodes which share no cell.
-  Springs(const Space& on, std::vector<Spring> springs, bool apart);
+  /// A scalar field has a `field_width` of one, and its direction is x.
+  Springs(const Space& on, std::vector<Spring> springs, bool apart, int field_width);
 
   const Space& space;
   const std::vector<Spring> all;
   const bool joins_cells;
+  const int components;
   std::vector<double> stiffness;  ///< of each; zero at first
 
   template <class T>
@@ -27,7 +29,7 @@ class Springs {
   /// The transpose: adds these tensions' forces to a vector.
   template <class T>
   void pull(const std::vector<double>& tensions, T* forces) const {
-    spread(forces, space.dim, [&](std::size_t s, double weight, int c) {
+    spread(forces, components, [&](std::size_t s, double weight, int c) {
       return tensions[s] * weight * all[s].direction[c];
     });
   }
@@ -50,10 +52,10 @@ class Springs {
   /// Calls visit(spring, weight, entry) with the displacement of each term's node.
   template <class T, class Visit>
   void gather(const T* u, const Visit& visit) const {
-    std::vector<T> ghosts(ghosts_.size() * space.dim);
-    halo_.start_fill(u, ghosts.data(), space.dim);
+    std::vector<T> ghosts(ghosts_.size() * components);
+    halo_.start_fill(u, ghosts.data(), components);
     halo_.finish();
-    for_terms<const T>(u, ghosts.data(), space.dim, visit);
+    for_terms<const T>(u, ghosts.data(), components, visit);
   }
 
  private:
@@ -77,7 +79,7 @@ template <class T>
 std::vector<double> Springs::stretches(const T* u) const {
   std::vector<double> result(all.size());
   gather(u, [&](std::size_t s, double weight, const T* entry) {
-    for (int c = 0; c < space.dim; ++c) result[s] += weight * all[s].direction[c] * entry[c];
+    for (int c = 0; c < components; ++c) result[s] += weight * all[s].direction[c] * entry[c];
   });
   return result;
 }

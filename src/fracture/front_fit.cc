@@ -92,6 +92,19 @@ class Fit {
   std::vector<InDomains> coefficients_;
 };
 
+/// Whether a body that goes on as its mirror image does so smoothly. If a formula varies across the
+/// plane, or heat crosses it, K has a kink there.
+bool mirrors_smoothly(const Model& model) {
+  bool smooth = true;
+  model.for_formulas([&](const Expression& formula, const std::vector<Part>&) {
+    smooth &= !formula.has_position();
+  });
+  for (const Boundary& boundary : model.boundaries)
+    smooth &= !boundary.supports() ||
+              !(boundary.conditions.temperature || boundary.conditions.exchanges_heat());
+  return smooth;
+}
+
 class FrontFitter {
  public:
   FrontFitter(const CrackFront& front, const Surroundings& surroundings, const Solution& solution)
@@ -99,7 +112,7 @@ class FrontFitter {
         curve_(front.curve),
         model_(solution.model),
         degree_(solution.level.space.degree),
-        moduli_(moduli_along()),
+        moduli_(moduli_along(solution)),
         forces_(forces_on(front, surroundings, solution, moduli_)) {}
 
   void report(FrontResult& result) const {
@@ -132,12 +145,19 @@ class FrontFitter {
 
  private:
   /// Empty where the near-tip field is not the linear one of a single material.
-  [[nodiscard]] std::vector<Vector3> moduli_along() const {
+  [[nodiscard]] std::vector<Vector3> moduli_along(const Solution& solution) const {
     const Material& material = model_.material(front_.edges[0].part.tree);
     std::vector<Vector3> moduli;
     if (front_.on_interface || material.number(Material::limit_beta) != 0) return moduli;
-    for (const Station& station : curve_.stations) {
-      const auto [lambda, mu] = moduli_at(material, station.x);
+    std::vector<TreePoint> places;
+    for (int i = 0; i <= curve_.segments(); ++i) {
+      const int e = std::min(i, curve_.segments() - 1) / FrontCurve::per_edge;
+      const FrontEdge& edge = front_.edges[e];
+      places.push_back({edge.part.tree, edge.reference(1.0 * i / FrontCurve::per_edge - e)});
+    }
+    const auto temperatures = temperatures_for_moduli(solution, places);
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      const auto [lambda, mu] = moduli_at(material, {curve_.stations[i].x, temperatures[i]});
       moduli.emplace_back(lambda, mu);
     }
     return moduli;
@@ -204,7 +224,8 @@ class FrontFitter {
     for (int i = 0; i < curve_.segments(); ++i)
       nodes += least_nodes_in_span * curve_.between(i, i + 1) / shortest_span(i);
     const int degree = std::clamp(static_cast<int>(nodes + 0.4), 1, 3);
-    return {model_.comm, forces_, Splines(breaks, curve_.closed, degree), front_.mirrored};
+    return {model_.comm, forces_, Splines(breaks, curve_.closed, degree),
+            mirrors_smoothly(model_) ? front_.mirrored : std::array{false, false}};
   }
 
   /// Halves each span in which that changes the values alike in all domains, and by more than the

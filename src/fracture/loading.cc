@@ -11,15 +11,15 @@ using M = Material;
 Coupling coupling_of(const Material& material) { return Coupling(material.number(M::coupling)); }
 
 /// Those of lambda and of mu.
-std::array<Vector3, 2> moduli_gradients(const Material& material, const Vector3& x, int dim,
-                                        double cell_size) {
+std::array<Vector3, 2> moduli_gradients(const Material& material, const Place& place,
+                                        const Vector3& rise, int dim, double cell_size) {
   std::array<Vector3, 2> gradients;
-  const bool constant = std::all_of(&material[M::lambda], &material[M::poisson] + 1,
-                                    [](const Expression& modulus) { return modulus.constant(); });
+  const bool constant = material.uniform(M::lambda, M::poisson);
   for (int d = 0; d < dim && !constant; ++d) {
     Vector3 step;
     step[d] = 1e-3 * cell_size;
-    const Moduli before = moduli_at(material, x - step), after = moduli_at(material, x + step);
+    const Moduli before = moduli_at(material, {place.x - step, place.theta - dot(rise, step)}),
+                 after = moduli_at(material, {place.x + step, place.theta + dot(rise, step)});
     gradients[0][d] = (after.lambda - before.lambda) / (2 * step[d]);
     gradients[1][d] = (after.mu - before.mu) / (2 * step[d]);
   }
@@ -52,34 +52,35 @@ LoadedCell::LoadedCell(const Solution& solution, int cell)
     temperature_.emplace(solution.level.space, cell, solution.temperature.data(), 1);
 }
 
-double LoadedCell::temperature(const ReferencePoint& point, const Vector3& x) const {
-  return temperature_ ? temperature_->value(point)[0] : material_[M::temperature](x);
+Place LoadedCell::place(const ReferencePoint& point, const Vector3& x) const {
+  return {x, temperature_ ? temperature_->value(point)[0] : material_[M::temperature](x)};
 }
 
 double LoadedCell::thermal_strain(const ReferencePoint& point, const Vector3& x) const {
   if (!model_.has_temperature() || coupling_of(material_) == Coupling::gradient) return 0;
-  return material_[M::expansion](x) *
-         (temperature(point, x) - material_[M::reference_temperature](x));
+  const Place here = place(point, x);
+  return material_[M::expansion].at(here) * (here.theta - material_[M::reference_temperature](x));
 }
 
 Loading LoadedCell::loading(const MappedPoint& point, const MechanicalValues& values) const {
   const Vector3& x = point.x;
+  const Place here = place(point.reference, x);
+  const Vector3 gradient = temperature_ ? point.gradient(*temperature_)[0]
+                                        : material_[M::temperature].gradient(x, model_.dim, size);
   const auto slope = [&](int property) {
-    return material_[property].gradient(x, model_.dim, size);
+    return material_[property].gradient(here, gradient, model_.dim, size);
   };
-  const auto [d_lambda, d_mu] = moduli_gradients(material_, x, model_.dim, size);
+  const auto [d_lambda, d_mu] = moduli_gradients(material_, here, gradient, model_.dim, size);
   Loading result{{material_[M::force_x](x), material_[M::force_y](x), material_[M::force_z](x)}};
   Matrix3 strain = tensor_in(values, AtPoint::strain);
   if (model_.has_temperature()) {
-    const auto [lambda, mu] = moduli_at(material_, x);
-    const double bulk = 3 * lambda + 2 * mu, expansion = material_[M::expansion](x);
-    const Vector3 gradient =
-        temperature_ ? point.gradient(*temperature_)[0] : slope(M::temperature);
+    const auto [lambda, mu] = moduli_at(material_, here);
+    const double bulk = 3 * lambda + 2 * mu, expansion = material_[M::expansion].at(here);
     const Coupling coupling = coupling_of(material_);
     if (coupling == Coupling::gradient) {
       result.force += -expansion * bulk * gradient;
     } else {
-      const double rise = temperature(point.reference, x) - material_[M::reference_temperature](x);
+      const double rise = here.theta - material_[M::reference_temperature](x);
       result.thermal = expansion * rise;
       result.thermal_gradient =
           rise * slope(M::expansion) + expansion * (gradient - slope(M::reference_temperature));
@@ -106,7 +107,9 @@ double LoadedCell::contact_pressure(const Part& face, const MappedPoint& point) 
 
 double LoadedCell::contact_energy(const Part& face, const MappedPoint& point) const {
   const double pressure = contact_pressure(face, point);
-  return pressure == 0 ? 0 : pressure * pressure / moduli_at(material_, point.x).mu;
+  return pressure == 0
+             ? 0
+             : pressure * pressure / moduli_at(material_, place(point.reference, point.x)).mu;
 }
 
 Matrix3 LoadedCell::as_the_law_sees(Matrix3 gradient, const MechanicalValues& values) const {
@@ -124,7 +127,7 @@ Vector3 LoadedCell::traction(const Part& face, std::span<const Boundary* const> 
       solution_.mechanics->support_traction(face, in_tree, u.value(point.reference), normal);
   for (const Boundary* boundary : on_face) {
     if (boundary->loaded())
-      sum += boundary->traction(point.x, normal) + 1 / boundary->extent * boundary->force;
+      sum += boundary->traction(point.x, normal) + 1 / boundary->extent * boundary->force();
   }
   for (const Boundary* boundary : on_face) {
     if (boundary->conditions.normal_displacement)
@@ -134,6 +137,24 @@ Vector3 LoadedCell::traction(const Part& face, std::span<const Boundary* const> 
     }
   }
   return sum;
+}
+
+std::vector<double> temperatures_for_moduli(const Solution& solution,
+                                            std::span<const TreePoint> places) {
+  const Model& model = solution.model;
+  const Space& space = solution.level.space;
+  std::vector<double> sums(places.size()), counts = sums;
+  if (!model.any(M::lambda, M::poisson, &Expression::has_theta)) return sums;
+  agree(model.comm, [&] {
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      const Vector3 x = model.mesh().maps[places[i].tree](places[i].reference);
+      for (const auto& [cell, reference] : space.forest->cells_at(places[i]))
+        sums[i] += LoadedCell(solution, cell).place({space, reference}, x).theta, ++counts[i];
+    }
+  });
+  sum_each(model.comm, sums), sum_each(model.comm, counts);
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] /= counts[i];
+  return sums;
 }
 
 double interface_term(const Matrix3& gradient, const MechanicalValues& values,

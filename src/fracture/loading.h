@@ -43,6 +43,8 @@ class LoadedCell {
  public:
   LoadedCell(const Solution& solution, int cell);
 
+  /// The position `x` of a point, with its temperature.
+  [[nodiscard]] Place place(const ReferencePoint& point, const Vector3& x) const;
   [[nodiscard]] double thermal_strain(const ReferencePoint& point, const Vector3& x) const;
   [[nodiscard]] Loading loading(const MappedPoint& point, const MechanicalValues& values) const;
   /// The force per area on a face of its tree, from all that acts there: `on_face` are the face's
@@ -64,13 +66,15 @@ class LoadedCell {
   const CellField coordinates, u;
 
  private:
-  [[nodiscard]] double temperature(const ReferencePoint& point, const Vector3& x) const;
-
   const Solution& solution_;
   const Model& model_;
   const Material& material_;
   std::optional<CellField> temperature_;
 };
+
+/// Collective. The temperature at each place, as far as the moduli need it.
+std::vector<double> temperatures_for_moduli(const Solution& solution,
+                                            std::span<const TreePoint> places);
 
 /// What an interface with this outward normal adds to J from one side, per unit of motion along
 /// the normal. The rest of the flux through it is the same on both sides.

@@ -113,8 +113,9 @@ class TipIntegrals {
   /// The moduli at the tip, and the strain in the plane that causes no stress there.
   void measure_tip() {
     std::array<double, 3> sums{};  // cells, their free strain and their size
+    const double theta = temperatures_for_moduli(solution_, {&tip_.place, 1})[0];
     agree(model_.comm, [&] {
-      const auto [lambda, mu] = moduli_at(model_.material(tip_.place.tree), tip_.x);
+      const auto [lambda, mu] = moduli_at(model_.material(tip_.place.tree), {tip_.x, theta});
       moduli_ = {model_.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda, mu};
       const double poisson = model_.plane_stress ? 0 : lambda / (2 * (lambda + mu));
       for (const auto& [cell, reference] : space_.forest->cells_at(tip_.place)) {

@@ -1,33 +1,25 @@
 #include "heat/heat.h"
 
-#include "fem/cell_sampler.h"
 #include "fem/kernels/one_point_quadrature.h"
-#include "material/symmetric.h"
-#include "model/properties.h"
+#include "heat/conduction.h"
 
 namespace thermosl {
 namespace {
 
+using M = Material;
+
 /// Fourier's law at one point, where `k` is the conductivity.
-template <int Dim, bool Isotropic>
+template <bool Isotropic>
 constexpr auto fourier = [](const auto* k, const auto& point, auto& temperature)
     __attribute__((always_inline)) {
-  const auto gradient = point.gradient(temperature, 0);
-  auto flux = gradient;
-  for (int i = 0; i < Dim; ++i) {
-    flux[i] *= k[Isotropic ? 0 : i];
-    for (int j = 0; j < Dim && !Isotropic; ++j) {
-      if (j != i) flux[i] += k[Symmetric<Dim, double>::index(i, j)] * gradient[j];
-    }
-  }
-  point.set_flux(temperature, 0, flux);
+  point.set_flux(temperature, 0, conducted(k, Isotropic, point.gradient(temperature, 0)));
 };
 
 template <int Dim, bool Isotropic, class T>
 void conduct(Operator<T>& op, const PointTable<T>& conductivity) {
   const auto work_on = [&conductivity](int batch) {
     return [row = conductivity[batch]](const auto& point, auto& temperature) {
-      fourier<Dim, Isotropic>(row[point.index], point, temperature);
+      fourier<Isotropic>(row[point.index], point, temperature);
     };
   };
   op.kernel = [work_on, &loop = *op.loop](int batch, BatchField<T>& field) {
@@ -36,148 +28,227 @@ void conduct(Operator<T>& op, const PointTable<T>& conductivity) {
   if constexpr (Dim == 2) {
     op.fused = op.loop->template fused<1>(work_on);
     op.shortcut = one_point_quadrature < 1,
-    Isotropic ? 1 : tensor_size(2) > (*op.loop, conductivity, fourier<2, Isotropic>);
+    Isotropic ? 1 : tensor_size(2) > (*op.loop, conductivity, fourier<Isotropic>);
   }
 }
 
-/// Calls visit(boundary, cell, point, area) where a flux or a film acts.
-template <class Visit>
-void for_exchange_points(const Model& model, const Space& space, const Quadrature& rule,
-                         const Visit& visit) {
-  agree(model.comm, [&] {
-    for (const Boundary& boundary : model.boundaries) {
-      if (!boundary.conditions.heat_flux && !boundary.conditions.film_coefficient) continue;
-      for_face_points(space, boundary.parts, rule, model.axisymmetric,
-                      [&](int cell, const MappedPoint& point, const Vector3& area) {
-                        visit(boundary, cell, point, length(area));
-                      });
-    }
-  });
-}
-
-std::vector<BoundaryEntry> film_entries(const Model& model, const Space& space,
-                                        const Quadrature& rule) {
-  std::map<std::pair<int, int>, double> sums;
-  for_exchange_points(
-      model, space, rule,
-      [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
-        const double film = not_negative(boundary.conditions.film_coefficient, point.x);
-        const auto weights = slot_weights(space, cell, point.reference);
-        for (int i = 0; i < space.slots; ++i) {
-          for (int j = 0; j < space.slots && film * weights[i] != 0; ++j) {
-            if (weights[j] != 0)
-              sums[{space.nodes(cell)[i], space.nodes(cell)[j]}] +=
-                  film * area * weights[i] * weights[j];
-          }
-        }
-      });
-  std::vector<BoundaryEntry> entries;
-  entries.reserve(sums.size());
-  for (const auto& [nodes, value] : sums) entries.push_back({nodes.first, nodes.second, value});
-  return entries;
-}
-
 template <class T>
-Operator<T> conduction(const Model& model, const CellLoop<T>& loop,
-                       const PointTable<T>& conductivity) {
-  Operator<T> op{.loop = &loop,
-                 .flops_per_point = 4.0 * model.dim * model.dim + 1,
-                 .held = constraints_on(model, loop.space, 1).held,
-                 .entries = film_entries(model, loop.space, loop.rule)};
-  with_dimension(model.dim, [&](auto dim) {
-    conductivity.width() == 1 ? conduct<dim, true>(op, conductivity)
-                              : conduct<dim, false>(op, conductivity);
+Operator<T> conduction(const CellLoop<T>& loop, const PointTable<T>& conductivity, int width,
+                       Constraints constraints) {
+  const int dim = loop.space.dim;
+  Operator<T> op{
+      .loop = &loop, .flops_per_point = 4.0 * dim * dim + 1, .held = std::move(constraints.held)};
+  with_dimension(dim, [&](auto d) {
+    width == 1 ? conduct<d, true>(op, conductivity) : conduct<d, false>(op, conductivity);
   });
   return op;
 }
 
-/// What flows in per area, where the body has this temperature.
-double inflow(const Conditions& conditions, const Vector3& x, double temperature) {
-  return conditions.heat_flux(x) + not_negative(conditions.film_coefficient, x) *
-                                       (conditions.ambient_temperature(x) - temperature);
+/// What a given flux carries out of the nodes, whatever the temperature.
+void carry(Operator<double>& op, const PointField& flux) {
+  op.fused = {};
+  with_dimension(op.loop->space.dim, [&](auto dim) {
+    constexpr int count = dim;
+    op.kernel = [&flux, &loop = *op.loop](int batch, BatchField<double>& field) {
+      loop.apply<count, 1, false>(batch, field, [&](const auto& point, auto& temperature) {
+        std::array<Lanes<double>, count> against;
+        for (int d = 0; d < count; ++d) against[d] = -flux[batch][point.index * count + d];
+        point.set_flux(temperature, 0, against);
+      });
+    };
+  });
+}
+
+bool on_any_boundary(const Model& model, const std::function<bool(const Conditions&)>& test) {
+  return std::any_of(model.boundaries.begin(), model.boundaries.end(),
+                     [&](const Boundary& boundary) { return test(boundary.conditions); });
+}
+
+bool slopes_change(const Conditions& c) {
+  return Exchange::slope_changes(c) || c.gap_conductance.has_time();
+}
+
+bool inflow_changes(const Conditions& c) {
+  return Exchange::slope_changes(c) || c.heat_flux.has_time() || c.ambient_temperature.has_time();
+}
+
+int conductivity_width(const Model& model) {
+  const auto anisotropic = [](const M& m) { return m.any(M::k_xx, M::k_yz); };
+  return std::any_of(model.materials.begin(), model.materials.end(), anisotropic)
+             ? tensor_size(model.dim)
+             : 1;
 }
 
 }  // namespace
 
-Heat::Heat(const Model& model, const Level& level, Warnings* warnings)
-    : supports(model, level.space, 1, warnings),
-      model_(model),
+Heat::Heat(const Model& of, const Level& level, Warnings* warnings, bool steady)
+    : model(of),
+      supports(model, level.space, 1, warnings),
+      exchange(model, level.space, level.loop->rule),
+      stores(model.stores_heat && !steady),
+      nonlinear(
+          model.any(M::conductivity, stores ? M::specific_heat : M::k_yz, &Expression::has_theta) ||
+          model.any(M::heat_source, M::heat_source, &Expression::has_theta) ||
+          on_any_boundary(model, Exchange::nonlinear)),
+      jacobian_changes(nonlinear ||
+                       model.changes(M::conductivity, stores ? M::specific_heat : M::k_yz) ||
+                       on_any_boundary(model, slopes_change)),
       level_(level),
-      load_(level.space.local(), 0) {
-  const Space& space = level.space;
-  const bool isotropic =
-      std::none_of(model.materials.begin(), model.materials.end(),
-                   [](const Material& m) { return m.any(Material::k_xx, Material::k_yz); });
-  const int width = isotropic ? 1 : tensor_size(model.dim);
-  conductivity_ =
-      tabulate(model, *level.loop, Material::conductivity, Material::k_yz, width,
-               [&](const Material& material, const Cell&, const Vector3& x, double* out) {
-                 std::array<double, 6> tensor{};
-                 conductivity_at(material, x, isotropic ? 1 : model.dim, tensor.data());
-                 std::copy_n(tensor.data(), width, out);
-               });
+      width_(conductivity_width(model)),
+      outflow_(conduction(*level.loop, conductivity_, width_, supports.constraints())) {
+  if (stores) rate.assign(level.space.local(), 0);
+  if (stores && model.flux_lags)
+    lagging = std::make_unique<LaggingFlux>(model, *level.loop, width_);
+  if (!model.gap_faces.empty()) {
+    gaps_.push_back(std::make_unique<Gaps>(model, level.space));
+    outflow_.springs.push_back(gaps_[0]->springs());
+  }
+  jacobian_ = outflow_;
+  evaluate(nonlinear ? first_temperature() : Field());
+  if (lagging) {
+    carry(outflow_, lagging->flux);
+    conductivity_ = lagging->effective_conductivity(1 / model.problem.time.end.value);
+  }
   if (warnings) warn_of_contrast(contrast(), "conductivities", *warnings);
-  operator_ = conduction(model, *level.loop, conductivity_);
-  add_volume_load(model, *level.loop, Material::heat_source, 1, load_);
-  for_exchange_points(
-      model, space, level.loop->rule,
-      [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
-        add_face_load(space, cell, slot_weights(space, cell, point.reference),
-                      {area * inflow(boundary.conditions, point.x, 0), 0}, 1, load_);
-      });
-  space.halo().collect(load_.data(), 1);
+}
+
+void Heat::conduction_at(const Material& material, const Place& place, double* out) const {
+  if (lagging) return lagging->law_at(material, place, out);
+  std::array<double, 6> tensor{};
+  conductivity_at(material, place, width_ == 1 ? 1 : model.dim, tensor.data());
+  std::copy_n(tensor.data(), width_, out);
+}
+
+/// A second-order equation starts at rest: at first its flux carries the source away.
+double Heat::source_at(const Material& material, const Place& place) const {
+  const Expression& source = material[M::heat_source];
+  if (!lagging || model.problem.time.starts_steady) return source.at(place);
+  const double time = model.time(), lag = material.number(M::relaxation_time),
+               left = !material[M::conductivity_rate].zero() ? 1
+                      : lag > 0                              ? std::exp(-time / lag)
+                                                             : 0;
+  const AtTime start(model, 0);
+  const double first = source.at({place.x, material[M::initial_temperature](place.x)});
+  model.set_time(time);
+  return source.at(place) - left * first;
+}
+
+Field Heat::sources_at(const Field& temperature) const {
+  Field sums(level_.space.local(), 0);
+  if (!any_nonzero(model, M::heat_source, M::heat_source)) return sums;
+  const auto fill = [&](const M& m, const Cell&, const Place& place, double* out) {
+    *out = source_at(m, place);
+  };
+  add_integral(*level_.loop,
+               tabulate(model, *level_.loop, M::heat_source, M::heat_source, 1, fill, &temperature),
+               sums);
+  return sums;
+}
+
+Field Heat::capacity_at(const Field& temperature) const {
+  Field sums(level_.space.local(), 0);
+  const auto fill = [](const M& m, const Cell&, const Place& place, double* out) {
+    *out = thermosl::capacity_at(m, place);
+  };
+  add_integral(
+      *level_.loop,
+      tabulate(model, *level_.loop, M::heat_capacity, M::specific_heat, 1, fill, &temperature),
+      sums);
+  level_.space.halo().collect(sums.data(), 1);
+  sums.resize(level_.space.owned());
+  // From degree 2 on, a node on the axis or on a collapsed edge has none.
+  for (double& sum : sums) sum = std::max(sum, 0.0);
+  return sums;
+}
+
+void Heat::evaluate(const Field& temperature, Warnings* warnings) {
+  const bool first = conductivity_.empty();
+  if (first || model.changes(M::conductivity, M::conductivity_rate)) {
+    const auto fill = [&](const M& m, const Cell&, const Place& place, double* out) {
+      conduction_at(m, place, out);
+    };
+    (lagging ? lagging->law : conductivity_) =
+        tabulate(model, *level_.loop, M::conductivity, M::conductivity_rate,
+                 lagging ? lagging->numbers() : width_, fill, &temperature);
+  }
+  if (stores && (first || model.changes(M::heat_capacity, M::specific_heat)))
+    capacity_ = capacity_at(temperature);
+  if (on_any_boundary(model, [](const Conditions& c) { return c.temperature.has_time(); }))
+    supports.evaluate(warnings);
+  if (on_any_boundary(model, [](const Conditions& c) { return c.gap_conductance.has_time(); }) &&
+      !gaps_.empty())
+    gaps_[0]->evaluate();
+
+  const bool new_sources = model.changes(M::heat_source, M::heat_source) ||
+                           (lagging && any_nonzero(model, M::heat_source, M::heat_source)),
+             new_inflow = on_any_boundary(model, inflow_changes);
+  if (!first && !new_sources && !new_inflow) return;
+  load_ = first || new_sources ? sources_at(temperature) : sources_;
+  if (first && new_inflow && !new_sources) sources_ = load_;
+  films_ = exchange.linearise(temperature, load_);
+  outflow_.entries = jacobian_.entries = std::move(films_.entries);
+  level_.space.halo().collect(load_.data(), 1);
 }
 
 Field Heat::imbalance(const Field& temperature) const {
-  Field result(operator_.size());
-  std::transform(load_.begin(), load_.begin() + level_.space.owned(), result.begin(),
-                 std::negate());
-  operator_.add(1, temperature.data(), result.data());
+  Field result(outflow_.size());
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] = (stores ? capacity_[i] * rate[i] : 0) - load_[i];
+  outflow_.add(1, temperature.data(), result.data());
   return result;
 }
 
 std::map<std::string, double> Heat::flows(const Field& temperature) const {
-  std::map<std::string, double> result;
-  for (const Boundary& boundary : model_.boundaries) {
-    if (boundary.conditions.heat_flux || boundary.conditions.film_coefficient)
-      result[boundary.name];
+  std::map<std::string, double> result = exchange.flows(temperature);
+  if (on_any_boundary(model, [](const Conditions& c) { return bool(c.temperature); })) {
+    Field outflow = imbalance(temperature);
+    if (global_max(model.comm, remainder.empty() ? 0 : 1))
+      outflow_.add(1, remainder.data(), outflow.data());
+    for (const auto& [name, flow] : supports.reactions(outflow.data())) result[name] += flow[0];
   }
-  for_exchange_points(
-      model_, level_.space, level_.loop->rule,
-      [&](const Boundary& boundary, int cell, const MappedPoint& point, double area) {
-        const double here =
-            CellField(level_.space, cell, temperature.data(), 1).value(point.reference)[0];
-        result[boundary.name] += area * inflow(boundary.conditions, point.x, here);
-      });
-  for (auto& entry : result) entry.second = global_sum(model_.comm, entry.second);
-  Field outflow = imbalance(temperature);
-  if (global_max(model_.comm, remainder.empty() ? 0 : 1))
-    operator_.add(1, remainder.data(), outflow.data());
-  for (const auto& [name, flow] : supports.reactions(outflow.data())) result[name] += flow[0];
-  for (auto& entry : result) entry.second *= model_.thickness;
+  for (auto& entry : result) entry.second *= model.thickness;
   return result;
 }
 
 double Heat::contrast() const {
-  return contrast_in(conductivity_, *level_.loop, 0, std::min(conductivity_.width(), model_.dim));
+  return contrast_in(conductivity_, *level_.loop, 0, std::min(width_, model.dim));
 }
 
 PointTable<float> Heat::coefficients() const {
-  const int width = conductivity_.width(), points = level_.loop->points;
+  std::erase_if(gaps_, [](const auto& level) { return level->springs().use_count() == 1; });
+  for (const auto& level : gaps_) level->evaluate();
   const auto copy = [&](int batch, Lanes<double>* out) {
     const auto row = conductivity_[batch];
-    std::copy_n(row[0], (row.stride ? points : 1) * width, out);
+    std::copy_n(row[0], (row.stride ? level_.loop->points : 1) * width_, out);
     return row.stride != 0;
   };
-  return narrowed(*level_.loop, width, copy, width == 1 ? coefficient_tolerance : 0);
+  return narrowed(*level_.loop, width_, copy, width_ == 1 ? coefficient_tolerance : 0);
+}
+
+std::optional<Array<float>> Heat::lumped() const {
+  const bool films = on_any_boundary(model, Exchange::slope_changes);
+  if (!stores && !films) return {};
+  Field sums = films ? films_.changing : Field(level_.space.local(), 0);
+  level_.space.halo().collect(sums.data(), 1);
+  for (std::size_t i = 0; i < jacobian_.lumped.size(); ++i) sums[i] += jacobian_.lumped[i];
+  return Array<float>(sums.begin(), sums.begin() + level_.space.owned());
+}
+
+template <class T>
+Operator<T> Heat::on_level(const CellLoop<T>& loop, const PointTable<T>& table) const {
+  Operator<T> op = conduction(loop, table, width_, constraints_on(model, loop.space, 1));
+  op.entries = Exchange(model, loop.space, loop.rule).fixed_entries();
+  if (!model.gap_faces.empty())
+    op.springs.push_back(gaps_.emplace_back(std::make_unique<Gaps>(model, loop.space))->springs());
+  return op;
 }
 
 Operator<float> Heat::on(const CellLoop<float>& loop, const PointTable<float>& table) const {
-  return conduction(model_, loop, table);
+  return on_level(loop, table);
 }
 
 Operator<double> Heat::on(const CellLoop<double>& loop, const PointTable<double>& table) const {
-  return conduction(model_, loop, table);
+  return on_level(loop, table);
 }
 
 }  // namespace thermosl

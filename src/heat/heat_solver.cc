@@ -30,13 +30,20 @@ double relative_tolerance(KSP ksp) {
 
 }  // namespace
 
-HeatSolver::HeatSolver(Heat& heat, bool multigrid, bool sequencing, Rigour rigour)
+HeatSolver::HeatSolver(Heat& heat, Field& temperature, bool multigrid, bool sequencing,
+                       Rigour rigour)
     : heat_(heat),
+      temperature_(temperature),
       space_(heat.level().space),
       sequencing_(sequencing),
       rigour_(rigour),
       own_rtol_(multigrid ? multigrid_rtol : sor_rtol) {
   const std::string prefix = sequencing ? "sequence_heat_" : "heat_";
+  if (heat.nonlinear) {
+    newton_ = std::make_unique<HeatNewton>(heat, temperature, multigrid, prefix);
+    if (sequencing) newton_->tolerance = newton_->linear_rtol = sequencing_rtol;
+    return;
+  }
   check(KSPCreate(space_.comm(), ksp_.out()));
   check(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
   linear_ = std::make_unique<LinearSolver>(
@@ -159,7 +166,16 @@ void HeatSolver::refine(Field& temperature, double size_of_change) {
 
 /// Solves for the difference from a field that is constant but for its held values, so that the
 /// tolerance does not depend on the zero of the temperature scale.
-Iterations HeatSolver::solve(Field& temperature, bool started) {
+Iterations HeatSolver::solve(bool started) {
+  Field& temperature = temperature_;
+  iterations_ = {};
+  if (newton_) {
+    if (!started) temperature = heat_.first_temperature();
+    newton_->linear_iterations = 0;
+    newton_->solve_steady();
+    return {.linear = newton_->linear_iterations};
+  }
+  heat_.remainder = {};
   Field base(space_.local(), heat_.supports.mean_value());
   heat_.supports.impose(base);
   Field right_side = unbalanced(base);
@@ -173,7 +189,7 @@ Iterations HeatSolver::solve(Field& temperature, bool started) {
   for (std::size_t i = 0; i < base.size(); ++i) change[i] = guess ? temperature[i] - base[i] : 0;
   heat_.jacobian().zero_held(change.data());
   const Handle<Vec> x = wrap(space_, change, 1);
-  linear_->update(true, true);
+  if (!std::exchange(prepared_, true) || heat_.jacobian_changes) linear_->update(true, true);
   solve_for(b, x, guess);
 
   temperature.resize(base.size());

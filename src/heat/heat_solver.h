@@ -1,8 +1,7 @@
-// Solves for the temperature.
+// Solves for a steady temperature.
 #pragma once
 
-#include "heat/heat.h"
-#include "solvers/linear_solver.h"
+#include "heat/heat_newton.h"
 #include "solvers/standard.h"
 
 namespace thermosl {
@@ -11,10 +10,10 @@ namespace thermosl {
 class HeatSolver {
  public:
   /// Reads PETSc's options, and throws InputError if they are wrong. See Solver for `sequencing`.
-  HeatSolver(Heat& heat, bool multigrid, bool sequencing, Rigour rigour);
+  HeatSolver(Heat& heat, Field& temperature, bool multigrid, bool sequencing, Rigour rigour);
 
   /// `started` says that the temperature is a start. Throws RunError on failure.
-  Iterations solve(Field& temperature, bool started);
+  Iterations solve(bool started);
 
  private:
   [[nodiscard]] Field unbalanced(const Field& temperature) const;
@@ -24,6 +23,7 @@ class HeatSolver {
   void refine(Field& temperature, double size_of_change);
 
   Heat& heat_;
+  Field& temperature_;
   const Space& space_;
   const bool sequencing_;
   const Rigour rigour_;
@@ -31,6 +31,8 @@ class HeatSolver {
   Handle<KSP> ksp_;
   std::unique_ptr<LinearSolver> linear_;
   Iterations iterations_;
+  std::unique_ptr<HeatNewton> newton_;  ///< in place of the KSP, if it is nonlinear
+  bool prepared_ = false;
 };
 
 }  // namespace thermosl

@@ -2,6 +2,7 @@
 
 #include "io/build_name.h"
 #include "io/hdf5_file.h"
+#include "problem/decode.h"
 #include "results/nodal_fields.h"
 
 namespace thermosl {
@@ -18,38 +19,12 @@ std::string options_text(const Problem& problem) {
   return lines;
 }
 
-std::string data_item(const char* name, const char* type, std::int64_t rows, int width) {
+std::string data_item(const std::string& file, const std::string& name, const char* type,
+                      std::int64_t rows, int width) {
   return text(
       "<DataItem Format=\"HDF\" DataType=\"%s\" Precision=\"8\" "
-      "Dimensions=\"%d%s\">solution.h5:/%s</DataItem>",
-      type, rows, width > 1 ? text(" %d", width) : "", name);
-}
-
-/// No text of the user's goes in here, and the HDF5 file is named without its folder.
-std::string xdmf_text(int dim, std::int64_t cells, std::int64_t points,
-                      const std::vector<NodalFields::Column>& columns) {
-  std::string xml =
-      "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n  <Grid Name=\"thermosl\" "
-      "GridType=\"Uniform\">\n";
-  xml += text("   <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">\n    %s\n   </Topology>\n",
-              dim == 2 ? "Quadrilateral" : "Hexahedron", cells,
-              data_item("topology", "Int", cells, 1 << dim));
-  for (const auto& [name, width, fill, prepare] : columns) {
-    const std::string item = data_item(name, "Float", points, width);
-    if (name == columns[0].name) {
-      xml += text("   <Geometry GeometryType=\"XYZ\">\n    %s\n   </Geometry>\n", item);
-    } else {
-      xml += text(
-          "   <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n    %s\n   "
-          "</Attribute>\n",
-          name,
-          width == 1   ? "Scalar"
-          : width == 3 ? "Vector"
-                       : "Tensor6",
-          item);
-    }
-  }
-  return xml + "  </Grid>\n </Domain>\n</Xdmf>\n";
+      "Dimensions=\"%d%s\">%s:/%s</DataItem>",
+      type, rows, width > 1 ? text(" %d", width) : "", file, name);
 }
 
 /// The name and value of each column.
@@ -116,7 +91,35 @@ Row front_row(const FrontPoint& point, bool has_K) {
 
 }  // namespace
 
-void write_fields(const OutputFolder& folder, const Solution& solution) {
+std::string xdmf_grid(int dim, const FieldShapes& shapes, const std::string& mesh,
+                      const std::string& file, std::optional<double> time) {
+  std::string xml = "  <Grid Name=\"thermosl\" GridType=\"Uniform\">\n";
+  if (time) xml += text("   <Time Value=\"%.15g\"/>\n", *time);
+  xml += text("   <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">\n    %s\n   </Topology>\n",
+              dim == 2 ? "Quadrilateral" : "Hexahedron", shapes.cells,
+              data_item(mesh, "topology", "Int", shapes.cells, 1 << dim));
+  xml += text("   <Geometry GeometryType=\"XYZ\">\n    %s\n   </Geometry>\n",
+              data_item(mesh, "geometry", "Float", shapes.points, 3));
+  for (const auto& [name, width] : shapes.fields) {
+    xml += text(
+        "   <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n    %s\n   "
+        "</Attribute>\n",
+        name,
+        width == 1   ? "Scalar"
+        : width == 3 ? "Vector"
+                     : "Tensor6",
+        data_item(file, name, "Float", shapes.points, width));
+  }
+  return xml + "  </Grid>\n";
+}
+
+std::string xdmf_text(const std::string& grids) {
+  return "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n" + grids +
+         " </Domain>\n</Xdmf>\n";
+}
+
+FieldShapes write_field_file(const std::filesystem::path& path, const Solution& solution,
+                             const std::string& mesh, const std::function<void()>& before_commit) {
   const Model& model = solution.model;
   NodalFields fields(solution);
   const Event event("WriteFields");
@@ -124,32 +127,52 @@ void write_fields(const OutputFolder& folder, const Solution& solution) {
   std::size_t numbers = fields.cells() << model.dim;
   for (const auto& column : columns) numbers += fields.points() * column.width;
 
-  Hdf5Writer file(model.comm, folder / "solution.h5", 8 * numbers);
+  Hdf5Writer file(model.comm, path, 8 * numbers);
   file.attribute("format", file_format);
   file.attribute("dimension", model.dim);
   file.attribute("degree", solution.level.space.degree);
   file.attribute("options", options_text(model.problem));
   file.attribute("version", build_name());
-  file.table<std::int64_t>("topology", fields.cells(), 1 << model.dim,
-                           [&](std::size_t first, std::size_t count, std::int64_t* out) {
-                             fields.corners(first, count, out);
-                           });
-  for (const auto& [name, width, fill, prepare] : columns) {
-    if (prepare) prepare();
-    file.table<double>(name, fields.points(), width, fill);
+  if (model.in_time) file.real_attribute("time", model.time());
+  if (mesh.empty()) {
+    file.table<std::int64_t>("topology", fields.cells(), 1 << model.dim,
+                             [&](std::size_t first, std::size_t count, std::int64_t* out) {
+                               fields.corners(first, count, out);
+                             });
+    file.table<double>(columns[0].name, fields.points(), 3, columns[0].fill);
+  } else {
+    file.attribute("mesh", mesh);
   }
   const auto total = [&](std::size_t count) {
     return global_sum(model.comm, static_cast<std::int64_t>(count));
   };
-  const std::int64_t cells = total(fields.cells()), points = total(fields.points());
-  // The XDMF states the sizes, so an older one must never stand beside the new data.
-  std::error_code ignored;
-  if (rank_of(model.comm) == 0) std::filesystem::remove(folder / "solution.xdmf", ignored);
+  FieldShapes shapes{total(fields.cells()), total(fields.points()), {}};
+  for (const auto& [name, width, fill, prepare] : std::span(columns).subspan(1)) {
+    if (prepare) prepare();
+    file.table<double>(name, fields.points(), width, fill);
+    shapes.fields.emplace_back(name, width);
+  }
+  before_commit();
   file.commit(false);
-  folder.write("solution.xdmf", xdmf_text(model.dim, cells, points, columns));
+  return shapes;
 }
 
-void write_lines(const OutputFolder& folder, const Solution& solution, const Results& results) {
+void write_fields(const OutputFolder& folder, const Solution& solution) {
+  // The XDMF states the sizes, so an older one must never stand beside the new data.
+  const FieldShapes shapes = write_field_file(folder / "solution.h5", solution, "",
+                                              [&] { folder.remove("solution.xdmf"); });
+  folder.write("solution.xdmf",
+               xdmf_text(xdmf_grid(solution.model.dim, shapes, "solution.h5", "solution.h5")));
+}
+
+std::string csv_field(const std::string& name) {
+  return name.find_first_of(",\"\r\n") == std::string::npos
+             ? name
+             : "\"" + replace_all(name, "\"", "\"\"") + "\"";
+}
+
+void write_lines(const OutputFolder& folder, const Solution& solution, const Results& results,
+                 const std::string& prefix) {
   for (const auto& [name, probes] : solution.model.lines) {
     const std::vector<Sample>& samples = results.lines.at(name);
     const bool opens = std::any_of(samples.begin(), samples.end(),
@@ -157,13 +180,13 @@ void write_lines(const OutputFolder& folder, const Solution& solution, const Res
     std::vector<Row> rows;
     for (std::size_t i = 0; i < probes.size(); ++i)
       rows.push_back(line_row(solution, probes[i], samples[i], opens));
-    folder.write(name + ".csv", csv_text(rows));
+    folder.write(prefix + name + ".csv", csv_text(rows));
   }
   for (std::size_t index = 0; index < results.fronts.size(); ++index) {
     const FrontResult& front = results.fronts[index];
     std::vector<Row> rows;
     for (const FrontPoint& point : front.points) rows.push_back(front_row(point, front.has_K));
-    if (!rows.empty()) folder.write(text("front_%d.csv", index), csv_text(rows));
+    if (!rows.empty()) folder.write(text("%sfront_%d.csv", prefix, index), csv_text(rows));
   }
 }
 

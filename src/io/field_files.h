@@ -1,4 +1,4 @@
-// The fields as solution.h5 with solution.xdmf, and along each line and front as CSV.
+// The fields as HDF5 with XDMF, and along each line and front as CSV. Writing is collective.
 #pragma once
 
 #include "io/output_folder.h"
@@ -6,10 +6,30 @@
 
 namespace thermosl {
 
-/// Collective.
+/// What XDMF must know of a file of fields.
+struct FieldShapes {
+  std::int64_t cells = 0, points = 0;
+  std::vector<std::pair<std::string, int>> fields;  ///< the name and the width of each
+};
+
+/// With a `mesh`, the file has none of its own, and names that one beside it.
+FieldShapes write_field_file(
+    const std::filesystem::path& path, const Solution& solution, const std::string& mesh = "",
+    const std::function<void()>& before_commit = [] {});
+
+/// Files are named from the folder of the XDMF. No text of the user's may go in.
+std::string xdmf_grid(int dim, const FieldShapes& shapes, const std::string& mesh,
+                      const std::string& file, std::optional<double> time = {});
+std::string xdmf_text(const std::string& grids);
+
+/// Writes solution.h5 and solution.xdmf.
 void write_fields(const OutputFolder& folder, const Solution& solution);
 
-/// Collective.
-void write_lines(const OutputFolder& folder, const Solution& solution, const Results& results);
+/// Each file's name starts with the `prefix`.
+void write_lines(const OutputFolder& folder, const Solution& solution, const Results& results,
+                 const std::string& prefix = "");
+
+/// A name as a field of a CSV file.
+std::string csv_field(const std::string& name);
 
 }  // namespace thermosl

@@ -115,6 +115,10 @@ void Hdf5Writer::attribute(const char* name, std::int64_t value) {
   together([&] { write_attribute(file_, name, H5T_NATIVE_INT64, &value); });
 }
 
+void Hdf5Writer::real_attribute(const char* name, double value) {
+  together([&] { write_attribute(file_, name, H5T_NATIVE_DOUBLE, &value); });
+}
+
 void Hdf5Writer::attribute(const char* name, const std::string& value) {
   together([&] {
     const Hdf5Id type(H5Tcopy(H5T_C_S1));

@@ -36,6 +36,7 @@ class Hdf5Writer {
 
   void attribute(const char* name, std::int64_t value);
   void attribute(const char* name, const std::string& value);
+  void real_attribute(const char* name, double value);
 
   template <class T>
   using Fill = std::function<void(std::size_t first, std::size_t count, T* out)>;

@@ -37,6 +37,10 @@ struct Stored {
     }
     for (std::size_t front = 0; front < summary["fronts"].size(); ++front)
       files.push_back(text("front_%d.csv", front));
+    if (summary["options"].is_object() && summary["options"].contains("ts_max_time")) {
+      files.emplace_back("history.csv");
+      for (const std::string& name : OutputFolder::series_in(folder)) files.push_back(name);
+    }
     files.emplace_back("summary.json");
     std::erase_if(files,
                   [&](const std::string& name) { return !fs::is_regular_file(folder / name); });
@@ -144,7 +148,10 @@ void OutputFolder::set_aside_earlier() const {
       if (fs::exists(target / "summary.json")) {
         for (const auto& name : Stored(target).files) fs::remove(target / name);
       }
-      for (const auto& name : earlier.files) fs::rename(path_ / name, target / name);
+      for (const auto& name : earlier.files) {
+        fs::create_directories((target / name).parent_path());
+        fs::rename(path_ / name, target / name);
+      }
     } catch (const fs::filesystem_error& error) {
       throw InputError(
           text("The earlier results in \"%s\" cannot be moved to previous/: %s. Choose another "
@@ -152,6 +159,24 @@ void OutputFolder::set_aside_earlier() const {
                path_.string(), error.code().message()));
     }
   });
+}
+
+std::vector<std::string> OutputFolder::series_in(const fs::path& folder) {
+  std::vector<std::string> names;
+  std::error_code none;
+  for (const auto& entry : fs::directory_iterator(folder / "series", none)) {
+    const std::string name = entry.path().filename();
+    const auto dot = name.find_first_not_of("0123456789");
+    if (dot >= 4 && dot < name.size() && name[dot] == '.' &&
+        (name.substr(dot) == ".h5" || name.ends_with(".csv")))
+      names.push_back("series/" + name);
+  }
+  return names;
+}
+
+void OutputFolder::remove(const std::string& name) const {
+  std::error_code ignored;
+  if (rank_of(comm_) == 0) fs::remove(path_ / name, ignored);
 }
 
 void OutputFolder::write(const std::string& name, const std::string& content) const {

@@ -202,13 +202,18 @@ std::vector<std::pair<std::string, double>> flatten(const Json& summary) {
 }
 
 bool is_quantity(const std::string& key) {
+  if (key.starts_with("peaks.")) {
+    const auto end = key.rfind('.');
+    return (key.ends_with("max") || key.ends_with("min")) && is_quantity(key.substr(6, end - 6));
+  }
   if (key.starts_with("tips."))
     return key.find("position") == std::string::npos && !key.ends_with("spread");
   if (key.starts_with("fronts.")) return key.ends_with("_max") || key.ends_with("_min");
   if (key.starts_with("extremes.")) return key.ends_with(".max") || key.ends_with(".min");
   const std::string first = key.substr(0, key.find('.'));
   return first == "points" || first == "reactions" || first == "heat_flows" || first == "errors" ||
-         first == "potential_energy" || first == "limit_ratio_max";
+         first == "heat_stored" || first == "wave_energy" || first == "potential_energy" ||
+         first == "limit_ratio_max";
 }
 
 std::string json_text(Json summary) {
@@ -219,6 +224,33 @@ std::string json_text(Json summary) {
     }
   }
   return summary.dump(1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string report_of_peaks(const Json& peaks) {
+  std::vector<std::string> lines;
+  const auto add = [&](const std::string& label, const Json& peak, const std::string& end) {
+    if (!peak.is_object()) return;
+    const std::string place =
+        peak.contains("at_" + end) ? " and " + numbers_text(peak["at_" + end]) : "";
+    lines.push_back(text("  %-26s %.7g at t = %.5g%s", label, peak.value(end, 0.0),
+                         peak.value("time_of_" + end, 0.0), place));
+  };
+  const auto at = [&](const std::string& path) {
+    return peaks.value(Json::json_pointer(path), Json());
+  };
+  const Json extremes = at("/extremes");
+  for (const auto& [field, entry] : extremes.items()) {
+    for (const std::string end : {"max", "min"})
+      add(text("%s %s", end == "max" ? "largest" : "least", field), entry.value(end, Json()), end);
+  }
+  for (const std::string kind : {"tip", "front"}) {
+    for (std::size_t i = 0; i < at("/" + kind + "s").size(); ++i) {
+      for (const std::string name : {"J", "K_I"})
+        add(text("%s %d, largest %s", kind, i, name),
+            at(text("/%ss/%d/%s%s", kind, i, name, kind == "tip" ? "" : "_max")), "max");
+    }
+  }
+  return join(lines, "\n");
 }
 
 std::string report(const Json& summary) {
@@ -258,6 +290,7 @@ std::string report(const Json& summary) {
     add(text("tip %s at %s", index, numbers_text(tip["position"])), tip_text(tip));
   for (const auto& [index, front] : fronts.items())
     add(text("front %s, %.5g long", index, front.value("length", 0.0)), front_text(front));
+  if (summary.contains("heat_stored")) add("heat stored", numbers_text(summary["heat_stored"]));
   if (summary.value("limit_ratio_max", 0.0) > 0)
     add("largest limit ratio", numbers_text(summary["limit_ratio_max"]));
   return join(lines, "\n");

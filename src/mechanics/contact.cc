@@ -4,7 +4,7 @@ namespace thermosl {
 
 Contact::Contact(const Model& model, const Space& space)
     : model_(model),
-      points_(model, space),
+      points_(model, space, model.dim),
       pressures_(points_.points.size()),
       moduli_(pressures_),
       touches_(pressures_.size()),
@@ -82,7 +82,7 @@ void Contact::update_levels() {
 
 std::shared_ptr<const Springs> Contact::springs_on(const Space& space) {
   if (&space == &points_.springs->space) return springs();
-  update(*levels_.emplace_back(std::make_shared<ContactPoints>(model_, space)));
+  update(*levels_.emplace_back(std::make_shared<ContactPoints>(model_, space, model_.dim)));
   return levels_.back()->springs;
 }
 

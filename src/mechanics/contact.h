@@ -7,7 +7,7 @@
 
 #include <functional>
 
-#include "mechanics/contact_points.h"
+#include "model/contact_points.h"
 
 namespace thermosl {
 

@@ -18,9 +18,13 @@ struct AtPoint {
 class Mechanics : public StressEquation {
  public:
   /// Collective. Evaluates every formula, and throws InputError for a wrong value.
-  Mechanics(const Model& model, const Level& level, Warnings* warnings);
+  Mechanics(const Model& model, const Level& level, const Field& temperature, Warnings* warnings);
+  /// Collective. Takes this temperature, and the loads and supports of the present time.
+  void load_by(const Field& temperature);
+  /// Whether that may change the Jacobian of a linear law.
+  [[nodiscard]] bool stiffness_changes() const;
 
-  const Supports supports;
+  Supports supports;
   Solid solid;
   /// The law's stress T at each Gauss point (in plane stress, S of solid.h). Set it before use.
   PointField stress;
@@ -93,7 +97,7 @@ class Mechanics : public StressEquation {
   const Level& level_;
   const CellLoop<double>& loop_;
   Operator<double> jacobian_;
-  std::map<const Boundary*, std::shared_ptr<const Springs>> foundations_;
+  std::map<const Boundary*, std::shared_ptr<Springs>> foundations_;
   /// Near the limit: by what share the strain along T falls short of F(T). The tangent is softened
   /// to match, or the next step would carry such a stress through zero. This is the primal-dual
   /// Newton method of Chan, Golub and Mulet, kept to one rank. At the solution the slack is zero.
@@ -101,6 +105,7 @@ class Mechanics : public StressEquation {
   mutable Calm calm_;
   std::optional<std::map<std::string, Vector3>> reactions_;
   double last_ratio_ = 0;
+  Warnings* warnings_;
 };
 
 }  // namespace thermosl

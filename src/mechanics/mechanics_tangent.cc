@@ -114,14 +114,16 @@ Operator<T> Mechanics::from_table(const CellLoop<T>& loop, const PointTable<T>& 
   return op;
 }
 
-Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
+Mechanics::Mechanics(const Model& model, const Level& level, const Field& temperature,
+                     Warnings* warnings)
     : supports(model, level.space, model.dim, warnings),
-      solid(model, level),
+      solid(model, level, temperature),
       model_(model),
       level_(level),
       loop_(*level.loop),
       jacobian_(stiffness(model, loop_, supports.constraints())),
-      calm_(loop_.batches) {
+      calm_(loop_.batches),
+      warnings_(warnings) {
   if (warnings) warn_of_contrast(solid.contrast(), "moduli", *warnings);
   for (const Boundary& boundary : model.boundaries) {
     if (boundary.conditions.stiffness)
@@ -134,6 +136,25 @@ Mechanics::Mechanics(const Model& model, const Level& level, Warnings* warnings)
   jacobian_.kernel = [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); };
   // Each root, quotient and power of the law counts as one operation.
   jacobian_.flops_for_coefficients = model.nonlinear ? 3 * tensor_size(model.dim) + 27 : 0;
+}
+
+void Mechanics::load_by(const Field& temperature) {
+  solid.load_by(temperature);
+  reactions_.reset();
+  if (!model_.in_time) return;
+  supports.evaluate(warnings_);
+  if (model_.changes(Material::lambda, Material::poisson)) calm_ = Calm(loop_.batches);
+  for (const auto& [boundary, springs] : foundations_) {
+    if (boundary->conditions.stiffness.has_time())
+      springs->stiffness = foundation_of(model_, *boundary, level_.space, loop_.rule)->stiffness;
+  }
+}
+
+bool Mechanics::stiffness_changes() const {
+  return model_.changes(Material::lambda, Material::poisson) ||
+         std::any_of(foundations_.begin(), foundations_.end(), [](const auto& entry) {
+           return entry.first->conditions.stiffness.has_time();
+         });
 }
 
 PointTable<float> Mechanics::coefficients() const {

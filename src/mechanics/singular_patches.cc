@@ -34,9 +34,10 @@ double solve_singular_patches(const Model& model, Mechanics& whole, const Field&
   // not.
   if (model.dim == 3 || !model.nonlinear || nodes < 10000) return 1;
   // These reach beyond a patch.
-  const auto has_force = [](const Boundary& boundary) { return length(boundary.force) > 0; };
+
   if (whole.contact || model.free_axially ||
-      std::any_of(model.boundaries.begin(), model.boundaries.end(), has_force))
+      std::any_of(model.boundaries.begin(), model.boundaries.end(),
+                  std::mem_fn(&Boundary::has_force)))
     return 1;
   const Event event("SingularPatches");
   const Array<float> variation = whole.survey_variation();
@@ -47,9 +48,10 @@ double solve_singular_patches(const Model& model, Mechanics& whole, const Field&
   if (global_sum(model.comm, std::count(marked.begin(), marked.end(), 1)) == 0) return 1;
 
   const Submesh& patches = whole.patches.emplace(whole.level(), std::move(marked));
-  Mechanics part(model, patches.level(), nullptr);
+  const Field part_temperature = model.solves_heat ? patches.take(temperature, 1) : Field();
+  Mechanics part(model, patches.level(), part_temperature, nullptr);
   part.hold_rim(patches);
-  if (model.solves_heat) part.solid.heat_by(patches.take(temperature, 1));
+  if (model.solves_heat) part.solid.load_by(part_temperature);
   part.stress = patches.take(whole.stress);
   Field moved = patches.take(displacement, model.dim);
   try {

@@ -18,11 +18,8 @@ PointTable<double>::Row row_or_zero(const PointTable<double>& table, int batch) 
 
 }  // namespace
 
-Solid::Solid(const Model& model, const Level& level)
-    : model_(model),
-      loop_(*level.loop),
-      load_(level.space.local() * model.dim, 0),
-      prepared_(loop_.points) {
+Solid::Solid(const Model& model, const Level& level, const Field& temperature)
+    : model_(model), loop_(*level.loop), prepared_(loop_.points) {
   for (const Material& m : model.materials) {
     laws_.emplace_back(static_cast<std::size_t>(m.number(M::law)), m.number(M::limit_a),
                        m.number(M::limit_beta));
@@ -34,29 +31,48 @@ Solid::Solid(const Model& model, const Level& level)
     }
     law_of_batch_.push_back(shared);
   }
-  moduli_ = tabulate(model, loop_, M::lambda, M::poisson, 2,
-                     [&](const Material& m, const Cell&, const Vector3& x, double* out) {
-                       const auto [lambda, mu] = moduli_at(m, x);
-                       out[0] = model.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda,
-                       out[1] = mu;
-                     });
-  add_volume_load(model, loop_, M::force_x, model.dim, load_);
-  add_surface_loads(model, loop_, load_);
   if (model.problem.projected_dilatation.value)
     projection_ = std::make_unique<DilatationProjection>(loop_);
-  loop_.space.halo().collect(load_.data(), model.dim);
+  take_moduli(temperature);
+  take_forces();
+  if (model.given_temperature) heat_as_given();
+}
 
-  if (!model.has_temperature() || !any_nonzero(model, M::expansion, M::expansion)) return;
-  expansion_ = tabulate(model, loop_, M::expansion, M::reference_temperature, 3,
-                        [](const Material& m, const Cell&, const Vector3& x, double* out) {
-                          for (int k = 0; k < 3; ++k) out[k] = m[M::expansion + k](x);
-                        });
-  if (!model.given_temperature) return;
+void Solid::take_moduli(const Field& temperature) {
+  if (moduli_.empty() || model_.changes(M::lambda, M::poisson)) {
+    const auto fill = [&](const Material& m, const Cell&, const Place& place, double* out) {
+      const auto [lambda, mu] = moduli_at(m, place);
+      out[0] = model_.plane_stress ? 2 * lambda * mu / (lambda + 2 * mu) : lambda, out[1] = mu;
+    };
+    moduli_ = tabulate(model_, loop_, M::lambda, M::poisson, 2, fill, &temperature);
+  }
+  if (!model_.has_temperature() || !any_nonzero(model_, M::expansion, M::expansion) ||
+      (!expansion_.empty() && !model_.changes(M::expansion, M::reference_temperature)))
+    return;
+  const auto fill = [](const Material& m, const Cell&, const Place& place, double* out) {
+    for (int k = 0; k < 3; ++k) out[k] = m[M::expansion + k].at(place);
+  };
+  expansion_ =
+      tabulate(model_, loop_, M::expansion, M::reference_temperature, 3, fill, &temperature);
+}
+
+void Solid::take_forces() {
+  load_.assign(loop_.space.local() * model_.dim, 0);
+  add_volume_load(model_, loop_, M::force_x, model_.dim, load_);
+  add_surface_loads(model_, loop_, load_);
+  loop_.space.halo().collect(load_.data(), model_.dim);
+  heated_ = false;
+}
+
+void Solid::heat_as_given() {
+  if (expansion_.empty()) return;
+  const Model& model = model_;
   // A given temperature is evaluated where it is used, so that it may jump between regions.
   const int width = 1 + model.dim;
   const auto given =
       tabulate(model, loop_, M::temperature, M::temperature, width,
-               [&](const Material& m, const Cell& cell, const Vector3& x, double* out) {
+               [&](const Material& m, const Cell& cell, const Place& place, double* out) {
+                 const Vector3& x = place.x;
                  const bool needs_gradient = Coupling(m.number(M::coupling)) == Coupling::gradient;
                  const Vector3 gradient = m[M::temperature].gradient(
                      x, needs_gradient ? model.dim : 0, cell_size(model.mesh(), cell));
@@ -72,7 +88,10 @@ Solid::Solid(const Model& model, const Level& level)
 
 double Solid::contrast() const { return contrast_in(moduli_, loop_, 1, 2); }
 
-void Solid::heat_by(const Field& temperature) {
+void Solid::load_by(const Field& temperature) {
+  take_moduli(temperature);
+  if (heated_ || model_.in_time) take_forces();
+  if (model_.given_temperature) return heat_as_given();
   if (expansion_.empty()) return;
   BatchField<double> field = loop_.make_field(1);
   with_dimension(model_.dim, [&](auto dim) {
@@ -137,7 +156,8 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
   loop_.space.halo().collect(load_.data(), Dim);
   eigenstrain_ = std::move(eigenstrain);
   pressure_ = std::move(pressure);
-  expansion_ = {};
+  heated_ = true;
+  if (!model_.in_time) expansion_ = {};
 }
 
 Solid::Batch::Batch(const Solid& solid, int batch)

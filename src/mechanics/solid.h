@@ -50,9 +50,10 @@ class Solid {
   using Real = Lanes<double>;
 
   /// Collective. Evaluates every formula, and throws InputError for a wrong value.
-  Solid(const Model& model, const Level& level);
-  /// Collective. Adds the loads of a solved temperature. Call it once.
-  void heat_by(const Field& temperature);
+  /// The solved `temperature` is needed only by formulas that have theta.
+  Solid(const Model& model, const Level& level, const Field& temperature);
+  /// Collective. Takes the present time, and the loads of a solved temperature.
+  void load_by(const Field& temperature);
 
   /// At the owned nodes: all forces that do not depend on the displacement.
   [[nodiscard]] const Field& load() const { return load_; }
@@ -120,6 +121,9 @@ class Solid {
   };
 
  private:
+  void take_moduli(const Field& temperature);
+  void take_forces();
+  void heat_as_given();
   template <int Dim>
   void heat(const std::function<void(int batch, Real* temperatures)>& read);
   [[nodiscard]] const Law& law(int batch, int l) const {
@@ -133,6 +137,7 @@ class Solid {
   PointTable<double> moduli_, expansion_, eigenstrain_, pressure_;
   std::unique_ptr<const DilatationProjection> projection_;
   Field load_;
+  bool heated_ = false;  ///< the load has its thermal part
   mutable Array<Prepared> prepared_;
 };
 

@@ -53,19 +53,20 @@ void add_surface_loads(const Model& model, const CellLoop<double>& loop, Field& 
   });
   // A force is spread over this mesh's own area, so that its total is exact on a curve too.
   for (const Boundary& boundary : model.boundaries) {
-    if (length(boundary.force) == 0) continue;
+    if (!boundary.has_force()) continue;
+    const Vector3 force = boundary.force();
     const auto shares = shares_of(model, boundary, loop);
     double total = 0;
     for (const Share& share : shares) total += share.weight;
     total = global_sum(model.comm, total);
     for (const auto& [at, weight] : shares)
       add_face_load(space, at.cell, slot_weights(space, at.cell, {space, at.reference}),
-                    weight / total * boundary.force, model.dim, load);
+                    weight / total * force, model.dim, load);
   }
 }
 
-std::shared_ptr<const Springs> foundation_of(const Model& model, const Boundary& boundary,
-                                             const Space& space, const Quadrature& rule) {
+std::shared_ptr<Springs> foundation_of(const Model& model, const Boundary& boundary,
+                                       const Space& space, const Quadrature& rule) {
   const Expression& formula = boundary.conditions.stiffness;
   std::vector<Springs::Spring> all;
   std::vector<double> stiffness;
@@ -73,7 +74,7 @@ std::shared_ptr<const Springs> foundation_of(const Model& model, const Boundary&
     for_face_points(space, boundary.parts, rule, model.axisymmetric,
                     [&](int cell, const MappedPoint& point, const Vector3& area) {
                       if (length(area) == 0) return;
-                      stiffness.push_back(length(area) * not_negative(formula, point.x));
+                      stiffness.push_back(length(area) * not_negative(formula, {point.x, 0}));
                       all.push_back({unit(area), {}});
                       const auto weights = slot_weights(space, cell, point.reference);
                       for (int slot = 0; slot < space.slots; ++slot) {
@@ -83,7 +84,7 @@ std::shared_ptr<const Springs> foundation_of(const Model& model, const Boundary&
                       }
                     });
   });
-  auto springs = std::make_shared<Springs>(space, std::move(all), false);
+  auto springs = std::make_shared<Springs>(space, std::move(all), false, space.dim);
   springs->stiffness = std::move(stiffness);
   return springs;
 }

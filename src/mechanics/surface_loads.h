@@ -11,7 +11,7 @@ namespace thermosl {
 void add_surface_loads(const Model& model, const CellLoop<double>& loop, Field& load);
 
 /// Collective. The springs of a boundary's foundation.
-std::shared_ptr<const Springs> foundation_of(const Model& model, const Boundary& boundary,
-                                             const Space& space, const Quadrature& rule);
+std::shared_ptr<Springs> foundation_of(const Model& model, const Boundary& boundary,
+                                       const Space& space, const Quadrature& rule);
 
 }  // namespace thermosl

@@ -93,7 +93,8 @@ void check_piece(const Model& model, const Piece& piece, bool alone) {
       alone ? "the body"
             : text("the piece at %s, which a crack or the mesh parts from the rest,",
                    position_text(inside, model.dim));
-  if (model.solves_heat && !piece.anchored) {
+  if (model.solves_heat && !piece.anchored &&
+      (!model.stores_heat || model.problem.time.starts_steady)) {
     throw InputError(
         text("Nothing anchors the temperature of %s so any constant could be added to it. "
              "Give -bc_NAME_temperature, or -bc_NAME_film_coefficient, on one of: %s.",
@@ -154,9 +155,16 @@ void check_anchors(const Model& model) {
       piece.anchored |=
           bool(conditions.temperature) ||
           (has_area && std::any_of(places.begin(), places.end(), [&](const Vector3& x) {
-             return conditions.film_coefficient(0.99 * x + 0.01 * middle) != 0;
+             const auto acts = [&](const Expression& e) {
+               return e.has_theta() || e(0.99 * x + 0.01 * middle) != 0;
+             };
+             return acts(conditions.film_coefficient) || acts(conditions.emissivity);
            }));
     }
+  }
+  for (std::size_t round = 1; round < pieces.size(); ++round) {
+    for (const ContactFace& gap : model.gap_faces)
+      pieces[piece_of[gap.face.tree]].anchored |= pieces[piece_of[gap.twin->tree]].anchored;
   }
   try {
     for (const Piece& piece : pieces) check_piece(model, piece, pieces.size() == 1);

@@ -110,21 +110,28 @@ void check_conditions(const Model& model, Boundary& boundary, Warnings& warnings
   refuse_in_2d(model, c.traction[2]);
   refuse_in_2d(model, c.force[2]);
   const Expression* spread =
-      any_load(c)
-          ? any_load(c)
-          : first_given({&c.heat_flux, &c.film_coefficient, &c.normal_displacement, &c.stiffness});
+      any_load(c) ? any_load(c)
+                  : first_given({&c.heat_flux, &c.film_coefficient, &c.emissivity,
+                                 &c.gap_conductance, &c.normal_displacement, &c.stiffness});
   if (spread && boundary.dim != model.dim - 1) {
     throw InputError(text("%s: this acts on an area, but \"%s\" is no group of %s. Those are: %s.",
                           spread->origin(), boundary.name, model.dim == 2 ? "curves" : "surfaces",
                           model.mesh().group_names(model.dim - 1, model.dim - 1)));
   }
-  if (bool(c.film_coefficient) != bool(c.ambient_temperature)) {
+  const Expression* to_ambient = first_given({&c.film_coefficient, &c.emissivity});
+  if (bool(to_ambient) != bool(c.ambient_temperature)) {
     throw InputError(text("%s needs -bc_%s_%s beside it.",
-                          first_given({&c.film_coefficient, &c.ambient_temperature})->origin(),
+                          (to_ambient ? *to_ambient : c.ambient_temperature).origin(),
                           boundary.name,
-                          c.film_coefficient ? "ambient_temperature" : "film_coefficient"));
+                          to_ambient ? "ambient_temperature" : "film_coefficient or _emissivity"));
   }
-  const Expression* thermal = first_given({&c.temperature, &c.heat_flux, &c.film_coefficient});
+  if (c.emissivity && !(model.problem.stefan_boltzmann && model.problem.absolute_zero)) {
+    throw InputError(c.emissivity.origin() +
+                     ": radiation depends on your units. Give -stefan_boltzmann, which is "
+                     "5.670374e-8 in SI, and -absolute_zero: 0 in kelvin, or -273.15 in Celsius.");
+  }
+  const Expression* thermal = first_given(
+      {&c.temperature, &c.heat_flux, &c.film_coefficient, &c.emissivity, &c.gap_conductance});
   if (thermal && !model.solves_heat) {
     warnings.add(
         thermal->origin() + " has no effect, because " +
@@ -146,8 +153,7 @@ void place_force(const Model& model, Boundary& boundary) {
     throw InputError(given->origin() +
                      ": groups of different dimensions have this name, so no spread is even. Give "
                      "them different names.");
-  for (int d = 0; d < model.dim; ++d)
-    boundary.force[d] = boundary.conditions.force[d]({}) / model.thickness;
+  boundary.thickness = model.thickness;
   if (boundary.dim == 0 && !boundary.sites.empty()) return;
   boundary.extent = 0;
   const Quadrature rule = gauss(5);
@@ -183,6 +189,16 @@ Boundary axis_of(const CoarseMesh& mesh) {
 
 bool Boundary::loaded() const { return any_load(conditions) || any_force(conditions); }
 bool Boundary::supports() const { return any_support(conditions) != nullptr; }
+
+bool Boundary::has_force() const {
+  return !std::all_of(conditions.force.begin(), conditions.force.end(),
+                      std::mem_fn(&Expression::zero));
+}
+
+Vector3 Boundary::force() const {
+  const auto& f = conditions.force;
+  return {f[0]({}) / thickness, f[1]({}) / thickness, f[2]({}) / thickness};
+}
 
 Vector3 Boundary::traction(const Vector3& x, const Vector3& normal) const {
   const auto& t = conditions.traction;

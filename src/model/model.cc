@@ -80,6 +80,24 @@ void refuse_in_2d(const Model& model, const Expression& along_z) {
   }
 }
 
+void Model::for_formulas(
+    const std::function<void(const Expression&, const std::vector<Part>&)>& visit) const {
+  std::vector<std::vector<Part>> bodies(materials.size());
+  for (int tree = 0; tree < mesh().trees(); ++tree) bodies[material_of[tree]].push_back({tree});
+  for (std::size_t m = 0; m < materials.size(); ++m) {
+    for (const Expression& formula : materials[m].properties) {
+      if (formula) visit(formula, bodies[m]);
+    }
+  }
+  for (const Boundary& boundary : boundaries) {
+    for (const auto& formulas : {boundary.conditions.thermal(), boundary.conditions.mechanical()}) {
+      for (const Expression* formula : formulas) {
+        if (*formula) visit(*formula, boundary.parts);
+      }
+    }
+  }
+}
+
 Model::Model(MPI_Comm communicator, const Problem& options, Warnings& warnings)
     : comm(communicator),
       problem(options),
@@ -89,13 +107,15 @@ Model::Model(MPI_Comm communicator, const Problem& options, Warnings& warnings)
       axisymmetric(problem.kinematics.value == Kinematics::axisymmetric),
       plane_stress(problem.kinematics.value == Kinematics::plane_stress),
       free_axially(problem.kinematics.value == Kinematics::generalized_plane_strain),
-      thickness(problem.thickness.value) {
+      thickness(problem.thickness.value),
+      in_time(problem.time.end) {
   check_kinematics(*this);
   check_depth(*this, warnings);
   assign_materials(*this, warnings);
   check_exact_solution(*this);
   place_probes(*this, warnings);
   find_boundaries(*this, warnings);
+  check_heat_in_time(*this, warnings);
   pair_faces(*this, warnings);
   check_anchors(*this);
   for (const std::string& origin : {problem.axial_force.origin, problem.projected_dilatation.origin,

@@ -27,8 +27,10 @@ struct Boundary {
   [[nodiscard]] bool loaded() const;
   /// Whether it holds the solid, firmly or by a foundation.
   [[nodiscard]] bool supports() const;
+  [[nodiscard]] bool has_force() const;
   /// The total force, per thickness.
-  Vector3 force;
+  [[nodiscard]] Vector3 force() const;
+  double thickness = 1;
   /// The force per area where the outward normal is `normal`, without `force`.
   [[nodiscard]] Vector3 traction(const Vector3& x, const Vector3& normal) const;
 };
@@ -62,11 +64,15 @@ struct Model {
   bool axisymmetric = false, plane_stress = false, free_axially = false;
   double thickness = 1;  ///< the equations are those of a unit thickness
   bool solves_heat = false, given_temperature = false, solves_mechanics = false, nonlinear = false;
+  bool in_time = false;
+  bool stores_heat = false;  ///< it is in time and has a heat capacity
+  bool flux_lags = false;    ///< and somewhere heat does not obey Fourier's law
 
   std::vector<Material> materials;          ///< no two are alike
   std::vector<int> material_of, region_of;  ///< for each tree
   std::vector<Boundary> boundaries;
   std::vector<ContactFace> contact_faces;  ///< in order. Empty without -crack_contact
+  std::vector<ContactFace> gap_faces;      ///< the same for those with a gap conductance
   std::map<std::string, Probe> points;
   std::map<std::string, std::vector<Probe>> lines;  ///< without the samples outside the body
 
@@ -76,6 +82,36 @@ struct Model {
   [[nodiscard]] const CoarseMesh& mesh() const { return trees->mesh; }
   [[nodiscard]] const Material& material(int tree) const { return materials[material_of[tree]]; }
   [[nodiscard]] bool has_temperature() const { return solves_heat || given_temperature; }
+  /// Whether in some material a property from `first` to `last` passes a test.
+  [[nodiscard]] bool any(int first, int last, bool (Expression::*test)() const) const {
+    return std::any_of(materials.begin(), materials.end(),
+                       [&](const Material& m) { return m.any(first, last, test); });
+  }
+  /// Whether one of them changes with the time or the temperature.
+  [[nodiscard]] bool changes(int first, int last) const {
+    return any(first, last, &Expression::has_time) || any(first, last, &Expression::has_theta);
+  }
+  /// Calls visit(formula, parts) for each one of the materials and the boundaries that is given.
+  void for_formulas(
+      const std::function<void(const Expression&, const std::vector<Part>&)>& visit) const;
+  /// That of all formulas.
+  [[nodiscard]] double time() const { return problem.scope->time; }
+  void set_time(double time) const { problem.scope->time = time; }
+};
+
+/// While it lives, formulas have another time.
+class AtTime {
+ public:
+  AtTime(const Model& model, double time) : model_(model), before_(model.time()) {
+    model.set_time(time);
+  }
+  ~AtTime() { model_.set_time(before_); }
+  AtTime(const AtTime&) = delete;
+  AtTime& operator=(const AtTime&) = delete;
+
+ private:
+  const Model& model_;
+  double before_;
 };
 
 // The steps of the constructor.
@@ -86,6 +122,11 @@ void place_probes(Model& model, Warnings& warnings);
 void find_boundaries(Model& model, Warnings& warnings);
 void pair_faces(Model& model, Warnings& warnings);
 void check_anchors(const Model& model);
+void check_heat_in_time(Model& model, Warnings& warnings);
+
+/// Whether some material has one of these properties. If one does, all must.
+bool in_use(const Model& model, int first, int last, const std::string& what,
+            const std::string& option);
 
 /// Refuses a component along z in a 2D problem, unless it is zero.
 void refuse_in_2d(const Model& model, const Expression& along_z);

@@ -60,8 +60,8 @@ const Expression* jump_at(const Model& model, const Probe& probe) {
   constexpr double beside = 1e-8, least_jump = 1e-3;  // shares of the tree's size, and of the value
   for (const Expression& formula : model.material(probe.places[0].tree).properties) {
     const std::ptrdiff_t p = &formula - model.material(probe.places[0].tree).properties.data();
-    if (formula.canonical().find_first_of("<>") == std::string::npos ||
-        (p >= Material::heat_source && p <= Material::force_z))
+    if (formula.canonical().find_first_of("<>") == std::string::npos || formula.has_theta() ||
+        (p >= Material::heat_capacity && p <= Material::force_z))
       continue;
     std::vector<double> values;
     for (const auto& [tree, reference] : probe.places) {

@@ -7,89 +7,136 @@ namespace {
 
 using M = Material;
 
-[[noreturn]] void refuse(const Expression& option, double value, const Vector3& x,
+[[noreturn]] void refuse(const Expression& option, double value, const Place& place,
                          const char* rule) {
-  throw InputError(text("%s is %g%s, but %s.", option.origin(), value,
-                        option.constant() ? "" : " at " + position_text(x), rule));
-}
-
-double positive(const Expression& option, const Vector3& x) {
-  const double value = option(x);
-  if (!(value > 0)) refuse(option, value, x, "it must be positive everywhere");
-  return value;
+  throw InputError(text("%s is %g%s, but %s.", option.origin(), value, option.where(place), rule));
 }
 
 }  // namespace
 
-double not_negative(const Expression& option, const Vector3& x) {
-  const double value = option(x);
-  if (value < 0)
-    throw InputError(text("%s is %g at %s, but it must not be negative.", option.origin(), value,
-                          position_text(x)));
+double positive(const Expression& option, const Place& place) {
+  const double value = option.at(place);
+  if (!(value > 0)) refuse(option, value, place, "it must be positive everywhere");
   return value;
 }
 
-Moduli moduli_at(const Material& material, const Vector3& x) {
+double not_negative(const Expression& option, const Place& place) {
+  const double value = option.at(place);
+  if (value < 0) refuse(option, value, place, "it must not be negative");
+  return value;
+}
+
+Moduli moduli_at(const Material& material, const Place& place) {
   if (material[M::mu]) {
-    const Moduli moduli{material[M::lambda](x), positive(material[M::mu], x)};
+    const Moduli moduli{material[M::lambda].at(place), positive(material[M::mu], place)};
     if (!(3 * moduli.lambda + 2 * moduli.mu > 0)) {
-      refuse(material[M::lambda], moduli.lambda, x,
+      refuse(material[M::lambda], moduli.lambda, place,
              "the bulk modulus lambda + 2 mu / 3 must be positive");
     }
     return moduli;
   }
-  const double young = positive(material[M::young], x), poisson = material[M::poisson](x);
+  const double young = positive(material[M::young], place),
+               poisson = material[M::poisson].at(place);
   if (!(poisson > -1 && poisson < 0.5))
-    refuse(material[M::poisson], poisson, x, "it must be above -1 and below 0.5");
+    refuse(material[M::poisson], poisson, place, "it must be above -1 and below 0.5");
   const double mu = young / (2 + 2 * poisson);
   return {2 * mu * poisson / (1 - 2 * poisson), mu};
 }
 
-void conductivity_at(const Material& material, const Vector3& x, int dim, double* tensor) {
+void conductivity_at(const Material& material, const Place& place, int dim, double* tensor) {
+  const auto checked = material[M::conductivity_rate].zero() ? positive : not_negative;
   Matrix3 k{Vector3(), Vector3(), Vector3(0, 0, 1)};
   for (int d = 0; d < dim; ++d) {
-    k[d][d] = positive(material[material[M::k_xx + d] ? M::k_xx + d : M::conductivity], x);
+    k[d][d] = checked(material[material[M::k_xx + d] ? M::k_xx + d : M::conductivity], place);
     for (int e = 0; e < d; ++e)
-      k[d][e] = k[e][d] = tensor[d + e + 2] = material[M::k_xx + d + e + 2](x);
+      k[d][e] = k[e][d] = tensor[d + e + 2] = material[M::k_xx + d + e + 2].at(place);
   }
   for (int d = 0; d < 3; ++d) tensor[d] = d < dim ? k[d][d] : 0;
   if (const Expression* mixed = material.any(M::k_xy, M::k_yz);
       mixed && !(k[0][0] * k[1][1] > k[0][1] * k[0][1] && determinant(k) > 0)) {
-    refuse(*mixed, (*mixed)(x), x,
+    refuse(*mixed, mixed->at(place), place,
            "the conductivity must be positive in every direction. Make it smaller");
   }
+}
+
+double capacity_at(const Material& material, const Place& place) {
+  if (material[M::heat_capacity]) return positive(material[M::heat_capacity], place);
+  return positive(material[M::density], place) * positive(material[M::specific_heat], place);
 }
 
 double cell_size(const CoarseMesh& mesh, const Cell& cell) {
   return cell.fraction() * mesh.maps[cell.tree].shortest_edge();
 }
 
+bool any_nonzero(const Material& material, int first, int last) {
+  return !std::all_of(&material[first], &material[last] + 1, std::mem_fn(&Expression::zero));
+}
+
 bool any_nonzero(const Model& model, int first, int last) {
-  for (const Material& material : model.materials) {
-    for (int p = first; p <= last; ++p) {
-      if (!material[p].zero()) return true;
-    }
-  }
-  return false;
+  return std::any_of(model.materials.begin(), model.materials.end(),
+                     [&](const Material& material) { return any_nonzero(material, first, last); });
 }
 
 PointTable<double> tabulate(
     const Model& model, const CellLoop<double>& loop, int first, int last, int width,
-    const std::function<void(const Material&, const Cell&, const Vector3&, double*)>& fill) {
+    const std::function<void(const Material&, const Cell&, const Place&, double*)>& fill,
+    const Field* temperature) {
   std::vector<bool> varies;
-  for (const Material& material : model.materials) {
-    varies.push_back(std::any_of(&material[first], &material[last] + 1,
-                                 [](const auto& p) { return !p.constant(); }));
-  }
+  for (const Material& material : model.materials) varies.push_back(!material.uniform(first, last));
+  const bool has_theta = model.any(first, last, &Expression::has_theta);
   PointTable<double> table;
   agree(model.comm, [&] {
     table = tabulate(
         loop, width, [&](int tree) { return varies[model.material_of[tree]]; },
-        [&](const Cell& cell, const Vector3& x, double* out) {
-          fill(model.material(cell.tree), cell, x, out);
-        });
+        [&](const Cell& cell, const Vector3& x, double theta, double* out) {
+          const Material& material = model.material(cell.tree);
+          if (has_theta && model.given_temperature) theta = material[M::temperature](x);
+          fill(material, cell, {x, theta}, out);
+        },
+        has_theta && model.solves_heat ? temperature : nullptr);
   });
   return table;
+}
+
+void add_integral(const CellLoop<double>& loop, const PointTable<double>& table, Field& sums) {
+  const int width = table.width();
+  BatchField<double> field = loop.make_field(width);
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    std::fill(field.gradients.begin(), field.gradients.end(), Lanes<double>(0.0));
+    with_dimension(loop.space.dim, [&](auto dim) {
+      loop.for_points<dim>(batch, [&](const auto& point) {
+        for (int c = 0; c < width; ++c) point.set_source(field, c, table[batch][point.index][c]);
+      });
+    });
+    loop.integrate(field, true);
+    loop.scatter(batch, field, 1, loop.split(sums.data(), width));
+  }
+}
+
+Field given_field(const Model& model, const Space& space, int property) {
+  std::vector<std::int64_t> source(space.local(), std::numeric_limits<std::int64_t>::max());
+  for (int c = 0; c < space.cells(); ++c) {
+    const int tree = space.forest->cells()[c].tree;
+    const std::int64_t rank = (std::int64_t{model.region_of[tree]} << 32) + tree;
+    for (const int node : std::span(space.nodes(c), space.slots))
+      source[node] = std::min(source[node], rank);
+  }
+  space.halo().share(source.data(), 1, [](auto a, auto b) { return std::min(a, b); });
+  Field values(space.local());
+  agree(model.comm, [&] {
+    for (std::size_t node = 0; node < values.size(); ++node) {
+      values[node] =
+          model.material(static_cast<std::int32_t>(source[node]))[property](space.position(node));
+    }
+  });
+  return values;
+}
+
+std::pair<double, double> range_over(const Space& space, const Field& scalar) {
+  double low = std::numeric_limits<double>::infinity(), high = -low;
+  for (int node = 0; node < space.owned(); ++node)
+    low = std::min(low, scalar[node]), high = std::max(high, scalar[node]);
+  return {global_min(space.comm(), low), global_max(space.comm(), high)};
 }
 
 double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop, int first,
@@ -116,23 +163,13 @@ void warn_of_contrast(double contrast, const char* properties, Warnings& warning
 }
 
 void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width,
-                     Field& load) {
+                     Field& load, const Field* temperature) {
   if (!any_nonzero(model, first, first + width - 1)) return;
-  const auto table =
-      tabulate(model, loop, first, first + width - 1, width,
-               [&](const Material& material, const Cell&, const Vector3& x, double* out) {
-                 for (int c = 0; c < width; ++c) out[c] = material[first + c](x);
-               });
-  BatchField<double> field = loop.make_field(width);
-  for (int batch = 0; batch < loop.batches; ++batch) {
-    with_dimension(model.dim, [&](auto dim) {
-      loop.for_points<dim>(batch, [&](const auto& point) {
-        for (int c = 0; c < width; ++c) point.set_source(field, c, table[batch][point.index][c]);
-      });
-    });
-    loop.integrate(field, true);
-    loop.scatter(batch, field, 1, loop.split(load.data(), width));
-  }
+  const auto fill = [&](const Material& material, const Cell&, const Place& place, double* out) {
+    for (int c = 0; c < width; ++c) out[c] = material[first + c].at(place);
+  };
+  add_integral(loop, tabulate(model, loop, first, first + width - 1, width, fill, temperature),
+               load);
 }
 
 void add_face_load(const Space& space, int cell, const std::vector<double>& weights,

@@ -10,23 +10,40 @@ struct Moduli {
   double lambda, mu;
 };
 
-Moduli moduli_at(const Material& material, const Vector3& x);
+Moduli moduli_at(const Material& material, const Place& place);
 
-double not_negative(const Expression& option, const Vector3& x);
+double not_negative(const Expression& option, const Place& place);
+double positive(const Expression& option, const Place& place);
 
 /// Writes xx, yy, zz, xy, and in 3D also xz, yz.
-void conductivity_at(const Material& material, const Vector3& x, int dim, double* tensor);
+void conductivity_at(const Material& material, const Place& place, int dim, double* tensor);
+/// Per volume.
+double capacity_at(const Material& material, const Place& place);
+
+/// The step of a difference by the temperature, where temperatures are about this large.
+inline double slope_step(double size) { return 1e-7 * (size > 0 ? size : 1); }
 
 /// The size of a cell, for differences of formulas that stay inside it.
 double cell_size(const CoarseMesh& mesh, const Cell& cell);
 
 /// Whether any material has a property from `first` to `last` that is not zero.
 bool any_nonzero(const Model& model, int first, int last);
+bool any_nonzero(const Material& material, int first, int last);
 
 /// Collective. A table of `width` numbers that depend on the properties from `first` to `last`.
+/// The solved `temperature` is needed only if one of those has theta.
 PointTable<double> tabulate(
     const Model& model, const CellLoop<double>& loop, int first, int last, int width,
-    const std::function<void(const Material&, const Cell&, const Vector3&, double*)>& fill);
+    const std::function<void(const Material&, const Cell&, const Place&, double*)>& fill,
+    const Field* temperature = nullptr);
+
+/// Collective. Adds the integral of a table's numbers, tested with each function, to local nodes.
+void add_integral(const CellLoop<double>& loop, const PointTable<double>& table, Field& sums);
+
+/// Collective. A property at the nodes. Where regions differ, the lowest-numbered counts.
+Field given_field(const Model& model, const Space& space, int property);
+/// Collective. The least and the largest value at the nodes.
+std::pair<double, double> range_over(const Space& space, const Field& scalar);
 
 /// Collective. The largest of a table's numbers from `first` to before `end`, over the smallest.
 double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop, int first,
@@ -38,7 +55,7 @@ void warn_of_contrast(double contrast, const char* properties, Warnings& warning
 /// Collective. Adds the integral of the `width` properties from `first` on, tested with each
 /// function.
 void add_volume_load(const Model& model, const CellLoop<double>& loop, int first, int width,
-                     Field& load);
+                     Field& load, const Field* temperature = nullptr);
 
 /// Adds a force or a heat flow at a point of a cell's face to the cell's nodes.
 void add_face_load(const Space& space, int cell, const std::vector<double>& weights,

@@ -31,6 +31,8 @@ Material merged(const Material& body, const std::vector<const Material*>& region
   if (own.any(M::young, M::poisson)) drop(M::lambda, M::mu);
   if (own.any(M::lambda, M::mu)) drop(M::young, M::poisson);
   if (own[M::conductivity]) drop(M::k_xx, M::k_yz);
+  if (own[M::heat_capacity]) drop(M::density, M::specific_heat);
+  if (own.any(M::density, M::specific_heat)) drop(M::heat_capacity, M::heat_capacity);
   for (int p = 0; p < M::count; ++p) {
     if (own[p]) result.properties[p] = own[p];
   }
@@ -54,10 +56,13 @@ void check_forms(const Model& model, const Material& m) {
       throw InputError(text("%s needs -%s beside it.", m[p].origin(), names.at(p ^ 1)));
   }
   for (int d = 0; d < model.dim && model.solves_heat; ++d) {
-    if (m[M::conductivity] || m[M::k_xx + d]) continue;
+    if (m[M::conductivity] || m[M::k_xx + d] || !m.any(M::k_xx, M::k_yz)) continue;
     throw InputError(text("%s needs -conductivity_%s beside it.", m.any(M::k_xx, M::k_yz)->origin(),
                           std::string(2, "xyz"[d])));
   }
+  if (model.solves_heat && !m.any(M::conductivity, M::k_yz) && m[M::conductivity_rate].zero())
+    throw InputError(m[M::conductivity_rate].origin() +
+                     " is zero, and needs -conductivity beside it.");
   for (const int p : {M::force_z, M::k_xz, M::k_yz}) refuse_in_2d(model, m[p]);
   if (model.solves_mechanics && model.has_temperature() && !m[M::expansion].zero() &&
       Coupling(m.number(M::coupling)) != Coupling::gradient && !m[M::reference_temperature]) {
@@ -86,7 +91,8 @@ void warn_of_idle(const Model& model, const Material& m, Warnings& warnings) {
   }
 }
 
-/// Whether some material has one of these properties. If one does, all must.
+}  // namespace
+
 bool in_use(const Model& model, int first, int last, const std::string& what,
             const std::string& option) {
   const auto has = [&](const Material& m) { return m.any(first, last) != nullptr; };
@@ -106,8 +112,6 @@ bool in_use(const Model& model, int first, int last, const std::string& what,
   }
   return true;
 }
-
-}  // namespace
 
 void assign_materials(Model& model, Warnings& warnings) {
   const CoarseMesh& mesh = model.mesh();
@@ -148,8 +152,9 @@ void assign_materials(Model& model, Warnings& warnings) {
   model.solves_mechanics = in_use(model, M::lambda, M::poisson, "moduli", "young");
   model.given_temperature =
       in_use(model, M::temperature, M::temperature, "temperature", "temperature");
-  model.solves_heat = !model.given_temperature &&
-                      in_use(model, M::conductivity, M::k_yz, "conductivity", "conductivity");
+  model.solves_heat =
+      !model.given_temperature &&
+      in_use(model, M::conductivity, M::conductivity_rate, "conductivity", "conductivity");
   if (!model.solves_mechanics && !model.solves_heat) {
     throw InputError(
         "There is nothing to solve. Give -conductivity for heat, or -young and -poisson "

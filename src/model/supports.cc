@@ -66,7 +66,13 @@ Constraints constraints_on(const Model& model, const Space& space, int width) {
 
 Supports::Supports(const Model& model, const Space& space, int width, Warnings* warnings)
     : model_(model), space_(space), width_(width), grips_(grips_for(model, space, width)) {
-  const auto pairs = holders(model, space, width, grips_);
+  for (const auto& [unknown, boundary] : holders(model, space, width, grips_))
+    held_[unknown].by.push_back(boundary);
+  evaluate(warnings);
+}
+
+void Supports::evaluate(Warnings* warnings) {
+  const Space& space = space_;
   double largest = 0, worst = 0;
   std::string conflict;
   const auto disagreement = [&](const Expression& one, const Expression& other, const Vector3& x) {
@@ -74,18 +80,19 @@ Supports::Supports(const Model& model, const Space& space, int width, Warnings* 
                 one.origin(), other.origin(), position_text(x, space.dim));
   };
   agree(space.comm(), [&] {
-    for (const auto& [unknown, boundary] : pairs) {
-      const Vector3 x = space.position(unknown / width);
-      const Expression& formula = boundary->held(width, unknown % width);
-      const double value = formula(x);
-      Held& held = held_[unknown];
-      largest = std::max(largest, std::abs(value));
-      if (!held.by.empty() && std::abs(value - held.value) > worst) {
-        worst = std::abs(value - held.value);
-        conflict = disagreement(held.by[0]->held(width, unknown % width), formula, x);
+    for (auto& [unknown, held] : held_) {
+      const Vector3 x = space.position(unknown / width_);
+      held.value = 0;
+      for (int count = 0; const Boundary* boundary : held.by) {
+        const Expression& formula = boundary->held(width_, unknown % width_);
+        const double value = formula(x);
+        largest = std::max(largest, std::abs(value));
+        if (count > 0 && std::abs(value - held.value) > worst) {
+          worst = std::abs(value - held.value);
+          conflict = disagreement(held.by[0]->held(width_, unknown % width_), formula, x);
+        }
+        held.value += (value - held.value) / ++count;
       }
-      held.by.push_back(boundary);
-      held.value += (value - held.value) / static_cast<double>(held.by.size());
     }
     for (const auto& [node, at_node] : grips_) {
       const Vector3 x = space.position(node);

@@ -14,8 +14,15 @@ class Supports {
   /// Where conditions that meet give different values, their mean is held, with a warning.
   Supports(const Model& model, const Space& space, int width, Warnings* warnings);
 
+  /// Takes the held values at the present time.
+  void evaluate(Warnings* warnings);
   [[nodiscard]] Constraints constraints() const;
   void impose(Field& field) const;
+  /// Calls visit(unknown, value) for each local one that is held, but for those of rollers.
+  template <class Visit>
+  void for_held(const Visit& visit) const {
+    for (const auto& [unknown, held] : held_) visit(unknown, held.value);
+  }
   [[nodiscard]] double mean_value() const;
   /// For each named support, the sum of the residual over the unknowns that it holds.
   [[nodiscard]] std::map<std::string, Vector3> reactions(const double* residual) const;

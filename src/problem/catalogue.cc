@@ -75,7 +75,7 @@ Section material_options() {
                   true,
                   {}};
   const auto add = [&](int property, Option option,
-                       const std::function<Expression(Value&)>& read = &Value::expression) {
+                       const std::function<Expression(Value&)>& read = &Value::property) {
     option.read = [=](Problem& p, Value& v) {
       (v.name().empty() ? p.material : v.entry(p.regions).value).properties[property] = read(v);
     };
@@ -105,16 +105,45 @@ Section material_options() {
     formula(entry++, "conductivity_" + axes, "Entry " + axes + " of an anisotropic conductivity");
   }
   formula(M::heat_source, "heat_source", "Heat made per volume");
+  formula(M::heat_capacity, "heat_capacity", "Per volume. With it, heat takes time to spread");
+  formula(M::density, "density", "With -specific_heat, in place of -heat_capacity");
+  formula(M::specific_heat, "specific_heat", "Heat capacity per mass");
+  add(M::initial_temperature,
+      {"initial_temperature", "EXPR|steady", "", "Required with a heat capacity", {}},
+      [](Value& v) { return v.expression(); });
+  section.options[section.options.size() - 2].read = [read = section.options.back().read](
+                                                         Problem& p, Value& v) {
+    if (lower_case(v.verbatim().value) != "steady") return read(p, v);
+    p.time.starts_steady = v.given(v.choice({"steady"}) == 0);
+  };
+  const auto not_negative = [](Value& v) { return v.as_expression(v.number(0, unbounded)); };
+  add(M::relaxation_time,
+      {"relaxation_time", "TAU", "", "By which the heat flux lags: Cattaneo's law", {}},
+      not_negative);
+  add(M::gradient_lag,
+      {"gradient_lag", "TAU", "", "By which the gradient lags: the dual phase lag", {}},
+      not_negative);
+  formula(M::conductivity_rate, "conductivity_rate",
+          "Green and Naghdi's k*: type III, or with -conductivity 0 type II");
   for (int d = 0; d < 3; ++d) {
     const std::string axis(1, "xyz"[d]);
-    formula(M::force_x + d, "body_force_" + axis, "Force per volume along " + axis);
+    add(M::force_x + d, {"body_force_" + axis, "EXPR", "", "Force per volume along " + axis, {}},
+        &Value::expression);
   }
-  formula(M::temperature, "temperature", "A given temperature field, in place of a solved one");
-  formula(M::expansion, "expansion", "Coefficient of linear thermal expansion");
+  add(M::temperature,
+      {"temperature", "EXPR", "", "A given temperature field, in place of a solved one", {}},
+      &Value::expression);
+  formula(M::expansion, "expansion",
+          "Coefficient of linear thermal expansion: the mean from the reference temperature");
   choice(M::coupling, "coupling", {"strain", "stress", "gradient"},
          "How temperature loads the solid. The paper uses gradient");
-  formula(M::reference_temperature, "reference_temperature",
-          "Temperature of no thermal strain. Required where the answer depends on it");
+  add(M::reference_temperature,
+      {"reference_temperature",
+       "EXPR",
+       "",
+       "Temperature of no thermal strain. Required where the answer depends on it",
+       {}},
+      &Value::expression);
   return section;
 }
 
@@ -142,7 +171,9 @@ Section boundary_options() {
         {"bc_NAME_force_" + axis, "F", "",
          "Total force along " + axis + ": at a point, or spread evenly over a group",
          [d](Problem& p, Value& v) {
-           v.entry(p.conditions).value.force[d] = v.as_expression(v.number(-unbounded, unbounded));
+           Expression& force = v.entry(p.conditions).value.force[d] = v.expression();
+           if (force.has_position())
+             v.refuse("a total force is a number or a formula in t, not one in x, y or z.");
          }});
   }
   add("un", "Held displacement along the outward normal: a roller",
@@ -152,9 +183,63 @@ Section boundary_options() {
   add("pressure", "Force per area that pushes inward", &Conditions::pressure);
   add("temperature", "Held temperature", &Conditions::temperature);
   add("heat_flux", "Heat per area that flows into the body", &Conditions::heat_flux);
-  add("film_coefficient", "Convection to the ambient temperature", &Conditions::film_coefficient);
-  add("ambient_temperature", "Required with a film", &Conditions::ambient_temperature);
+  const auto add_property = [&](const std::string& name, const std::string& help,
+                                Expression Conditions::*member) {
+    section.options.push_back({"bc_NAME_" + name, "EXPR", "", help, [=](Problem& p, Value& v) {
+                                 v.entry(p.conditions).value.*member = v.property();
+                               }});
+  };
+  add_property("film_coefficient", "Convection to the ambient temperature",
+               &Conditions::film_coefficient);
+  add_property("emissivity", "Radiation to the ambient temperature", &Conditions::emissivity);
+  add("ambient_temperature", "Required with a film or radiation", &Conditions::ambient_temperature);
+  add("gap_conductance", "Heat per area and temperature jump across the crack NAME",
+      &Conditions::gap_conductance);
+  section.options.push_back(
+      {"stefan_boltzmann", "S", "", "Required with radiation: 5.670374e-8 in SI units",
+       [](Problem& p, Value& v) { p.stefan_boltzmann = v.given(v.number(0, unbounded, false)); }});
+  section.options.push_back(
+      {"absolute_zero", "THETA", "", "Required with radiation: 0 in kelvin, -273.15 in Celsius",
+       [](Problem& p, Value& v) { p.absolute_zero = v.given(v.number(-unbounded, unbounded)); }});
   return section;
+}
+
+Section table_options() {
+  return {"Tables",
+          "",
+          false,
+          {{"table_NAME", "FILE.csv|x0,y0,x1,y1,...", "",
+            "Makes NAME(v) a function for formulas, linear between its rows",
+            [](Problem&, Value&) {}}}};
+}
+
+Section time_options() {
+  const auto positive = [](Given<double> TimeOptions::*member, double most) {
+    return [=](Problem& p, Value& v) { p.time.*member = v.given(v.number(0, most, false)); };
+  };
+  const auto count = [](Given<int> TimeOptions::*member) {
+    return [=](Problem& p, Value& v) { p.time.*member = v.given(v.integer(1, 2000000000)); };
+  };
+  return {"Time",
+          "PETSc's other -ts_* flags steer heat too, such as -ts_type, -ts_monitor and "
+          "-ts_adapt_type none.",
+          false,
+          {{"ts_max_time", "T", "", "Makes the run one in time, from 0 to T",
+            positive(&TimeOptions::end, unbounded)},
+           {"ts_dt", "DT", "", "The first step. Without a heat capacity, the largest",
+            positive(&TimeOptions::step, unbounded)},
+           {"ts_rtol", "R", "",
+            "The error of a step, as a share of the range of the temperature. Default: 1e-4",
+            [](Problem& p, Value& v) { p.time.rtol = v.given(v.number(0, 0.5)); }},
+           {"ts_atol", "A", "", "A temperature that is added to that error",
+            [](Problem& p, Value& v) { p.time.atol = v.given(v.number(0, unbounded)); }},
+           {"ts_max_steps", "N", "", "Stop after N steps, with status 1 and a checkpoint",
+            count(&TimeOptions::most_steps)},
+           {"output_times", "t1[,t2...]", "",
+            "Land on these times, and write the fields and a checkpoint",
+            [](Problem& p, Value& v) { p.time.output_times = v.given(v.numbers()); }},
+           {"output_every", "N", "", "Write them at every Nth step too",
+            count(&TimeOptions::output_every)}}};
 }
 
 Section request_options() {
@@ -280,9 +365,9 @@ Section program_options() {
 
 const std::vector<Section>& catalogue() {
   static const std::vector<Section> sections = {
-      mesh_options(),   material_options(), boundary_options(), request_options(),
-      output_options(), warning_options(),  solver_options(),   refinement_options(),
-      study_options(),  program_options()};
+      mesh_options(),   material_options(),   boundary_options(), table_options(),
+      time_options(),   request_options(),    output_options(),   warning_options(),
+      solver_options(), refinement_options(), study_options(),    program_options()};
   return sections;
 }
 

@@ -73,7 +73,7 @@ std::string decode(const std::string& bytes, const std::string& file) {
   const bool big = bytes.starts_with("\xfe\xff") || (pair && bytes[0] == 0 && bytes[1] != 0);
   std::string plain = little || big ? from_utf16(bytes, little) : from_bytes(bytes);
   if (plain.find('\0') != std::string::npos) {
-    throw InputError(file + ": this is not a text file. Save the options as UTF-8 text.");
+    throw InputError(file + ": this is not a text file. Save it as UTF-8 text, or a table as CSV.");
   }
   for (const char* invisible : {"\ufeff", "\u200b", "\u2060"}) {
     plain = replace_all(plain, invisible, "");

@@ -57,25 +57,43 @@ bool assigns(std::string formula) {
   return formula.find('=') != std::string::npos;
 }
 
+bool has_capital_t(const std::string& typed) {
+  const auto in_word = [&](std::size_t at) {
+    return at < typed.size() &&
+           (std::isalnum(static_cast<unsigned char>(typed[at])) || typed[at] == '_');
+  };
+  for (auto at = typed.find('T'); at != std::string::npos; at = typed.find('T', at + 1)) {
+    if (!in_word(at - 1) && !in_word(at + 1)) return true;
+  }
+  return false;
+}
+
+double look_up(void* table, double argument) { return (*static_cast<Table*>(table))(argument); }
+
 }  // namespace
 
 struct Expression::Parser {
   mu::Parser formula;
-  Vector3 x;
+  Place place{};
+  std::shared_ptr<Scope> scope;
 
-  Parser() {
+  explicit Parser(std::shared_ptr<Scope> shared)
+      : scope(shared ? std::move(shared) : std::make_shared<Scope>()) {
     formula.ClearFun();
     formula.ClearConst();
     formula.DefineConst("pi", std::numbers::pi);
-    for (int d = 0; d < 3; ++d) formula.DefineVar(std::string(1, "xyz"[d]), &x[d]);
+    for (int d = 0; d < 3; ++d) formula.DefineVar(std::string(1, "xyz"[d]), &place.x[d]);
+    formula.DefineVar("t", &scope->time);
+    formula.DefineVar("theta", &place.theta);
     for (const auto& [name, function] : unary) formula.DefineFun(name, function);
     for (const auto& [name, function] : binary) formula.DefineFun(name, function);
+    for (auto& [name, table] : scope->tables) formula.DefineFunUserData(name, look_up, &table);
   }
 };
 
 bool is_formula_word(const std::string& word) {
-  return word == "x" || word == "y" || word == "z" || word == "pi" || unary.contains(word) ||
-         binary.contains(word);
+  return word == "x" || word == "y" || word == "z" || word == "t" || word == "theta" ||
+         word == "pi" || unary.contains(word) || binary.contains(word);
 }
 
 std::string decimal_comma_advice(const std::string& typed) {
@@ -99,7 +117,8 @@ std::string plain_formula(const std::string& typed) {
   return plain;
 }
 
-Expression::Expression(const std::string& typed, std::string origin) : origin_(std::move(origin)) {
+Expression::Expression(const std::string& typed, std::string origin, std::shared_ptr<Scope> scope)
+    : origin_(std::move(origin)) {
   if (typed.size() > most_letters) {
     throw InputError(text("%s: a formula has at most %d characters.", origin_, most_letters));
   }
@@ -110,12 +129,17 @@ Expression::Expression(const std::string& typed, std::string origin) : origin_(s
   // muparser wants no space between a function and its bracket.
   const std::string plain = replace_all(plain_formula(typed), " (", "(");
   if (assigns(plain)) throw refuse("a formula holds no \"=\". Give only its right side.");
-  parser_ = std::make_shared<Parser>();
+  if (has_capital_t(typed))
+    throw refuse("a capital T is ambiguous. Write t for the time, or theta for the temperature.");
+  parser_ = std::make_shared<Parser>(std::move(scope));
   try {
     parser_->formula.SetExpr(plain);
     value_ = parser_->formula.Eval();
     if (parser_->formula.GetNumResults() != 1) throw refuse("one value is expected, not a list.");
-    if (parser_->formula.GetUsedVar().empty()) parser_.reset();
+    const auto used = parser_->formula.GetUsedVar();
+    has_position_ = used.contains("x") || used.contains("y") || used.contains("z");
+    has_time_ = used.contains("t"), has_theta_ = used.contains("theta");
+    if (used.empty()) parser_.reset();
   } catch (const mu::Parser::exception_type& error) {
     const std::string message = error.GetMsg() + (error.GetMsg().ends_with('.') ? "" : ".");
     const std::string& token = error.GetToken();
@@ -126,36 +150,52 @@ Expression::Expression(const std::string& typed, std::string origin) : origin_(s
         throw refuse(message + " Check the brackets, and write * between factors.");
     }
     if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN) throw refuse(message);
-    if (is_formula_word(word)) throw refuse(text("write its argument in brackets: %s(x).", word));
+    if (is_formula_word(word) || parser_->scope->tables.contains(word))
+      throw refuse(text("write its argument in brackets: %s(x).", word));
     if (word == "inf" || word == "infinity" || word == "nan" || digit_at(word, 0)) {
       throw refuse("\"" + word + "\" is not a finite number.");
     }
     throw refuse(
-        text("\"%s\" is unknown. A formula may hold x, y, z, pi, + - * / ^ and functions "
-             "such as sin(x), but no units.",
+        text("\"%s\" is unknown. A formula may hold x, y, z, t, theta, pi, + - * / ^, functions "
+             "such as sin(x) and those of -table_NAME, but no units.",
              word.substr(0, 40)));
   }
   if (constant() && !std::isfinite(value_)) throw refuse("its value is not finite.");
   canonical_ = constant() ? text("%.15g", value_) : replace_all(plain, " ", "");
 }
 
-double Expression::evaluate(const Vector3& x) const {
-  parser_->x = x;
+double Expression::operator()(const Vector3& x) const {
+  if (has_theta_) throw std::logic_error(origin_ + " was evaluated without a temperature.");
+  return at({x, 0});
+}
+
+std::string Expression::where(const Place& place) const {
+  return (uniform() ? "" : " at " + position_text(place.x)) +
+         (has_time_ ? text(" when t = %g", parser_->scope->time) : "") +
+         (has_theta_ ? text(", where theta = %g", place.theta) : "");
+}
+
+double Expression::evaluate(const Place& place) const {
+  parser_->place = place;
   const double value = parser_->formula.Eval();
   if (!std::isfinite(value)) {
-    throw InputError(text("%s: the formula is not finite at %s. It must be, wherever it applies.",
-                          origin_, position_text(x)));
+    throw InputError(text("%s: the formula is not finite%s. It must be, wherever it applies.",
+                          origin_, where(place)));
   }
   return value;
 }
 
-Vector3 Expression::gradient(const Vector3& x, int dim, double cell_size) const {
+Vector3 Expression::gradient(const Place& place, const Vector3& rise, int dim,
+                             double cell_size) const {
   Vector3 result;
-  for (int d = 0; d < dim && !constant(); ++d) {
+  const Vector3& x = place.x;
+  for (int d = 0; d < dim && !uniform(); ++d) {
     Vector3 step;
     step[d] = (x[d] + 0.004 * cell_size) - x[d];
-    const auto across = [&](double k) { return evaluate(x + k * step) - evaluate(x - k * step); };
-    result[d] = (8 * across(1) - across(2)) / (12 * step[d]);
+    const auto along = [&](double k) {
+      return evaluate({x + k * step, place.theta + k * dot(step, rise)});
+    };
+    result[d] = (8 * (along(1) - along(-1)) - (along(2) - along(-2))) / (12 * step[d]);
   }
   return result;
 }

@@ -74,7 +74,7 @@ bool is_read_at_set_up(const Problem& problem, std::string name) {
                            "_plot_", "_ksp_", "_pc_", "_mat_", "_gamg_", "_bddc_"}) {
     if (name.find(late) != std::string::npos) return false;
   }
-  return starts_with_any(name, {"snes_", "ksp_", "pc_"});
+  return starts_with_any(name, {"snes_", "ksp_", "pc_", "ts_"});
 }
 
 void warn_if_unread(MPI_Comm comm, const Setting& setting, Warnings& warnings) {
@@ -136,7 +136,7 @@ void count_on_finalize() {
 bool has_petsc_prefix(const std::string& lower_case_name) {
   std::string name = lower_case_name;
   if (name.starts_with("options_file")) return false;
-  if (is_global(name)) return true;
+  if (is_global(name) || name.starts_with("ts_")) return true;
   for (const std::string ours : {"sequence_", "heat_"}) {
     if (name.starts_with(ours)) name.erase(0, ours.size());
   }
@@ -148,6 +148,9 @@ bool has_petsc_prefix(const std::string& lower_case_name) {
 Setting in_petsc_form(Setting setting) {
   const std::string name = setting.name = lower_case(setting.name);
   refuse_forest_option(setting);
+  if (name == "ts_init_time" || name == "ts_final_time") {
+    throw InputError(setting.origin() + " is not supported: a run goes from 0 to -ts_max_time.");
+  }
   if (is_global_flag(name)) setting.value = Value(setting, "", false).flag() ? "true" : "false";
   const std::string plain =
       replace_all(replace_all(plain_formula(setting.value), ", ", ","), " ,", ",");

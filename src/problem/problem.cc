@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "base/input_file.h"
 #include "problem/catalogue.h"
 #include "problem/petsc_options.h"
 #include "problem/petsc_sources.h"
@@ -41,16 +42,68 @@ Match find_option(const std::string& typed, const std::string& lower) {
   return best;
 }
 
-/// In lower case. DMForest has a name of its own for -dm_refine.
+/// In lower case. DMForest has a name of its own for -dm_refine, and newer PETSc for -ts_dt.
 std::string key_of(const Setting& setting) {
   const std::string name = lower_case(setting.name);
-  return name == "dm_forest_initial_refinement" ? "dm_refine" : name;
+  return name == "dm_forest_initial_refinement" ? "dm_refine"
+         : name == "ts_time_step"               ? "ts_dt"
+                                                : name;
 }
 
 void read_option(Problem& problem, const Match& match, const Setting& setting, bool is_default) {
-  Value value(setting, match.name, is_default);
+  Value value(setting, match.name, is_default, problem.scope);
   match.option->read(problem, value);
   if (match.section->defines_problem) problem.identity[key_of(setting)] = value.canonical();
+}
+
+/// Tables are read before all else, as any formula may call them.
+void read_table(Problem& problem, const Setting& setting, MPI_Comm comm) {
+  constexpr std::size_t most_bytes = 16 << 20;
+  Value value(setting, "", false);
+  const std::string name = plain_formula(setting.name.substr(setting.name.find('_') + 1));
+  if (name.find_first_not_of("abcdefghijklmnopqrstuvwxyz_0123456789") != std::string::npos ||
+      std::isdigit(static_cast<unsigned char>(name[0])) || is_formula_word(name)) {
+    value.refuse(
+        "a table's name is a word of letters, digits and _ that formulas do not have already.");
+  }
+  const std::string plain = plain_formula(value.verbatim().value), path = setting.input_path();
+  const bool is_list = plain.find_first_not_of("0123456789e+-*/^.,;()[] ") == std::string::npos ||
+                       (plain.find(',') != std::string::npos && !plain.ends_with(".csv") &&
+                        !plain.ends_with(".txt"));
+  Table table = is_list ? Table(value.numbers(), setting.origin())
+                        : Table(read_for_all(comm, path, most_bytes, setting.origin()), path,
+                                setting.origin());
+  problem.identity[key_of(setting)] = table.canonical();
+  table.watched = &problem.scope->watched;
+  problem.scope->tables.insert_or_assign(name, std::move(table));
+}
+
+void check_times(Problem& problem) {
+  const TimeOptions& time = problem.time;
+  if (!time.end) {
+    for (const std::string& origin : {time.output_times.origin, time.output_every.origin}) {
+      if (!origin.empty()) throw InputError(origin + ": the run is steady. Give -ts_max_time.");
+    }
+    for (const auto& [name, setting] : problem.settings) {
+      if (name.starts_with("ts_") && setting.file != callers_database)
+        problem.warnings.push_back(setting.origin() +
+                                   " has no effect, because there is no -ts_max_time.");
+    }
+    std::erase_if(problem.petsc_settings, [](auto& s) { return s.name.starts_with("ts_"); });
+    return;
+  }
+  problem.identity["ts_max_time"] = "given";
+  for (const double at : time.output_times.value) {
+    if (at < 0) throw InputError(time.output_times.origin + ": a run starts at t = 0.");
+    if (at > time.end.value * (1 + 1e-12)) {
+      problem.warnings.push_back(time.output_times.origin +
+                                 " has times after -ts_max_time, which this run does not reach.");
+    }
+  }
+  if (problem.lines.contains("history")) {
+    throw InputError(problem.lines.at("history").origin +
+                     ": a run in time writes history.csv itself. Choose another name.");
+  }
 }
 
 void pass_to_petsc(Problem& problem, const Setting& setting) {
@@ -71,6 +124,7 @@ void pass_to_petsc(Problem& problem, const Setting& setting) {
 }
 
 void check_combinations(Problem& problem) {
+  check_times(problem);
   const StudyOptions& study = problem.study;
   if (study.tolerance && !study.quantities) {
     throw InputError(study.tolerance.origin +
@@ -98,7 +152,7 @@ void check_combinations(Problem& problem) {
 
 }  // namespace
 
-Problem make_problem(const std::vector<Setting>& settings) {
+Problem make_problem(const std::vector<Setting>& settings, MPI_Comm comm) {
   Problem problem;
   for (const auto& section : catalogue()) {
     for (const auto& option : section.options) {
@@ -124,6 +178,9 @@ Problem make_problem(const std::vector<Setting>& settings) {
       problem.warnings.push_back(text("%s was already given on line %d. The later value counts.",
                                       setting.origin(), earlier->line));
     }
+  }
+  for (const auto& [name, setting] : last) {
+    if (name.starts_with("table_") && name != "table_") read_table(problem, *setting, comm);
   }
   for (const auto& setting : settings) {
     if (setting.name.size() > longest_name) {

@@ -1,7 +1,9 @@
 // Everything that the options say, as checked values.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -53,6 +55,13 @@ struct Material {
     k_xy,
     k_xz,
     k_yz,
+    conductivity_rate,
+    relaxation_time,
+    gradient_lag,
+    heat_capacity,
+    density,
+    specific_heat,
+    initial_temperature,
     heat_source,
     force_x,
     force_y,
@@ -74,13 +83,33 @@ struct Material {
     }
     return nullptr;
   }
+  /// Whether one of them passes a test, such as &Expression::has_time.
+  [[nodiscard]] bool any(int first, int last, bool (Expression::*test)() const) const {
+    return std::any_of(&properties[first], &properties[last] + 1, std::mem_fn(test));
+  }
+  [[nodiscard]] bool uniform(int first, int last) const {
+    return !any(first, last, &Expression::has_position) &&
+           !any(first, last, &Expression::has_theta);
+  }
 };
 
 /// What is held or applied on one boundary, group or point.
 struct Conditions {
   std::array<Expression, 3> displacement, traction, force;
   Expression normal_displacement, stiffness, pressure, temperature, heat_flux, film_coefficient,
-      ambient_temperature;
+      ambient_temperature, emissivity, gap_conductance;
+
+  /// Whether heat crosses the boundary by a flux, a film or radiation.
+  [[nodiscard]] bool exchanges_heat() const { return heat_flux || film_coefficient || emissivity; }
+  [[nodiscard]] std::vector<const Expression*> thermal() const {
+    return {&temperature, &heat_flux,       &film_coefficient,
+            &emissivity,  &gap_conductance, &ambient_temperature};
+  }
+  [[nodiscard]] std::vector<const Expression*> mechanical() const {
+    std::vector all{&normal_displacement, &stiffness, &pressure};
+    for (int d = 0; d < 3; ++d) all.insert(all.end(), {&displacement[d], &traction[d], &force[d]});
+    return all;
+  }
 };
 
 /// Something that the user has named, in their spelling.
@@ -106,7 +135,18 @@ struct StudyOptions {
   }
 };
 
+struct TimeOptions {
+  Given<double> end, step, rtol, atol;
+  Given<int> most_steps, output_every;
+  Given<std::vector<double>> output_times;
+  Given<bool> starts_steady;
+};
+
 struct Problem {
+  /// The one part that changes: the formulas' time.
+  std::shared_ptr<Scope> scope = std::make_shared<Scope>();
+  TimeOptions time;
+  Given<double> stefan_boltzmann, absolute_zero;
   MeshOptions mesh;
   int degree = 1;
   Given<int> quadrature_points;
@@ -138,6 +178,7 @@ struct Problem {
 };
 
 /// Throws InputError for an unknown option or a wrong value. The mesh is not looked at.
-Problem make_problem(const std::vector<Setting>& settings);
+/// It is collective if a table is a file.
+Problem make_problem(const std::vector<Setting>& settings, MPI_Comm comm = MPI_COMM_SELF);
 
 }  // namespace thermosl

@@ -99,8 +99,11 @@ std::string option_name(const std::string& word) {
                                 [](unsigned char c) { return !std::isalnum(c) && c != '_'; });
   const std::string first = lower_case(std::string(name.begin(), end));
   if (is_formula_word(first) || first == "inf" || first == "infinity" || first == "nan") return "";
-  const bool formula =
-      first.find('_') == std::string::npos && name.find_first_of("*/^+()") != std::string::npos;
+  const std::string prefix = first.substr(0, first.find('_'));
+  const bool calls_table = end != name.end() && *end == '(' && prefix != "bc" &&
+                           prefix != "region" && prefix != "point" && prefix != "line";
+  const bool formula = calls_table || (first.find('_') == std::string::npos &&
+                                       name.find_first_of("*/^+()") != std::string::npos);
   return formula ? "" : name;
 }
 

@@ -46,8 +46,11 @@ std::vector<std::string> spaced_numbers(const std::string& list) {
 
 }  // namespace
 
-Value::Value(Setting setting, std::string name, bool is_default)
-    : setting_(std::move(setting)), name_(std::move(name)), is_default_(is_default) {}
+Value::Value(Setting setting, std::string name, bool is_default, std::shared_ptr<Scope> scope)
+    : setting_(std::move(setting)),
+      name_(std::move(name)),
+      is_default_(is_default),
+      scope_(std::move(scope)) {}
 
 void Value::refuse(const std::string& why) const {
   throw InputError(setting_.origin() + ": " + why);
@@ -62,7 +65,17 @@ const Setting& Value::verbatim() {
 }
 
 Expression Value::expression() {
-  Expression result(verbatim().value, setting_.origin());
+  Expression result = property();
+  if (result.has_theta()) {
+    refuse(
+        "only material properties, heat sources, film coefficients and emissivities may depend on "
+        "theta.");
+  }
+  return result;
+}
+
+Expression Value::property() {
+  Expression result(verbatim().value, setting_.origin(), scope_);
   canonical_ = result.canonical();
   return result;
 }
@@ -72,8 +85,9 @@ Expression Value::as_expression(double number) const {
 }
 
 double Value::constant(const std::string& typed) const {
-  const Expression result(typed, setting_.origin());
-  if (!result.constant()) refuse("a number is expected here, not a formula in x, y or z.");
+  const Expression result(typed, setting_.origin(), scope_);
+  if (!result.constant())
+    refuse("a number is expected here, not a formula in x, y, z, t or theta.");
   return result({});
 }
 

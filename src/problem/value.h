@@ -12,7 +12,7 @@ namespace thermosl {
 class Value {
  public:
   /// `name` is what stood for NAME in the option. A default has no origin.
-  Value(Setting setting, std::string name, bool is_default);
+  Value(Setting setting, std::string name, bool is_default, std::shared_ptr<Scope> scope = {});
 
   double number(double low, double high, bool low_allowed = true);
   int integer(int low, int high);
@@ -20,7 +20,10 @@ class Value {
   int choice(const std::vector<std::string>& choices);
   std::vector<double> numbers();
   std::vector<std::string> words();
+  /// A formula in the position and the time.
   Expression expression();
+  /// One that may hold theta too.
+  Expression property();
   /// A checked number in the form that a Material stores.
   [[nodiscard]] Expression as_expression(double number) const;
   /// As typed: neither letter case nor typeset signs are changed.
@@ -46,6 +49,7 @@ class Value {
   Setting setting_;
   std::string name_, canonical_;
   bool is_default_;
+  std::shared_ptr<Scope> scope_;
 };
 
 }  // namespace thermosl

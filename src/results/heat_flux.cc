@@ -12,8 +12,7 @@ HeatFlux::HeatFlux(const Solution& solution)
       x_(loop_.make_field(loop_.space.dim)),
       values_(loop_.points * loop_.space.dim) {
   for (const Material& material : solution.model.materials) {
-    varies_.push_back(std::any_of(&material[Material::conductivity], &material[Material::k_yz] + 1,
-                                  [](const Expression& k) { return !k.constant(); }));
+    varies_.push_back(!material.uniform(Material::conductivity, Material::k_yz));
   }
   material_.fill(-1);
 }
@@ -21,7 +20,7 @@ HeatFlux::HeatFlux(const Solution& solution)
 template <int Dim>
 void HeatFlux::compute(int batch) {
   const Model& model = solution_.model;
-  const auto set_conductivity = [&](int l, const Vector3& x) {
+  const auto set_conductivity = [&](int l, const Place& x) {
     std::array<double, 6> tensor{};
     conductivity_at(model.materials[material_[l]], x, Dim, tensor.data());
     for (int k = 0; k < 6; ++k) lane(conductivity_[k], l) = tensor[k];
@@ -37,7 +36,8 @@ void HeatFlux::compute(int batch) {
   loop_.read(batch, solution_.temperature, temperature_);
   for (int q = 0; q < loop_.points; ++q) {
     for (int l = 0; l < loop_.lanes && any_varies; ++l) {
-      if (varies_[material_[l]]) set_conductivity(l, position_at(x_, q, l));
+      if (varies_[material_[l]])
+        set_conductivity(l, {position_at(x_, q, l), lane(temperature_.values[q], l)});
     }
     const auto gradient = loop_.point<Dim>(batch, q).gradient(temperature_, 0);
     for (int i = 0; i < Dim; ++i) {
@@ -50,6 +50,7 @@ void HeatFlux::compute(int batch) {
 }
 
 const Lanes<double>* HeatFlux::of_batch(int batch) {
+  if (solution_.heat->lagging) return solution_.heat->lagging->flux[batch];
   if (std::exchange(batch_, batch) != batch)
     with_dimension(loop_.space.dim, [&](auto dim) { compute<dim>(batch); });
   return values_.data();

@@ -1,4 +1,4 @@
-// The heat flux -k grad theta at the Gauss points of single cells, and between them.
+// The heat flux at the Gauss points of single cells, and between them.
 #pragma once
 
 #include "coupling/solution.h"

@@ -89,14 +89,15 @@ std::vector<Sample> sample_with_opening(const Solution& solution, std::span<cons
 
 }  // namespace
 
-Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips) {
+Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips, bool with_lines) {
   const Model& model = solution.model;
   Results results;
   results.h_min = solution.level.space.forest->shortest_edge();
   for (const auto& [name, probe] : model.points)
     results.points[name] = sample_with_opening(solution, {&probe, 1})[0];
-  for (const auto& [name, probes] : model.lines)
-    results.lines[name] = sample_with_opening(solution, probes);
+  for (const auto& [name, probes] : model.lines) {
+    if (with_lines) results.lines[name] = sample_with_opening(solution, probes);
+  }
   results.extremes = find_extremes(solution);
   results.errors = errors_of(solution);
   if (solution.heat) results.heat_flows = solution.heat->flows(solution.temperature);

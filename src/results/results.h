@@ -29,7 +29,8 @@ struct Results {
 };
 
 /// Collective.
-Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips);
+Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips,
+                 bool with_lines = true);
 
 /// Collective. Adds NAME_l2 and NAME_h1 for each field that has an exact solution.
 std::map<std::string, double> errors_of(const Solution& solution);

@@ -24,6 +24,9 @@ class Equation {
   /// The Jacobian's coefficients at the Gauss points. Means of them must make sense, and the first
   /// must be positive and of the size of the others.
   [[nodiscard]] virtual PointTable<float> coefficients() const = 0;
+  /// A term of the diagonal that `on` leaves out, for each owned unknown. Each coarser level gets
+  /// the row sums of its Galerkin product.
+  [[nodiscard]] virtual std::optional<Array<float>> lumped() const { return {}; }
   /// For each batch, by what share the Jacobian has changed since then. Null if that is not known.
   [[nodiscard]] virtual const float* drift() const { return nullptr; }
   /// Collective. The same operator on any level, which reads the table whenever it is applied.

@@ -5,6 +5,7 @@
 #include "base/stop.h"
 #include "fem/forest_dm.h"
 #include "petsc/log.h"
+#include "petsc/shell_matrix.h"
 #include "solvers/factorisation.h"
 
 namespace thermosl {
@@ -18,14 +19,6 @@ std::string option_text(const std::string& prefix, const char* name) {
   check(PetscOptionsGetString(nullptr, prefix.empty() ? nullptr : prefix.c_str(), name,
                               value.data(), value.size(), nullptr));
   return value.data();
-}
-
-PetscErrorCode multiply(Mat matrix, Vec in, Vec out) {
-  return callback([&] {
-    const LinearSolver* solver = nullptr;
-    check(MatShellGetContext(matrix, &solver));
-    solver->multiply(in, out);
-  });
 }
 
 Multigrid& multigrid_of(PC pc) {
@@ -180,16 +173,8 @@ Mat LinearSolver::matrix() {
   const Space& space = equation_.level().space;
   const int width = equation_.jacobian().width;
   if (multigrid_) {
-    const PetscInt rows = PetscInt{width} * space.owned();
-    check(MatCreateShell(space.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this,
-                         matrix_.out()));
-#if PETSC_VERSION_GE(3, 24, 0)
-    using Operation = PetscErrorCodeFn*;
-#else
-    using Operation = void (*)();
-#endif
-    check(
-        MatShellSetOperation(matrix_, MATOP_MULT, reinterpret_cast<Operation>(thermosl::multiply)));
+    matrix_ = shell_matrix(space.comm(), PetscInt{width} * space.owned(),
+                           [this](Vec in, Vec out) { multiply(in, out); });
   } else {
     matrix_ = create_matrix(space.comm(), space, width);
     check(MatSetOptionsPrefix(matrix_, prefix_.empty() ? nullptr : prefix_.c_str()));

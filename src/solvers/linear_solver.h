@@ -28,9 +28,8 @@ class LinearSolver {
   /// Matrix-free for multigrid. It is made when first asked for, and anew after `recover`.
   Mat matrix();
 
-  /// A solve that need not be exact lets `multiply` err by this share in each cell.
+  /// A solve that need not be exact lets the Jacobian err by this share in each cell.
   void allow_error(double share) { leeway_ = share; }
-  void multiply(Vec in, Vec out) const;
 
   [[nodiscard]] bool factorises() const { return is(PCLU) || is(PCCHOLESKY) || is(PCREDUNDANT); }
 
@@ -43,6 +42,7 @@ class LinearSolver {
   [[nodiscard]] std::string failure() const;
 
  private:
+  void multiply(Vec in, Vec out) const;
   void use_multigrid();
   [[nodiscard]] bool is(PCType type) const;
   [[nodiscard]] int mumps_error() const;

@@ -37,6 +37,7 @@ void Multigrid::update(bool mild) {
   const Event event("MultigridSetUp");
   if (grids_.empty()) return coarse_solver_->update(equation_.jacobian());
   const Grid* above = nullptr;
+  auto lumped = equation_.lumped();
   const auto averaged = [&](const Level& level, auto tolerance) {
     return average(above->coefficients, *above->level->loop, above->level->from_coarser().overlap(),
                    *level.loop, tolerance);
@@ -51,6 +52,12 @@ void Multigrid::update(bool mild) {
           std::make_unique<Smoother>(equation_.on(grid.level->single(), grid.coefficients), degree);
     }
     above = &grid;
+    if (!lumped) continue;
+    grid.smoother->op.lumped = *lumped;
+    const int width = grid.smoother->op.width;
+    lumped->resize(std::size_t{1} * grid.level->coarser()->space.owned() * width);
+    grid.level->from_coarser().restrict_to(grid.smoother->op.lumped.data(), lumped->data(), width);
+    for (float& entry : *lumped) entry = std::max(entry, 0.0F);
   }
   if (const Submesh* patches = equation_.singular_patches(); patches && !mild)
     patch_solver_.emplace(equation_, *patches, grids_[0].coefficients);
@@ -65,6 +72,7 @@ void Multigrid::update(bool mild) {
   }
   bottom_coefficients_ = averaged(*bottom_, 0.0);
   if (!bottom_operator_.loop) bottom_operator_ = equation_.on(*bottom_->loop, bottom_coefficients_);
+  if (lumped) bottom_operator_.lumped.assign(lumped->begin(), lumped->end());
   coarse_solver_->update(bottom_operator_);
 }
 

@@ -17,6 +17,10 @@ constexpr double plain_headway = 0.5;
 /// What a step from rest counts as: its tangent was the linear one, and says nothing of the next.
 constexpr double change_from_rest = 10;
 
+/// A body that is unloaded has no forces to measure its residual against. It keeps this share of
+/// those that it had.
+constexpr double remembered_forces = 1e-4;
+
 /// Our own choices let the iteration converge. A user's may not.
 std::string advice_on_flags() {
   const std::string flags = flags_given(
@@ -42,7 +46,7 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
               .sequencing = verdict_.sequencing,
               .rigour = verdict_.rigour};
   outcome_ = Verdict::going_on, overload_ = {};
-  talks_ = talks;
+  talks_ = talks, solved_on_ = false;
   if (!verdict_.sequencing && equation_.contrast() > benign_contrast) verdict_.refinement.emplace();
   const bool searches = start_ratio && StressSearch::needed(*start_ratio, now_.tangent_change);
   // A step of nothing softens the tangent where the start's strain falls short of its stress.
@@ -62,6 +66,7 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
         reason == SNES_DIVERGED_MAX_IT || reason == SNES_DIVERGED_FUNCTION_COUNT;
     if (outcome_ == Verdict::converged || (verdict_.met_tolerance && out_of_steps)) {
       space.halo().fill(u.data(), width);
+      most_forces_ = std::max(most_forces_, now_.forces);
       const std::string flags =
           flags_given("", {"-snes_atol", "-snes_rtol", "-snes_max_it", "-snes_max_funcs",
                            "-ksp_atol", "-ksp_rtol", "-ksp_type"});
@@ -102,6 +107,7 @@ void Newton::evaluate_for_differences(Vec u, Vec residual) {
 bool Newton::judge(double residual, std::optional<double> step) {
   stop_if_asked(comm_);
   now_.residual = residual;
+  now_.forces = std::max(now_.forces, remembered_forces * most_forces_);
   overload_.unbalanced =
       std::min(now_.plain_change ? no_bound : overload_.unbalanced, residual + now_.mismatch);
   if (step && now_.plain_change) {

@@ -28,6 +28,9 @@ class Newton {
   /// About how much the tangent will change in the first step. It is 1 unless this is called.
   void expect_change(double change) { now_.tangent_change = change; }
 
+  /// The moduli have changed since the last solve.
+  void renew_jacobian() { linearised_ = false, change_since_update_ += renewal; }
+
   [[nodiscard]] bool factorises() const { return linear_->factorises(); }
 
  private:
@@ -41,6 +44,8 @@ class Newton {
   void read_options(const std::string& prefix);
   [[nodiscard]] std::string failure(SNESConvergedReason reason) const;
 
+  /// So much change makes multigrid take new coefficients at every second or third solve.
+  static constexpr double renewal = 0.2;
   StressEquation& equation_;
   const MPI_Comm comm_;
   Handle<SNES> snes_;
@@ -52,6 +57,7 @@ class Newton {
   bool plain_steps_pay_ = true;  ///< calm cells still gain by them: see equation.h
   double share_ = 1;             ///< of the last stress step
   double change_since_update_ = 0, last_error_ = 0;
+  double most_forces_ = 0;  ///< at the end of any solve
   bool solved_on_ = false, tests_jacobian_ = false;
   Field start_;  ///< kept only for -snes_test_jacobian
   Progress now_{};

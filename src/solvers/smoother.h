@@ -18,7 +18,7 @@ class Smoother {
   /// Collective. Adds the correction in `step` to x, and smooths. It leaves r out of date.
   void correct_and_smooth();
 
-  const Operator<float> op;
+  Operator<float> op;
   const int degree;
   Array<float> x, r, step;
   double largest_eigenvalue = 0;

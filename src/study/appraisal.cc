@@ -1,5 +1,6 @@
 #include "study/appraisal.h"
 
+#include "model/stepping.h"
 #include "study/point_loads.h"
 #include "study/refinement.h"
 
@@ -23,6 +24,10 @@ std::size_t levels_to_diverge(double exponent) {
 /// extreme's overshoot.
 constexpr double spread_share = 0.5, overshoot_factor = 2;
 
+/// In time it is at least so many times the error of one step: that of the steps is erratic, and
+/// may for a level or two cancel that of the mesh.
+constexpr double step_errors = 2;
+
 bool limits_strain(const Model& model) {
   return std::all_of(model.materials.begin(), model.materials.end(),
                      [](const Material& m) { return m.number(Material::limit_beta) > 0; });
@@ -34,6 +39,7 @@ double number_or_zero(const Numbers& numbers, const std::string& key) {
 
 double least_uncertainty(const std::string& key, const Numbers& last, const Json& level) {
   const Quantity quantity(key);
+  if (key != quantity.plain) return 0;
   if (const auto found = resolution_at(quantity.site, level))
     return overshoot_factor * found->overshoot;
   const auto of_tip = [&, tip = key.substr(0, key.rfind('.') + 1)](const char* name) {
@@ -79,9 +85,10 @@ std::optional<int> Appraisal::depth(const std::string& site, const Json& levels,
 }
 
 std::size_t Appraisal::levels_that_count(const std::string& key, const Json& levels) const {
-  const std::string site = Quantity(key).site;
+  const Quantity quantity(key);
+  const std::string& site = quantity.site;
   if (!model_.problem.study.adaptive.value || site.empty() ||
-      (site == "seams" && !seams_.keys.contains(key)))
+      (site == "seams" && !seams_.keys.contains(quantity.plain)))
     return levels.size();
   const bool capped = site != "seams" && site != "fronts";
   std::size_t first = levels.size() - 1;
@@ -126,15 +133,24 @@ void Appraisal::set_rates(const std::string& key, const Surroundings& around,
     if (sequence.is_gradient || !around.vertex) sequence.erratic_rate = sure;
     if (around.near < 1) sure = around.near;
   }
-  if (key.starts_with("errors."))
-    sure = key.ends_with("_h1") ? std::min(degree, exponent) : degree + 1;
-  if (seams_.keys.contains(key) || key == "limit_ratio_max") sure = 1;
+  const std::string& plain = quantity.plain;
+  if (plain.starts_with("errors."))
+    sure = plain.ends_with("_h1") ? std::min(degree, exponent) : degree + 1;
+  if (seams_.keys.contains(plain) || plain == "limit_ratio_max" || quantity.kind == "time")
+    sure = 1;
+  // The steps shrink more slowly than cells of a high degree gain.
+  if (model_.in_time)
+    sure = std::min(sure, model_.problem.settings.contains("ts_type") ||
+                                  model_.problem.settings.contains("ts_bdf_order")
+                              ? 1.0
+                              : 2.0);
   sequence.sure_rate = std::min(sure, sequence.best_rate);
 }
 
-std::string Appraisal::objection(const std::string& key, const Surroundings& around,
+std::string Appraisal::objection(const std::string& full_key, const Surroundings& around,
                                  std::size_t levels) const {
-  const Quantity quantity(key);
+  const Quantity quantity(full_key);
+  const std::string& key = quantity.plain;
   if (quantity.form == Quantity::gradient) {
     if (around.at < 1) return "it lies on a singularity, where it may have no limit";
     if (around.near < 1) return "a singularity lies within one cell of it";
@@ -162,9 +178,9 @@ Estimate Appraisal::judge(const std::string& key, const Surroundings& around,
   if (sequence.values.size() < 3 || sequence.still()) return estimate;
   if (estimate.kind == Estimate::diverges) {
     const Quantity quantity(key);
-    if (key == "limit_ratio_max" || (quantity.kind == "strain" && limits_strain(model_)))
+    if (quantity.plain == "limit_ratio_max" || (quantity.kind == "strain" && limits_strain(model_)))
       return {.why = "it is still growing, though the strain limit bounds it"};
-    if (quantity.form == Quantity::gradient && around.at <= 1 &&
+    if (quantity.form == Quantity::gradient && quantity.kind != "time" && around.at <= 1 &&
         sequence.values.size() >= levels_to_diverge(around.at))
       return estimate;
     return {.why =
@@ -203,14 +219,22 @@ std::vector<std::pair<std::string, Estimate>> Appraisal::estimates(const Json& l
                       .noise = noise_share * scales[quantity.kind],
                       .least_uncertainty = least_uncertainty(key, numbers.back(), levels.back()),
                       .adaptive = model_.problem.study.adaptive.value};
-    if (point_loads.unbounds(key) && !sequence.still()) {
+    if (model_.stores_heat) {
+      const Stepping last(model_, static_cast<int>(levels.size()) - 1);
+      const double size = quantity.kind == "time"
+                              ? std::abs(sequence.values.back()) * std::sqrt(last.rtol)
+                              : last.rtol * scales[quantity.kind];
+      if (!last.fixed)
+        sequence.least_uncertainty = std::max(sequence.least_uncertainty, step_errors * size);
+    }
+    if (point_loads.unbounds(quantity.plain) && !sequence.still()) {
       estimate.why =
           "a force on a point or a line lets it grow without bound. Spread the force, or the "
           "support that carries it, over an area";
       continue;
     }
     // An extreme that stands still is a held value, or that of a field which is exact.
-    if (!(key.starts_with("extremes.") && sequence.still())) {
+    if (!(quantity.plain.starts_with("extremes.") && sequence.still())) {
       if (count < 3 && sequence.values.size() >= 3) {
         estimate.why = "the mesh was not refined around it. Name it in -study_quantity";
         continue;

@@ -68,6 +68,7 @@ std::vector<double> share_among_cells(const Space& space, Field errors) {
 
 std::vector<std::vector<double>> estimate_errors(const Solution& solution) {
   const Event event("Estimate");
+  const Unwatched trials(*solution.model.problem.scope);
   const Space& space = solution.level.space;
   const Level level(space.forest, space.degree + 1, space.degree + 2, solution.model.axisymmetric);
   Solution richer(solution.model, level, nullptr);
@@ -82,6 +83,7 @@ std::vector<std::vector<double>> estimate_errors(const Solution& solution) {
   };
   if (richer.heat) {
     richer.heat->supports.impose(richer.temperature);
+    richer.heat->evaluate(richer.temperature);
     add(heat_imbalance);
   }
   if (richer.mechanics) {

@@ -14,7 +14,7 @@ PointLoads::PointLoads(const Model& model, const std::map<std::string, double>& 
     if (boundary.dim > model.dim - 2 || boundary.name.empty() || boundary.parts.empty() ||
         !model.solves_mechanics)
       continue;
-    if (length(boundary.force) > 0) forces.push_back(boundary.name);
+    if (boundary.has_force()) forces.push_back(boundary.name);
     Vector3 reaction;
     for (int d = 0; d < model.dim; ++d)
       reaction[d] = number(text("reactions.%s.%d", boundary.name, d));
@@ -23,8 +23,15 @@ PointLoads::PointLoads(const Model& model, const std::map<std::string, double>& 
     const double depth = model.dim == 3       ? map.diameter()
                          : model.axisymmetric ? x[0]
                                               : model.thickness;
-    const double sinking =
-        length(reaction) / (moduli_at(model.material(boundary.parts[0].tree), x).mu * depth);
+    const Material& material = model.material(boundary.parts[0].tree);
+    // Any temperature that the body has will do. Where the moduli have no value, it may sink.
+    double sinking = std::numeric_limits<double>::infinity();
+    try {
+      sinking = length(reaction) /
+                (moduli_at(material, {x, number("extremes.temperature.max")}).mu * depth);
+    } catch (const InputError&) {
+      sinking *= length(reaction);
+    }
     if (sinking > negligible * number("extremes.displacement.max"))
       supports.push_back(boundary.name);
   }

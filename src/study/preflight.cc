@@ -1,5 +1,6 @@
 #include "study/preflight.h"
 
+#include "study/evolution.h"
 #include "study/sizes.h"
 
 namespace thermosl {
@@ -38,6 +39,7 @@ std::unique_ptr<Level> checked_level(const Model& model, Forest forest) {
 
 Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings) {
   const bool dry_run = model.problem.dry_run;
+  const Unwatched trials(*model.problem.scope);
   int depth = model.least_level;
   while (dry_run && depth < model.uniform_level &&
          std::ldexp(model.mesh().trees(), model.dim * depth) < 5000)
@@ -52,9 +54,13 @@ Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& w
     const Solver reads_petsc_options(solution, unused);
   }
   for (const NamedField& field : solution.nodal_fields())
-    field.at_nodes->assign(level.space.local() * field.width, 0);
+    field.at_nodes->resize(level.space.local() * field.width, 0);
   solution.start_from_rest();
-  return summarise(solution, {}, evaluate(solution, tips));
+  Course course{.latest = summarise(solution, {}, evaluate(solution, tips))};
+  if (!model.in_time) return course.latest;
+  add_time(course.latest, solution, course);
+  course.peaks.add(course.latest);
+  return course.summary();
 }
 
 void finish_dry_run(const Model& model, Warnings& warnings) {

@@ -1,5 +1,7 @@
 #include "study/quantity.h"
 
+#include "problem/decode.h"
+
 namespace thermosl {
 namespace {
 
@@ -12,7 +14,15 @@ bool is_component(const std::string& name) {
 
 }  // namespace
 
-Quantity::Quantity(const std::string& key) : kind(key.substr(0, key.find('.'))), family(key) {
+Quantity::Quantity(const std::string& key)
+    : plain(key), kind(key.substr(0, key.find('.'))), family(key) {
+  if (kind == "peaks" && without_last(key) != kind) {
+    *this = Quantity(without_last(key).substr(kind.size() + 1));
+    family += "." + last_of(key);
+    if (site.starts_with("extremes.")) site = "peaks." + plain + "." + key.substr(key.size() - 3);
+    if (last_of(key).starts_with("time_of")) kind = "time", family = key;
+    return;
+  }
   std::string field;
   if (kind == "points") {
     // A point's name may hold dots, so the key is read from its end.
@@ -33,8 +43,8 @@ Quantity::Quantity(const std::string& key) : kind(key.substr(0, key.find('.'))),
   } else if (kind == "errors") {
     kind = key;
   }
-  if (kind == "heat_flows" || kind.starts_with("errors.temperature") || field == "temperature" ||
-      field == "heat_flux")
+  if (kind == "heat_flows" || kind == "heat_stored" || kind == "wave_energy" ||
+      kind.starts_with("errors.temperature") || field == "temperature" || field == "heat_flux")
     physics = Physics::heat;
   if (field.empty()) return;
   kind = field == "von_mises" || field == "principal_stress" ? "stress"
@@ -53,8 +63,9 @@ bool is_estimated(const std::string& key) {
 std::optional<Vector3> position_of(const std::string& site, const Json& level, const Model& model) {
   const std::string name = site.substr(site.find('.') + 1);
   if (site.starts_with("points.") && model.points.contains(name)) return model.points.at(name).x;
-  if (!site.starts_with("extremes.")) return {};
-  const Json::json_pointer path("/extremes/" + without_last(name) + "/at_" + last_of(name));
+  if (!site.starts_with("extremes.") && !site.starts_with("peaks.")) return {};
+  const Json::json_pointer path("/" + replace_all(without_last(site), ".", "/") + "/at_" +
+                                last_of(site));
   if (!level.contains(path)) return {};
   Vector3 x;
   for (int d = 0; d < model.dim; ++d) x[d] = level[path][d].get<double>();

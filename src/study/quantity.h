@@ -17,6 +17,8 @@ struct Quantity {
 
   explicit Quantity(const std::string& key);
 
+  /// The key, or for a peak in time that of the number whose peak it is.
+  std::string plain;
   Form form = integral;
   Physics physics = Physics::mechanics;
   /// Quantities of one kind share a unit, so the largest of them sets the level of noise for all.

@@ -1,6 +1,6 @@
 #include "study/record.h"
 
-#include "problem/decode.h"
+#include "io/field_files.h"
 
 namespace thermosl {
 namespace {
@@ -18,12 +18,6 @@ std::string estimate_text(const Estimate& estimate) {
   return text("= %.9g +- %.2g%s", estimate.value, estimate.uncertainty, rate);
 }
 
-std::string csv_field(const std::string& name) {
-  return name.find_first_of(",\"\r\n") == std::string::npos
-             ? name
-             : "\"" + replace_all(name, "\"", "\"\"") + "\"";
-}
-
 }  // namespace
 
 void Record::choose_quantities(const Json& summary) {
@@ -38,6 +32,11 @@ void Record::choose_quantities(const Json& summary) {
                            [&](const auto& key) { return lower_case(key) == lower_case(typed); });
     }
     if (found == keys.end()) {
+      const auto peaks =
+          std::erase_if(keys, [](const std::string& key) { return key.starts_with("peaks."); });
+      if (peaks > 0)
+        keys.emplace_back(
+            "and for each KEY also peaks.KEY.max, .min, .time_of_max and .time_of_min");
       throw InputError(text("%s: this problem reports no quantity \"%s\". It has: %s.",
                             options_.quantities.origin, typed, keys.empty() ? "none" : join(keys)));
     }
@@ -45,7 +44,8 @@ void Record::choose_quantities(const Json& summary) {
   }
   shown_ = asked_;
   for (const std::string start :
-       {"errors.", "tips.", "fronts.", "points.", "reactions.", "heat_flows."}) {
+       {"errors.", "peaks.tips.0.K_I.max", "peaks.tips.0.J.max", "peaks.fronts.0.K_I_max.max",
+        "tips.", "fronts.", "points.", "reactions.", "heat_flows."}) {
     for (const std::string& key : keys) {
       if (asked_.empty() && shown_.size() < 3 && key.starts_with(start)) shown_.push_back(key);
     }
@@ -120,7 +120,8 @@ std::string Record::row(std::size_t level) const {
 std::string Record::estimates_text() const {
   std::string lines = "In the limit of fine meshes (summary.json has all quantities):";
   for (const auto& [key, estimate] : estimates()) {
-    if (std::count(shown_.begin(), shown_.end(), key) > 0 || estimate.kind == Estimate::diverges) {
+    const bool news = estimate.kind == Estimate::diverges && !key.starts_with("peaks.");
+    if (std::count(shown_.begin(), shown_.end(), key) > 0 || news) {
       lines += text("\n  %s %s", key, estimate_text(estimate));
     }
   }

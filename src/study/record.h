@@ -3,6 +3,7 @@
 
 #include "io/summary.h"
 #include "study/appraisal.h"
+#include "study/course.h"
 
 namespace thermosl {
 
@@ -14,6 +15,7 @@ class Record {
   void choose_quantities(const Json& summary);
 
   Json levels = Json::array();
+  Course course;  ///< in time: of the last level, which `levels` lacks until it is finished
   [[nodiscard]] bool is_study() const { return options_.asked() || levels.size() > 1; }
 
   /// Whether a tolerance is asked for and met.

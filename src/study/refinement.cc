@@ -27,17 +27,17 @@ void mark_parts(const Forest& forest, std::span<const Part> parts, std::vector<b
 bool names(const Model& model, const std::string& key) {
   const auto& keys = model.problem.study.quantities.value;
   return std::any_of(keys.begin(), keys.end(), [&](const std::string& typed) {
-    return lower_case(typed) == lower_case(key);
+    return Quantity(lower_case(typed)).plain == lower_case(key);
   });
 }
 
 /// The cells to split. All of it is collective.
 class Marks {
  public:
-  explicit Marks(const Solution& solution)
+  Marks(const Solution& solution, std::vector<std::vector<double>> errors)
       : model_(solution.model),
         forest_(*solution.level.space.forest),
-        errors_(estimate_errors(solution)),
+        errors_(std::move(errors)),
         // Where the solution is exact but for rounding, no cell is worse than another.
         marked_(forest_.size(), errors_.empty()) {
     for (const std::vector<double>& field : errors_) mark_largest(field, marked_share);
@@ -140,10 +140,13 @@ Forest refine_uniformly(const Forest& forest) {
   return forest.refined(std::vector<bool>(forest.size(), true));
 }
 
-Forest refine_adaptively(const Solution& solution, const Json& level) {
+Forest refine_adaptively(const Solution& solution, const Json& level,
+                         const std::vector<std::vector<double>>& earlier) {
   const Model& model = solution.model;
   const bool names_nothing = model.problem.study.quantities.value.empty();
-  Marks marks(solution);
+  auto errors = estimate_errors(solution);
+  errors.insert(errors.end(), earlier.begin(), earlier.end());
+  Marks marks(solution, std::move(errors));
   if (model.dim == 2) {
     marks.split(model.mesh().fronts);
     for (const CrackTip& tip : find_tips(model)) {

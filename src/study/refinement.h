@@ -12,8 +12,10 @@ Forest first_forest(const Model& model);
 Forest refine_uniformly(const Forest& forest);
 
 /// Splits the cells that carry most of the estimated error: of each field, of the integrals at each
-/// tip, and of the values at each point. `level` is the solution's summary.
-Forest refine_adaptively(const Solution& solution, const Json& level);
+/// tip, and of the values at each point. `level` is the solution's summary. `earlier` are further
+/// errors, as estimate_errors has them.
+Forest refine_adaptively(const Solution& solution, const Json& level,
+                         const std::vector<std::vector<double>>& earlier);
 
 /// Whether a key in -study_quantity has this site.
 bool is_named(const Model& model, const std::string& site);

@@ -70,7 +70,7 @@ std::vector<int> first_alike(const Model& model, Physics physics) {
   const auto alike = [&](const Material& a, const Material& b) {
     for (int p = 0; p < Material::count; ++p) {
       const bool matters = physics == Physics::heat
-                               ? p >= Material::conductivity && p <= Material::k_yz
+                               ? p >= Material::conductivity && p <= Material::gradient_lag
                                : p <= Material::limit_beta || p >= Material::temperature;
       if (matters && a[p].canonical() != b[p].canonical()) return false;
     }
@@ -154,7 +154,7 @@ bool tractions_clash(const Wedge& wedge, double angle) {
     try {
       for (const Boundary* group : flank.groups)
         tractions[side] +=
-            group->traction(wedge.x, flank.normal) + 1 / group->extent * group->force;
+            group->traction(wedge.x, flank.normal) + 1 / group->extent * group->force();
     } catch (const InputError&) {
       return true;  // a formula that is infinite just here
     }
@@ -173,9 +173,9 @@ bool fluxes_clash(const Wedge& wedge) {
     return std::any_of(groups.begin(), groups.end(),
                        [&](const Boundary* group) { return test(group->conditions); });
   };
-  const auto even = [](const Conditions& c) { return c.temperature && c.temperature.constant(); };
+  const auto even = [](const Conditions& c) { return c.temperature && c.temperature.uniform(); };
   const auto crossed = [](const Conditions& c) {
-    return c.film_coefficient || (c.heat_flux.constant() && !c.heat_flux.zero());
+    return c.film_coefficient || c.emissivity || (c.heat_flux.uniform() && !c.heat_flux.zero());
   };
   return (has(0, even) && has(1, crossed)) || (has(1, even) && has(0, crossed));
 }

@@ -19,7 +19,8 @@ bool assembles(const Model& model) {
 
 bool factorises(const Model& model) {
   const auto type = model.problem.settings.find("pc_type");
-  if (type == model.problem.settings.end()) return model.solves_mechanics && assembles(model);
+  if (type == model.problem.settings.end())
+    return (model.solves_mechanics || model.in_time) && assembles(model);
   return lower_case(type->second.value) == "lu" || lower_case(type->second.value) == "cholesky";
 }
 
@@ -89,14 +90,15 @@ double expected_bytes(const Model& model, const Size& size) {
   for (const auto& [first, last, bytes] : {std::tuple(Material::lambda, Material::poisson, 20),
                                            {Material::conductivity, Material::k_yz, 10}}) {
     const auto varies = [first = first, last = last](const Material& m) {
-      return std::any_of(&m[first], &m[last] + 1,
-                         [](const Expression& e) { return !e.constant(); });
+      return !m.uniform(first, last);
     };
     if (std::any_of(model.materials.begin(), model.materials.end(), varies)) per_point += bytes;
   }
   double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 900.0 : 2500.0));
   const double per_node = !model.solves_mechanics ? 35 : problem.output_fields ? 170 : 105;
   bytes += size.cells * 60 + size.nodes * per_node + unknowns * 100 + points * per_point;
+  if (model.in_time) bytes += size.nodes * 200 + unknowns * 50;
+  if (model.flux_lags) bytes += points * dim * 150;
   if (assembles(model))
     bytes += (factorises(model) || !model.solves_mechanics ? 12 : 30) * matrix_entries(model, size);
   if (factorises(model)) {

@@ -2,6 +2,7 @@
 
 #include "base/stop.h"
 #include "fem/forest_dm.h"
+#include "study/evolution.h"
 #include "study/preflight.h"
 #include "study/refinement.h"
 #include "study/sizes.h"
@@ -14,10 +15,13 @@ Step::Step(const Model& model, Forest forest, Warnings& warnings)
 void Study::run(std::unique_ptr<Step> restored, std::vector<Observer*> observers) {
   observers_ = std::move(observers);
   step = std::move(restored);
-  if (step) {
+  if (step && model_.in_time && !record.course.finished) {
+    solve({costs_.start});
+  } else if (step) {
     if (!model_.contact_faces.empty()) {  // a checkpoint has no contact pressure
       step->solution.started = 1;
-      Solver(step->solution, costs_.seconds).solve(0);
+      Solver solver(step->solution, costs_.seconds);
+      model_.in_time ? solver.follow() : solver.solve(0);
     }
     step->level->drop_coarser();
     step->results = evaluate(step->solution, tips_);
@@ -33,25 +37,40 @@ void Study::solve_on(const std::function<Forest()>& make_forest) {
   const Costs before = step ? Costs{MPI_Wtime(), costs_.seconds} : Costs{costs_.start};
   {
     const Stage stage("Mesh", costs_.seconds.mesh);
-    auto next = std::make_unique<Step>(model_, make_forest(), warnings_);
+    Forest forest = make_forest();
+    if (model_.in_time) step.reset(), model_.set_time(0), record.course = {};
+    auto next = std::make_unique<Step>(model_, std::move(forest), warnings_);
     if (step)
       next->solution.start_from(step->solution, Transfer(step->level->space, next->level->space));
     step = std::move(next);
     view_if_asked(*step->level, model_.solves_mechanics ? model_.dim : 1);
   }
-  Solver solver(step->solution, costs_.seconds);
+  solve(before);
+}
+
+void Study::solve(const Costs& before) {
+  Solver solver(step->solution, costs_.seconds, false, static_cast<int>(record.levels.size()));
   for (Observer* observer : observers_) {
-    if (record.levels.empty()) observer->starts(*step);
+    if (record.levels.empty() && record.course.steps < 0) observer->starts(*step);
+  }
+  if (model_.in_time) {
+    Evolution evolution(*step, solver, record, tips_, warnings_, costs_.seconds);
+    evolution.run(observers_);
+    errors_in_time_ = std::move(evolution.errors);
+    return add_level(record.course.summary(), before);
   }
   const Effort effort = solver.solve(model_.problem.grid_sequence);
   for (const std::string& doubt : effort.doubts) warnings_.add(Trouble::loose_solver, doubt);
-  warn_of_idle_flags(model_, warnings_);
   step->level->drop_coarser();
   {
     const Stage stage("Results", costs_.seconds.results);
     step->results = evaluate(step->solution, tips_);
   }
-  Json summary = summarise(step->solution, effort, step->results);
+  add_level(summarise(step->solution, effort, step->results), before);
+}
+
+void Study::add_level(Json summary, const Costs& before) {
+  warn_of_idle_flags(model_, warnings_);
   if (model_.problem.study.asked()) note_resolution(summary, step->solution);
   add_costs(summary, model_.comm, costs_.seconds - before.seconds, MPI_Wtime() - before.start);
   record.levels.push_back(summary);
@@ -72,7 +91,7 @@ Forest Study::refined() const {
       too_large(model_, {growth * static_cast<double>(space.forest->global_size()),
                          growth * static_cast<double>(space.global_size())});
   if (!why.empty()) throw RunError("The next level is too large. " + why);
-  return adaptive ? refine_adaptively(step->solution, record.levels.back())
+  return adaptive ? refine_adaptively(step->solution, record.levels.back(), errors_in_time_)
                   : refine_uniformly(*space.forest);
 }
 

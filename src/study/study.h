@@ -1,32 +1,9 @@
 // The loop over meshes: solve, evaluate, refine. A single solve is a study of one level.
 #pragma once
 
-#include "study/record.h"
+#include "study/observer.h"
 
 namespace thermosl {
-
-/// The time that a run has taken.
-struct Costs {
-  double start = MPI_Wtime();
-  Seconds seconds;
-};
-
-/// A mesh with its solution and what that reports.
-struct Step {
-  Step(const Model& model, Forest forest, Warnings& warnings);
-  std::unique_ptr<Level> level;
-  Solution solution;
-  Results results;
-};
-
-/// Watches a loop, which itself writes and prints nothing. Each call is collective.
-struct Observer {
-  virtual ~Observer() = default;
-  /// The input is in order, and the first solve is about to start.
-  virtual void starts(const Step&) = 0;
-  /// The step is solved, or else `restored`, and is the last of the record.
-  virtual void solved(const Step&, bool restored) = 0;
-};
 
 /// All of it is collective.
 class Study {
@@ -42,6 +19,8 @@ class Study {
 
  private:
   void solve_on(const std::function<Forest()>& make_forest);
+  void solve(const Costs& before);
+  void add_level(Json summary, const Costs& before);
   [[nodiscard]] Forest refined() const;
 
   const Model& model_;
@@ -49,6 +28,7 @@ class Study {
   Warnings& warnings_;
   Costs& costs_;
   std::vector<Observer*> observers_;
+  std::vector<std::vector<double>> errors_in_time_;  ///< see Evolution::errors
 };
 
 }  // namespace thermosl

@@ -120,6 +120,8 @@ def make_mesh(order: int | None, size: float | None, report: Report) -> None:
     straight = kinds <= {"Point", "Line", "Plane", "Volume"}
     order = order or (1 if straight else DEFAULT_ORDER[dim])
     set_options(ElementOrder=1, SecondOrderIncomplete=0, SecondOrderLinear=0, HighOrderOptimize=0)
+    # Gmsh's own arcs have a noisy curvature, whose integral never meets its default precision.
+    set_options(LcIntegrationPrecision=1e-4)
     if size:
         set_options(MeshSizeMax=size,
                     MeshSizeMin=min(size, gmsh.option.getNumber("Mesh.MeshSizeMin")))

@@ -10,8 +10,8 @@ namespace thermosl {
 /// Every rank knows all the cells on cracks, and has the springs of its own.
 class ContactPoints {
  public:
-  /// Collective.
-  ContactPoints(const Model& model, const Space& space);
+  /// Collective. A `width` of one means the temperature, and Model::gap_faces.
+  ContactPoints(const Model& model, const Space& space, int width);
 
   struct Point {
     int cell;
@@ -32,7 +32,7 @@ class ContactPoints {
  private:
   struct FaceCell {
     Cell cell;
-    int face, hanging;     ///< the first is an index into Model::contact_faces
+    int face, hanging;     ///< the first is an index into faces_
     int index = 0;         ///< among all, in the order of the ranks
     int first_point = -1;  ///< among all points, if it has any
   };
@@ -44,6 +44,8 @@ class ContactPoints {
 
   const Model& model_;
   const Space& space_;
+  const int width_;
+  const std::vector<ContactFace>& faces_;
   std::vector<std::vector<FaceCell>> cells_;  ///< on each face, along the forest's curve
   std::set<std::int64_t> on_ligaments_;       ///< nodes that a plane of symmetry holds already
   std::vector<int> twin_of_;                  ///< the first of all points that has the same place

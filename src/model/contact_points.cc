@@ -1,4 +1,4 @@
-#include "mechanics/contact_points.h"
+#include "model/contact_points.h"
 
 #include <numbers>
 
@@ -14,15 +14,19 @@ Vector3 within(const Cell& cell, const Vector3& in_tree) {
 
 }  // namespace
 
-ContactPoints::ContactPoints(const Model& model, const Space& space)
-    : model_(model), space_(space), cells_(model.contact_faces.size()) {
+ContactPoints::ContactPoints(const Model& model, const Space& space, int width)
+    : model_(model),
+      space_(space),
+      width_(width),
+      faces_(width == 1 ? model.gap_faces : model.contact_faces),
+      cells_(faces_.size()) {
   for (const int node : space.nodes_in(model.mesh().ligaments))
     on_ligaments_.insert(space.global(node));
   std::vector<FaceCell> mine;
   std::vector<int> local_cells;
   std::vector<std::int64_t> nodes;
   for (int f = 0; f < std::ssize(cells_); ++f) {
-    space.forest->for_cells_at({&model.contact_faces[f].face, 1}, [&](int c, const Part&) {
+    space.forest->for_cells_at({&faces_[f].face, 1}, [&](int c, const Part&) {
       mine.push_back({space.forest->cells()[c], f, space.hanging(c)});
       local_cells.push_back(c);
       for (const int node : std::span(space.nodes(c), space.slots))
@@ -40,14 +44,14 @@ ContactPoints::ContactPoints(const Model& model, const Space& space)
   for (const FaceCell& each : all) {
     FaceCell& own = cells_[each.face][seen[each.face]++];
     const FaceCell* other =
-        opposite(own, own.cell.in_tree(model.contact_faces[own.face].face.middle(space.dim)));
+        opposite(own, own.cell.in_tree(faces_[own.face].face.middle(space.dim)));
     if (other && std::pair(other->cell.level, other->face) > std::pair(own.cell.level, own.face))
       continue;
     own.first_point = count, count += power(space.degree + 1, space.dim - 1);
     if (const auto i = own.index - first_local; i >= 0 && i < std::ssize(mine))
       add_points(own, local_cells[i], nodes, local_springs);
   }
-  springs = std::make_shared<Springs>(space, std::move(local_springs), true);
+  springs = std::make_shared<Springs>(space, std::move(local_springs), true, width);
 
   // Points coincide if their springs join the same nodes.
   std::vector<std::uint64_t> keys;
@@ -69,7 +73,7 @@ ContactPoints::ContactPoints(const Model& model, const Space& space)
 void ContactPoints::add_points(const FaceCell& own, int local_cell,
                                const std::vector<std::int64_t>& nodes,
                                std::vector<Springs::Spring>& all) {
-  const ContactFace& pair = model_.contact_faces[own.face];
+  const ContactFace& pair = faces_[own.face];
   const TreeMap& map = model_.mesh().maps[own.cell.tree];
   const Vector3 centre = own.cell.in_tree(pair.face.middle(space_.dim));
   const FaceCell* other = opposite(own, centre);
@@ -91,9 +95,10 @@ void ContactPoints::add_points(const FaceCell& own, int local_cell,
     std::erase_if(terms, [&](const auto& term) {
       return std::abs(term.second) < 1e-7 || (!other && on_ligaments_.contains(term.first));
     });
-    all.push_back({normal_at(model_.mesh(), pair.face, inside), {terms.begin(), terms.end()}});
+    all.push_back({width_ == 1 ? Vector3(1, 0) : normal_at(model_.mesh(), pair.face, inside),
+                   {terms.begin(), terms.end()}});
     // A point on the axis has no area, but must not overlap either.
-    const double radius = std::max(map(in_tree)[0], 1e-2 * map(centre)[0]);
+    const double radius = std::max(map(in_tree)[0], width_ == 1 ? 0 : 1e-2 * map(centre)[0]);
     points.push_back({local_cell, &pair, in_tree,
                       weight * stretch_of(pair.face, space_.dim, map.tangents(inside)) *
                           std::pow(own.cell.fraction(), space_.dim - 1) *
@@ -103,14 +108,14 @@ void ContactPoints::add_points(const FaceCell& own, int local_cell,
 }
 
 int ContactPoints::index_of(const Part& face) const {
-  const auto& faces = model_.contact_faces;
+  const auto& faces = faces_;
   const auto found = std::partition_point(
       faces.begin(), faces.end(), [&](const ContactFace& each) { return each.face < face; });
   return found != faces.end() && found->face == face ? static_cast<int>(found - faces.begin()) : -1;
 }
 
 const ContactPoints::FaceCell& ContactPoints::cell_at(int face, const Vector3& in_tree) const {
-  Cell speck{model_.contact_faces[face].face.tree, 30, {}};
+  Cell speck{faces_[face].face.tree, 30, {}};
   for (int d = 0; d < space_.dim; ++d)
     speck.at[d] =
         std::clamp(static_cast<std::int32_t>(in_tree[d] * tree_length), 0, tree_length - 1);
@@ -120,7 +125,7 @@ const ContactPoints::FaceCell& ContactPoints::cell_at(int face, const Vector3& i
 
 const ContactPoints::FaceCell* ContactPoints::opposite(const FaceCell& own,
                                                        const Vector3& in_tree) const {
-  const ContactFace& pair = model_.contact_faces[own.face];
+  const ContactFace& pair = faces_[own.face];
   return pair.twin ? &cell_at(index_of(*pair.twin), pair.on_twin(in_tree)) : nullptr;
 }
 
@@ -147,15 +152,14 @@ double ContactPoints::value_at(const std::vector<double>& all, const Part& face,
   const FaceCell* cell = &cell_at(index, in_tree);
   Vector3 place = in_tree;
   if (cell->first_point < 0)
-    cell = opposite(*cell, in_tree), place = model_.contact_faces[index].on_twin(in_tree);
+    cell = opposite(*cell, in_tree), place = faces_[index].on_twin(in_tree);
   // On the line between cells of two sizes, each side may have picked one that has no points.
   if (cell->first_point < 0) {
-    const Vector3 centre =
-        cell->cell.in_tree(model_.contact_faces[cell->face].face.middle(space_.dim));
-    return value_at(all, model_.contact_faces[cell->face].face, 0.999 * place + 0.001 * centre);
+    const Vector3 centre = cell->cell.in_tree(faces_[cell->face].face.middle(space_.dim));
+    return value_at(all, faces_[cell->face].face, 0.999 * place + 0.001 * centre);
   }
   const Vector3 reference = within(cell->cell, place);
-  const int across = model_.contact_faces[cell->face].face.normal();
+  const int across = faces_[cell->face].face.normal();
   const auto shapes = shape_values(space_.dim - 1, space_.node_places,
                                    {reference[across == 0], reference[across == 2 ? 1 : 2]});
   return std::inner_product(shapes.begin(), shapes.end(), all.begin() + cell->first_point, 0.0);

@@ -1,0 +1,155 @@
+#include "app/examiner.h"
+
+#include "model/schedule.h"
+
+namespace thermosl {
+namespace {
+
+/// A state counts if its severity is at least this share of the worst: its stress a tenth.
+constexpr double least_severity = 0.01;
+/// After so many crests, as under a cyclic load, only one that is this much worse is examined.
+constexpr int first_crests = 8;
+constexpr double much_worse = 1.5;
+/// A lesser crest, as a share of the range, is only a ripple.
+constexpr double least_crest = 0.1;
+constexpr std::size_t most_load_times = 8;
+
+/// J, or without a crack the square of the stress.
+double severity_of(const Step& step, const Json& summary) {
+  double sum = 0;
+  for (const TipResult& tip : step.results.tips) sum += std::abs(tip.J);
+  for (const Json& front : summary.value("fronts", Json::array()))
+    sum += std::abs(front.value("J_max", 0.0));
+  if (!step.results.tips.empty() || !step.results.fronts.empty()) return sum;
+  return std::pow(summary.value("/extremes/von_mises/max"_json_pointer, 1.0), 2);
+}
+
+}  // namespace
+
+double Examiner::crest_passed(const char* name, double value) {
+  constexpr double noise = 1e-6;
+  Json& track = notes()[name];
+  if (track.is_null()) track = {{"value", value}, {"trough", value}};
+  const double before = track["value"], rise = before - track["trough"].get<double>();
+  if (std::abs(value - before) <= noise * std::abs(before)) return 0;
+  track["value"] = value;
+  if (value > before) return 0;
+  track["trough"] = value;
+  return rise;
+}
+
+void Examiner::draft(const std::function<void(Warnings&)>& check, std::optional<Weight> weight,
+                     bool dated) {
+  Warnings found = warnings_.draft();
+  const Unwatched trials(*model_.problem.scope);
+  check(found);
+  for (const std::string& message : found.all()) {
+    // Messages that differ only in their numbers tell of one thing.
+    std::string topic = message;
+    std::erase_if(topic, [](unsigned char c) {
+      return c != ' ' && c != '_' && (!std::isalpha(c) || c == 'e');
+    });
+    Json& kept = notes()["drafts"][topic];
+    if (!kept.is_null() && dated &&
+        !(weight && weight->value > kept.value("weight", weight->value)))
+      continue;
+    kept = {{"message", (dated ? text("When t = %.5g: ", model_.time()) : "") + message}};
+    if (weight) kept.update({{"weight", weight->value}, {"of", weight->largest}});
+  }
+}
+
+void Examiner::examine_heat(const Solution& solution, const Moment& moment) {
+  const Course& course = record_.course;
+  const Json& now = course.latest["extremes"]["temperature"];
+  if (course.steps == 0) notes()["applied"] = {now["min"], now["max"]};
+  auto applied = notes()["applied"].get<std::pair<double, double>>();
+  // A smooth wave may well overshoot where it is reflected.
+  if (!model_.flux_lags || course.pace.met_a_jump)
+    draft([&](Warnings& found) { check_temperature_range(solution, applied, found); }, {});
+  notes()["applied"] = applied;
+  const double range = course.peaks.tracks.at("extremes.temperature.max").peaks[0].value +
+                       course.peaks.tracks.at("extremes.temperature.min").peaks[1].value;
+  notes()["widest"] = range * range;
+  const double crest = std::max(crest_passed("hottest", now["max"]),
+                                crest_passed("coldest", -now["min"].get<double>()));
+  const bool asked = moment.stored && (moment.last || !model_.problem.time.output_every);
+  if (course.steps == 0 || !(crest > least_crest * range || moment.before_jump || asked)) return;
+  draft([&](Warnings& found) { check_thermal_layers(solution, range, found); },
+        asked ? std::nullopt : std::optional(Weight{range * range, "widest"}));
+}
+
+void Examiner::stepped(const Step& step, const Moment& moment) {
+  if (notes().is_null()) notes() = Json::object();
+  if (model_.stores_heat) examine_heat(step.solution, moment);
+  draft([&](Warnings& found) { check_tables(model_, found); }, {}, false);
+  const double severity = severity_of(step, record_.course.latest),
+               worst = notes().value("worst", 0.0);
+  notes()["worst"] = std::max(severity, worst);
+  const bool crest = crest_passed("severity", severity) > least_crest * severity ||
+                     moment.before_jump || record_.course.steps == 0;
+  const int crests = notes().value("crests", 0);
+  if (!moment.last &&
+      (!crest || severity <= least_severity * worst ||
+       (crests >= first_crests && severity < much_worse * notes().value("examined", 0.0))))
+    return;
+  notes().update(
+      {{"crests", crests + 1}, {"examined", std::max(severity, notes().value("examined", 0.0))}});
+  draft(
+      [&](Warnings& found) {
+        checks_.examine(step.solution, step.results, record_.levels.size() + 1, found);
+      },
+      Weight{severity, "worst"});
+}
+
+/// Each step leaves its error in the phase of a wave. The midpoint rule's is of a higher order than
+/// its estimate.
+void Examiner::check_waves() {
+  constexpr double allowed = 0.01;
+  const Stepping stepping(model_, static_cast<int>(record_.levels.size()) - 1);
+  if (!model_.flux_lags || stepping.fixed || record_.is_study()) return;
+  const bool midpoint = is_lossless(model_) && !model_.problem.settings.contains("ts_type");
+  const double sum =
+      record_.course.steps * (midpoint ? std::pow(stepping.rtol, 1.5) : stepping.rtol / 2);
+  if (sum <= allowed) return;
+  warnings_.add(
+      Trouble::loose_solver,
+      text("Waves keep the errors of all %d steps, which may add up to %.1f%% of the range. Lower "
+           "-ts_rtol below %g, or run a study.",
+           record_.course.steps, 100 * sum, stepping.rtol));
+}
+
+void Examiner::conclude(const Step& step) {
+  const Unwatched trials(*model_.problem.scope);
+  if (!model_.in_time) {
+    check_tables(model_, warnings_);
+    return checks_.examine(step.solution, step.results, record_.levels.size(), warnings_);
+  }
+  check_waves();
+  // A pulse may be off at every moment that was examined.
+  const auto corners = Schedule(model_, 0).corners();
+  const std::size_t stretches = corners.size() - 1, count = std::min(stretches, most_load_times);
+  for (std::size_t k = 0; k < count; ++k) {
+    const std::size_t i = k * stretches / count;
+    const AtTime then(model_, (corners[i].time + corners[i + 1].time) / 2);
+    draft([&](Warnings& found) { check_loads(step.solution, found); }, {});
+  }
+  warn();
+}
+
+void Examiner::warn() {
+  if (!notes().contains("drafts")) return;
+  for (const Json& kept : notes()["drafts"]) {
+    if (kept.contains("of") &&
+        kept["weight"] < least_severity * notes().value(kept["of"].get<std::string>(), 0.0))
+      continue;
+    const auto [kind, message] = Warnings::split(kept["message"]);
+    // What the mesh alone shows was said before the solve.
+    const auto said = [&, &message = message](const std::string& earlier) {
+      return message.ends_with(Warnings::split(earlier).second);
+    };
+    if (std::any_of(warnings_.all().begin(), warnings_.all().end(), said)) continue;
+    kind ? warnings_.add(*kind, message) : warnings_.add(message);
+  }
+}
+
+}  // namespace thermosl

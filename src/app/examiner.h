@@ -1,0 +1,44 @@
+#pragma once
+
+#include "checks/checks.h"
+#include "study/observer.h"
+
+namespace thermosl {
+
+/// Runs the checks of a solution: on the last mesh, and in time at the moments that matter. Those
+/// are known only in the end, so until then its warnings are drafts. All of it is collective.
+class Examiner : public Observer {
+ public:
+  Examiner(const Model& model, const Checks& checks, Record& record, Warnings& warnings)
+      : model_(model), checks_(checks), record_(record), warnings_(warnings) {}
+
+  void starts(const Step&) override {}
+  void solved(const Step&, bool) override {}
+  void stepped(const Step& step, const Moment& moment) override;
+  /// After the last solve.
+  void conclude(const Step& step);
+  /// Gives the warnings that were drafted.
+  void warn();
+
+ private:
+  /// How severe a state is, and the note that holds the largest of such values.
+  struct Weight {
+    double value;
+    const char* largest;
+  };
+  /// If a number has now begun to fall, by how much it had risen. Else 0.
+  double crest_passed(const char* name, double value);
+  /// Without a weight, its warnings stand in any case.
+  void draft(const std::function<void(Warnings&)>& check, std::optional<Weight> weight,
+             bool dated = true);
+  void check_waves();
+  void examine_heat(const Solution& solution, const Moment& moment);
+  Json& notes() { return record_.course.notes["examiner"]; }
+
+  const Model& model_;
+  const Checks& checks_;
+  Record& record_;
+  Warnings& warnings_;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,20 @@
+// Tables that were asked for more than they hold.
+#include "checks/checks.h"
+
+namespace thermosl {
+
+void check_tables(const Model& model, Warnings& warnings) {
+  constexpr double leeway = 1e-3;  // of a table's length, as a temperature may overshoot by as much
+  for (const auto& [name, table] : model.problem.scope->tables) {
+    const double least = global_min(model.comm, table.least),
+                 most = global_max(model.comm, table.most), first = table.x.front(),
+                 last = table.x.back(), margin = leeway * (last - first);
+    if (least >= first - margin && most <= last + margin) continue;
+    warnings.add(
+        text("%s goes from %g to %g, but was asked for %g. Beyond its ends it is constant: add "
+             "rows, to say what it is there.",
+             table.origin, first, last, first - least > most - last ? least : most));
+  }
+}
+
+}  // namespace thermosl

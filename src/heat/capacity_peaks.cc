@@ -1,0 +1,61 @@
+#include "heat/capacity_peaks.h"
+
+#include <numeric>
+
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+constexpr int capacity_samples = 100000;
+/// A step may cross one edge of a peak, however sharp, but not both. Its error is then seen.
+constexpr double of_an_edge = 0.1, of_a_step = 0.19;
+
+}  // namespace
+
+void CapacityPeaks::sample(double low, double high) {
+  low_ = low, spacing_ = (high - low) / capacity_samples;
+  variation_.assign(capacity_samples + 1, 0);
+  std::vector<bool> seen(model_.materials.size());
+  for (int tree = 0; tree < model_.mesh().trees(); ++tree) {
+    if (seen[model_.material_of[tree]]) continue;
+    seen[model_.material_of[tree]] = true;
+    const Vector3 x = model_.mesh().maps[tree](Part().middle(model_.dim));
+    double before = 0;
+    // Outwards from the middle it may end where the formula has no value.
+    for (const int way : {1, -1}) {
+      for (int i = capacity_samples / 2; i >= 0 && i <= capacity_samples; i += way) {
+        try {
+          const double value =
+              std::log(capacity_at(model_.material(tree), {x, low + i * spacing_}));
+          if (i != capacity_samples / 2)
+            variation_[i + (way < 0)] += std::min(std::abs(value - before), of_an_edge);
+          before = value;
+        } catch (const InputError&) {
+          break;
+        }
+      }
+    }
+  }
+  std::partial_sum(variation_.begin(), variation_.end(), variation_.begin());
+}
+
+bool CapacityPeaks::resolved(const Operator<double>& heat, const Field& before,
+                             const Field& after) {
+  const Space& space = heat.loop->space;
+  const auto [low_before, high_before] = range_over(space, before);
+  const auto [low_after, high_after] = range_over(space, after);
+  const double low = std::min(low_before, low_after), high = std::max(high_before, high_after);
+  if (low == high) return true;
+  if (low < low_ || high > low_ + spacing_ * capacity_samples)
+    sample(low - (high - low) / 2, high + (high - low) / 2);
+  const auto at = [&](double theta) {
+    return variation_[static_cast<int>((theta - low_) / spacing_)];
+  };
+  Field passed(space.owned());
+  for (int i = 0; i < space.owned(); ++i) passed[i] = std::abs(at(after[i]) - at(before[i]));
+  heat.zero_held(passed.data());
+  return range_over(space, passed).second <= of_a_step;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,23 @@
+// A narrow peak of the heat capacity, such as stands for latent heat, is lost if a step leaps it.
+#pragma once
+
+#include "fem/operator.h"
+#include "model/model.h"
+
+namespace thermosl {
+
+class CapacityPeaks {
+ public:
+  explicit CapacityPeaks(const Model& model) : model_(model) {}
+  /// Collective. Whether no free node has passed too much change of the capacity in one step.
+  bool resolved(const Operator<double>& heat, const Field& before, const Field& after);
+
+ private:
+  void sample(double low, double high);
+
+  const Model& model_;
+  double low_ = 0, spacing_ = 0;
+  std::vector<double> variation_;  ///< of the capacity's logarithm, up to each sample
+};
+
+}  // namespace thermosl

@@ -1,0 +1,268 @@
+#include "heat/heat_newton.h"
+
+#include "petsc/shell_matrix.h"
+
+namespace thermosl {
+namespace {
+
+constexpr double no_value = std::numeric_limits<double>::infinity();
+/// In time a shorter step is the better cure.
+constexpr int most_steady_iterations = 100, most_in_a_step = 12, most_halvings = 12;
+/// Picard's method is the safer one from a uniform start.
+constexpr int picard_steps = 2;
+/// The preconditioner serves until the shift has changed by this factor, or CG takes this long.
+constexpr double stale_ratio = 2.5;
+constexpr int stale_iterations = 8;
+
+}  // namespace
+
+HeatNewton::HeatNewton(Heat& heat, Field& temperature, bool multigrid, const std::string& prefix)
+    : heat_(heat), temperature_(temperature), space_(heat.level().space), prefix_(prefix) {
+  const MPI_Comm comm = space_.comm();
+  const auto size =
+      static_cast<PetscInt>(space_.owned() + (heat.lagging ? heat.lagging->size() : 0));
+  check(VecCreateMPI(comm, size, PETSC_DETERMINE, state_.out()));
+  check(VecDuplicate(state_, work_.out()));
+  check(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, nullptr,
+                       placeholder_.out()));
+  jacobian_ = shell_matrix(comm, space_.owned(), [this](Vec in, Vec out) {
+    const Event event("HeatOperator");
+    const Operator<double>& op = heat_.jacobian();
+    const Entries<const double> x(in);
+    const Entries<double> y(out);
+    std::fill_n(static_cast<double*>(y), op.size(), 0);
+    Field cleared;  // another's preconditioner may move the held nodes
+    if (!own_pc_) cleared.assign(+x, x + op.size()), op.zero_held(cleared.data());
+    heat_.add_jacobian(own_pc_ ? x : cleared.data(), y);
+    op.zero_held<double>(y);
+  });
+
+  check(KSPCreate(comm, ksp_.out()));
+  check(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
+  linear_ = std::make_unique<LinearSolver>(
+      ksp_, heat, multigrid ? Method::multigrid : Method::factorisation, prefix);
+  own_pc_ = !option_given(prefix, "-pc_type"), own_rtol_ = !option_given(prefix, "-ksp_rtol");
+  PC pc = nullptr;
+  check(KSPGetPC(ksp_, &pc));
+  if (!multigrid && own_pc_) use_factorisation(pc, PCCHOLESKY);
+  check(PCSetUseAmat(pc, PETSC_FALSE));
+  // The preconditioned residual is near the error, however graded the mesh.
+  check(KSPSetType(ksp_, heat.nonlinear ? KSPGMRES : KSPCG));
+  check(KSPSetNormType(ksp_, KSP_NORM_DEFAULT));
+  reading_petsc_options([&] { check(KSPSetFromOptions(ksp_)); });
+  linear_->prepare();
+
+  check(SNESCreate(comm, snes_.out()));
+  check(SNESSetOptionsPrefix(snes_, prefix.c_str()));
+  check(SNESSetType(snes_, SNESSHELL));
+  check(SNESSetTolerances(snes_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
+                          heat.stores ? most_in_a_step : most_steady_iterations, PETSC_DEFAULT));
+  check(SNESShellSetContext(snes_, this));
+  check(SNESShellSetSolve(snes_, [](SNES snes, Vec x) {
+    return callback([&] {
+      HeatNewton* self = nullptr;
+      check(SNESShellGetContext(snes, reinterpret_cast<void**>(&self)));
+      const Unwatched trials(*self->heat_.model.problem.scope);
+      check(SNESSetConvergedReason(snes, self->iterate(x)));
+    });
+  }));
+  if (heat.stores) return;
+  const auto function = [](SNES, Vec x, Vec f, void* me) {
+    return callback([&] { static_cast<HeatNewton*>(me)->residual(x, nullptr, f); });
+  };
+  const auto jacobian = [](SNES, Vec, Mat, Mat, void* me) {
+    return callback([&] { static_cast<HeatNewton*>(me)->linearise(0); });
+  };
+  check(SNESSetFunction(snes_, nullptr, function, this));
+  check(SNESSetJacobian(snes_, placeholder_, placeholder_, jacobian, this));
+  check_options();
+  reading_petsc_options([&] { check(SNESSetFromOptions(snes_)); });
+}
+
+void HeatNewton::check_options() {
+  const std::string flags =
+      flags_given(prefix_, {"-snes_type", "-snes_mf", "-snes_mf_operator", "-snes_fd",
+                            "-snes_fd_color", "-snes_test_jacobian", "-snes_lag_jacobian",
+                            "-snes_rtol", "-snes_atol", "-snes_stol"});
+  if (flags.empty()) return;
+  throw InputError(
+      flags +
+      " cannot be used: Newton's method for heat has its own Jacobian and test of convergence.");
+}
+
+void HeatNewton::pack() {
+  const Entries<double> x(state_);
+  std::copy_n(temperature_.data(), space_.owned(), +x);
+  if (heat_.lagging) heat_.lagging->copy_to(x + space_.owned());
+}
+
+void HeatNewton::unpack(Vec state) {
+  const Entries<const double> x(state);
+  std::copy_n(+x, space_.owned(), temperature_.data());
+  space_.halo().fill(temperature_.data(), 1);
+  if (heat_.lagging) heat_.lagging->copy_from(x + space_.owned());
+}
+
+void HeatNewton::residual(Vec state, Vec rate, Vec result) {
+  const int owned = space_.owned();
+  unpack(state);
+  try {
+    heat_.evaluate(temperature_);
+  } catch (const InputError& error) {
+    complaint = error.what();
+    return check(VecSet(result, no_value));
+  }
+  const Entries<double> f(result);
+  if (rate) {
+    const Entries<const double> dot(rate);
+    std::copy_n(+dot, owned, heat_.rate.data());
+    space_.halo().fill(heat_.rate.data(), 1);
+    if (heat_.lagging) heat_.lagging->residual(temperature_, heat_.rate, dot + owned, f + owned);
+  }
+  std::copy_n(heat_.imbalance(temperature_).data(), owned, +f);
+  heat_.supports.for_held([&](int node, double value) {
+    if (node < owned) f[node] = temperature_[node] - value;
+  });
+}
+
+void HeatNewton::linearise(double shift) {
+  if (heat_.jacobian_changes || shift != shift_ || preconditioned_shift_ < 0)
+    heat_.linearise(temperature_, shift, exact_);
+  shift_ = shift;
+}
+
+bool HeatNewton::solve_linear(Vec right_side, Vec step) {
+  PetscBool one_step = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(ksp_), KSPPREONLY, &one_step));
+  const bool changed = heat_.jacobian_changes || shift_ != preconditioned_shift_;
+  bool stale = preconditioned_shift_ < 0 ||
+               (changed && (one_step || last_iterations_ > stale_iterations || !heat_.stores ||
+                            shift_ > stale_ratio * preconditioned_shift_ ||
+                            stale_ratio * shift_ < preconditioned_shift_));
+  if (own_rtol_)
+    check(KSPSetTolerances(ksp_, linear_rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  for (;; stale = true) {
+    if (stale) linear_->update(true, false), preconditioned_shift_ = shift_;
+    check(KSPSetOperators(ksp_, jacobian_, linear_->matrix()));
+    check(KSPSolve(ksp_, right_side, step));
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscInt iterations = 0;
+    check(KSPGetConvergedReason(ksp_, &reason));
+    check(KSPGetIterationNumber(ksp_, &iterations));
+    linear_iterations += last_iterations_ = static_cast<int>(iterations);
+    if (reason > 0) return true;
+    if (!stale) continue;
+    const std::string action = linear_->recover();
+    if (action.empty()) return linear_failure_ = linear_->failure(), false;
+    say(space_.comm(), "  " + action);
+    check(KSPSetType(ksp_, heat_.nonlinear ? KSPGMRES : KSPCG));
+    check(KSPSetNormType(ksp_, KSP_NORM_DEFAULT));
+  }
+}
+
+double HeatNewton::solve_for_step(Vec f) {
+  const Operator<double>& op = heat_.jacobian();
+  const Entries<double> entries(f);
+  const int owned = space_.owned();
+  Field gain(owned), step(space_.local(), 0);
+  for (int i = 0; i < owned; ++i) gain[i] = -entries[i];
+  if (heat_.lagging) heat_.lagging->eliminate(entries + owned, gain);
+  bool held_move = false;
+  for (const int node : op.held) {
+    if (node < owned) step[node] = entries[node], held_move |= entries[node] != 0;
+  }
+  if (global_max(space_.comm(), static_cast<int>(held_move)))
+    heat_.add_jacobian(step.data(), gain.data());
+  op.zero_held(gain.data());
+  if (!solve_linear(wrap(space_, gain, 1), wrap(space_, step, 1))) return no_value;
+  for (const int node : op.held) {
+    if (node < owned) step[node] = -entries[node];
+  }
+  double most = 0;
+  for (int i = 0; i < owned; ++i) entries[i] = step[i], most = std::max(most, std::abs(step[i]));
+  if (heat_.lagging) {
+    space_.halo().fill(step.data(), 1);
+    heat_.complete_flux_step(step, entries + owned);
+  }
+  return global_max(space_.comm(), most);
+}
+
+double HeatNewton::evaluate(Vec x, Vec f) {
+  check(SNESComputeFunction(snes_, x, f));
+  const double size = norm(f);
+  return std::isfinite(size) ? size : no_value;
+}
+
+SNESConvergedReason HeatNewton::iterate(Vec x) {
+  PetscInt most = 0;
+  PetscReal rtol = 0;
+  Vec f = nullptr;
+  check(SNESGetTolerances(snes_, nullptr, nullptr, nullptr, &most, nullptr));
+  check(SNESGetFunction(snes_, &f, nullptr, nullptr));
+  linear_failure_.clear();
+  double size = evaluate(x, f);
+  int picard = heat_.stores ? 0 : picard_steps;
+  for (int iteration = 0; iteration < most; ++iteration) {
+    check(SNESSetIterationNumber(snes_, iteration));
+    check(SNESMonitor(snes_, iteration, size));
+    if (size == no_value) return SNES_DIVERGED_FUNCTION_DOMAIN;
+    exact_ = picard-- <= 0;
+    try {
+      check(SNESComputeJacobian(snes_, x, placeholder_, placeholder_));
+    } catch (const InputError& error) {
+      return complaint = error.what(), SNES_DIVERGED_FUNCTION_DOMAIN;
+    }
+    check(VecCopy(f, work_));
+    const double change = solve_for_step(work_);
+    if (!std::isfinite(change)) return SNES_DIVERGED_LINEAR_SOLVE;
+    check(VecAXPY(x, 1, work_));
+    check(SNESSetIterationNumber(snes_, iteration + 1));
+
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    check(KSPGetConvergedReason(ksp_, &reason));
+    check(KSPGetTolerances(ksp_, &rtol, nullptr, nullptr, nullptr));
+    if (!heat_.nonlinear && reason == KSP_CONVERGED_RTOL && rtol <= linear_rtol)
+      return SNES_CONVERGED_ITS;
+    const double before = std::exchange(size, evaluate(x, f));
+    const auto [low, high] = range_over(space_, temperature_);
+    const double small =
+        tolerance * std::max(high - low, least_range) + 1e-13 * std::max(-low, high);
+    if (size != no_value && change <= small)
+      return admits() ? SNES_CONVERGED_SNORM_RELATIVE : SNES_DIVERGED_LINE_SEARCH;
+
+    // Rounding decides the residual of a step that is nearly the last.
+    const bool searches = !heat_.stores && exact_ && change > 1e3 * small;
+    double share = 1;
+    for (int halvings = 0;
+         (size == no_value || (searches && size >= before)) && halvings < most_halvings;
+         ++halvings) {
+      check(VecAXPY(x, -(share /= 2), work_));
+      size = evaluate(x, f);
+    }
+    if (searches && share < 0.1) picard = picard_steps;
+  }
+  return SNES_DIVERGED_MAX_IT;
+}
+
+std::string HeatNewton::failure() const {
+  if (!linear_failure_.empty()) return linear_failure_;
+  if (!complaint.empty()) return "on the way to the solution, " + complaint;
+  return text(
+      "Newton's method did not converge. A source that grows with theta may have no steady state; "
+      "else make the formulas in theta smoother, or raise -%ssnes_max_it.",
+      prefix_);
+}
+
+void HeatNewton::solve_steady() {
+  complaint.clear();
+  heat_.supports.impose(temperature_);
+  pack();
+  check(SNESSolve(snes_, nullptr, state_));
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+  check(SNESGetConvergedReason(snes_, &reason));
+  if (reason <= 0) throw RunError("Heat failed: " + failure());
+  unpack(state_);
+  heat_.evaluate(temperature_);
+}
+
+}  // namespace thermosl

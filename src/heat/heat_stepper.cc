@@ -1,0 +1,302 @@
+#include "heat/heat_stepper.h"
+
+namespace thermosl {
+namespace {
+
+/// The first step, as a share of the time that heat takes to cross the body, or of the run.
+constexpr double first_share = 1e-3;
+/// No step is shorter than this share of a smooth stretch of time. One that short is taken even if
+/// its error is too large, as it must be when the temperature starts from rest as a power of t.
+constexpr double least_share = 1e-9;
+/// So many such steps in a row, or so many that a formula has complained of, end the run.
+constexpr int most_shortest_steps = 30, most_complaints = 30, most_rejections = 60;
+/// A held temperature jumps if it changes by this share of the range at once.
+constexpr double jump_share = 0.02;
+/// Newton's last step, over the error of a time step; and the share of its first residual that a
+/// linear solve leaves. The predictor is some ten times that error away.
+constexpr double newton_share = 3, predicted_rtol = 1e-3;
+
+HeatStepper& self(void* context) { return *static_cast<HeatStepper*>(context); }
+
+bool is(TS ts, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(ts), type, &same));
+  return same;
+}
+
+}  // namespace
+
+HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const Stepping& stepping)
+    : heat_(heat),
+      temperature_(temperature),
+      model_(heat.model),
+      stepping_(stepping),
+      newton_(heat, temperature, multigrid, "heat_") {
+  check(TSCreate(model_.comm, ts_.out()));
+  check(TSSetSNES(ts_, newton_.snes()));
+  check(TSSetSolution(ts_, newton_.state()));
+  set_callbacks();
+  choose_scheme();
+  newton_.check_options();
+  reading_petsc_options([&] { check(TSSetFromOptions(ts_)); });
+  check_scheme();
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(ts_, &adapt));
+  check(TSAdaptGetStepLimits(adapt, &least_step_, &most_step_));
+  if (heat.lagging) check(VecDuplicate(newton_.state(), tolerances_.out()));
+
+  const bool predicted = is(ts_, TSBDF) && !stepping.fixed && !heat.lagging;
+  newton_.tolerance = predicted ? std::max(newton_share * stepping.rtol, 1e-9) : 1e-7;
+  newton_.linear_rtol = heat.nonlinear                 ? 1e-4
+                        : !predicted                   ? 1e-10
+                        : model_.problem.study.asked() ? 1e-5
+                                                       : predicted_rtol;
+  if (stepping.fixed ||
+      !model_.any(Material::heat_capacity, Material::specific_heat, &Expression::has_theta))
+    return;
+  peaks_.emplace(model_);
+  newton_.admits = [this] { return peaks_->resolved(heat_.jacobian(), before_, temperature_); };
+}
+
+void HeatStepper::set_callbacks() {
+  const auto function = [](TS, PetscReal time, Vec state, Vec rate, Vec result, void* me) {
+    return callback([&] {
+      self(me).set_time(time);
+      self(me).newton_.residual(state, rate, result);
+    });
+  };
+  const auto jacobian = [](TS, PetscReal, Vec, Vec, PetscReal shift, Mat, Mat, void* me) {
+    return callback([&] { self(me).newton_.linearise(shift); });
+  };
+  check(TSSetIFunction(ts_, nullptr, function, this));
+  check(TSSetIJacobian(ts_, newton_.placeholder(), newton_.placeholder(), jacobian, this));
+  check(TSSetApplicationContext(ts_, this));
+  check(TSSetPostStage(ts_, [](TS ts, PetscReal, PetscInt stage, Vec* stages) {
+    return callback([&] {
+      HeatStepper* me = nullptr;
+      check(TSGetApplicationContext(ts, &me));
+      const Space& space = me->heat_.level().space;
+      const Entries<const double> x(stages[stage]);
+      double low = me->pace.low, high = me->pace.high;
+      for (int i = 0; i < space.owned(); ++i)
+        low = std::min(low, x[i]), high = std::max(high, x[i]);
+      me->set_tolerance(global_min(space.comm(), low), global_max(space.comm(), high));
+    });
+  }));
+}
+
+/// BDF damps what a jump stirs up, but beyond order 2 it lets waves grow. The midpoint rule keeps
+/// their energy.
+void HeatStepper::choose_scheme() {
+  const auto& settings = model_.problem.settings;
+  const std::string type = settings.contains("ts_type") ? lower_case(settings.at("ts_type").value)
+                           : is_lossless(model_)        ? TSTHETA
+                                                        : TSBDF;
+  reading_petsc_options([&] { check(TSSetType(ts_, type.c_str())); });
+  if (is(ts_, TSBDF)) check(TSBDFSetOrder(ts_, heat_.lagging || stepping_.fixed ? 2 : 3));
+  if (is(ts_, TSARKIMEX)) check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
+  check(TSSetEquationType(ts_, TS_EQ_IMPLICIT));
+  check(TSSetMaxTime(ts_, model_.problem.time.end.value));
+  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
+  check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
+  check(TSSetMaxSNESFailures(ts_, std::numeric_limits<int>::max()));
+  check(TSSetMaxStepRejections(ts_, most_rejections));
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(ts_, &adapt));
+  check(TSAdaptSetType(adapt, stepping_.fixed ? TSADAPTNONE : TSADAPTBASIC));
+  // A mean over the nodes would overlook a thin layer.
+  if (!option_given("", "-ts_adapt_wnormtype"))
+    check(PetscOptionsSetValue(nullptr, "-ts_adapt_wnormtype", "infinity"));
+}
+
+void HeatStepper::check_scheme() const {
+  TSType type = nullptr;
+  check(TSGetType(ts_, &type));
+  const auto refuse = [&](const std::string& why) {
+    throw InputError(text(
+        "-ts_type %s cannot be used%s. Give bdf, beuler, cn, theta, alpha or arkimex.", type, why));
+  };
+  const auto schemes = {TSBDF, TSBEULER, TSCN, TSTHETA, TSALPHA, TSARKIMEX};
+  if (std::none_of(schemes.begin(), schemes.end(), [&](const char* name) { return is(ts_, name); }))
+    refuse(": heat here needs an implicit scheme that solves each of its stages");
+  PetscBool endpoint = is(ts_, TSCN) ? PETSC_TRUE : PETSC_FALSE;
+  if (is(ts_, TSTHETA)) check(TSThetaGetEndpoint(ts_, &endpoint));
+  if (endpoint && (model_.changes(Material::heat_capacity, Material::specific_heat) ||
+                   (heat_.lagging && model_.changes(Material::conductivity, Material::k_yz)))) {
+    throw InputError(
+        "-ts_type cn or -ts_theta_endpoint cannot be used where the heat capacity, or a lagging "
+        "conductivity, changes. -ts_type theta is the midpoint rule, of the same order.");
+  }
+}
+
+/// At a corner, a step sees the formulas of its own side.
+void HeatStepper::set_time(double time) const {
+  constexpr double inside = 1e-14;
+  model_.set_time(std::max(start_ + inside * (start_ > 0 ? start_ : end_),
+                           std::min(time, end_ * (1 - inside))));
+}
+
+void HeatStepper::set_tolerance(double low, double high) {
+  const double error =
+      stepping_.rtol * (high - low) + stepping_.atol + 1e-13 * std::max(-low, high) + 1e-300;
+  newton_.least_range = high - low;
+  if (tolerances_) {
+    check(VecSet(tolerances_, std::numeric_limits<float>::max()));
+    std::fill_n(+Entries<double>(tolerances_), heat_.level().space.owned(), error);
+  }
+  check(TSSetTolerances(ts_, error, tolerances_, 0, nullptr));
+}
+
+double HeatStepper::first_step() const {
+  if (stepping_.step > 0) return stepping_.step;
+  // For a body of the size L, about L^2 / diffusivity.
+  const Space& space = heat_.level().space;
+  Operator<double> conduction = heat_.jacobian();
+  conduction.lumped = {};
+  const Field diagonal = conduction.diagonal();
+  double sum = 0;
+  for (int i = 0; i < space.owned(); ++i) sum += heat_.capacity()[i] / diagonal[i];
+  const auto nodes = static_cast<double>(space.global_size());
+  const double crossing = global_sum(model_.comm, sum) * std::pow(nodes, 2.0 / model_.dim - 1);
+  return first_share * std::min(crossing, end_ - start_);
+}
+
+void HeatStepper::restart(double time, double start, double end) {
+  start_ = start, end_ = end, steps_since_start_ = 0;
+  const auto widen = [&](std::pair<double, double> range) {
+    pace.low = std::min(pace.low, range.first), pace.high = std::max(pace.high, range.second);
+  };
+  const Space& space = heat_.level().space;
+  widen(range_over(space, temperature_));
+  set_time(time);
+  heat_.evaluate(temperature_);
+  if (!heat_.lagging) widen(heat_.exchange.reach(temperature_, end - start));
+  Field jumped = temperature_;
+  heat_.supports.impose(jumped);
+  widen(range_over(space, jumped));
+  double jump = 0;
+  for (const int node : heat_.jacobian().held)
+    jump = std::max(jump, std::abs(jumped[node] - temperature_[node]));
+  pace.met_a_jump |= global_max(model_.comm, jump) > jump_share * (pace.high - pace.low);
+  if (time == start && !(start == 0 && model_.problem.time.starts_steady)) {
+    for (const auto& entry : heat_.exchange.flows(temperature_))
+      pace.met_a_jump |= entry.second != 0;
+  }
+  std::swap(jumped, temperature_), newton_.pack(), std::swap(jumped, temperature_);
+  if (pace.step == 0) pace.step = first_step();
+  set_tolerance(pace.low, pace.high);
+  check(TSSetUp(ts_));
+  check(TSRestartStep(ts_));
+}
+
+double HeatStepper::advance(double time, double stop, double longest, Warnings& warnings) {
+  const double least = std::max({least_step_, least_share * (end_ - start_), 1e-13 * time});
+  const double wanted = stepping_.fixed
+                            ? stepping_.step
+                            : std::min({std::max(pace.step, least), longest, most_step_});
+  double step = step_towards(stop - time, wanted, stepping_.fixed);
+  // After a restart, ARKIMEX takes a step of another scheme before its own.
+  if (steps_since_start_++ == 0 && is(ts_, TSARKIMEX)) step = std::min(step, (stop - time) / 16);
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(ts_, &adapt));
+  if (!stepping_.fixed)
+    check(TSAdaptSetStepLimits(adapt, std::min(least, step), std::max(most_step_, 2 * least)));
+  check(TSSetTime(ts_, time));
+  check(TSSetTimeStep(ts_, step));
+  before_ = temperature_;
+  newton_.complaint.clear();
+  check(TSStep(ts_));
+  TSConvergedReason reason = TS_CONVERGED_ITERATING;
+  PetscReal reached = 0, next = 0;
+  check(TSGetConvergedReason(ts_, &reason));
+  check(TSGetTime(ts_, &reached));
+  check(TSGetTimeStep(ts_, &next));
+  const bool shortest = !stepping_.fixed && reached - time <= 1.001 * least && reached < stop &&
+                        next <= 1.001 * least;
+  shortest_steps_ = shortest ? shortest_steps_ + 1 : 0;
+  complaints_ = newton_.complaint.empty() ? std::max(complaints_ - 1, 0) : complaints_ + 3;
+  if (shortest && least == least_step_) {
+    warnings.add(Trouble::loose_solver,
+                 "-ts_adapt_dt_min keeps steps longer than their error allows. Lower it.");
+  } else if (reason < 0 || shortest_steps_ > most_shortest_steps || complaints_ > most_complaints ||
+             (!newton_.complaint.empty() && reached - time < least)) {
+    throw RunError(text("Heat failed at t = %g: %s", time,
+                        reason < 0 || !newton_.complaint.empty()
+                            ? newton_.failure()
+                            : text("the steps have shrunk to %.1e, with temperatures from %g to "
+                                   "%g. Look for a source "
+                                   "that runs away, or a property that nears zero.",
+                                   least, pace.low, pace.high)));
+  }
+  if (stop - reached < 1e-9 * step) reached = stop;
+  // A step that was cut short to land says little of the next.
+  pace.step = reached == stop && next > step ? std::max(next, wanted) : next;
+  newton_.unpack(newton_.state());
+  settle(reached, &warnings);
+  const auto [low, high] = range_over(heat_.level().space, temperature_);
+  pace.low = std::min(pace.low, low), pace.high = std::max(pace.high, high);
+  add_stored(before_, time);
+  return reached;
+}
+
+void HeatStepper::settle(double time, Warnings* warnings) {
+  const bool started = end_ > 0;
+  Field& rate = heat_.rate;
+  std::fill(rate.begin(), rate.end(), 0);
+  // A held node's rate comes from its formula.
+  const double moment = started ? 1e-7 * (time - start_) : 0;
+  if (moment > 0) {
+    set_time(time - moment);
+    heat_.supports.evaluate(nullptr);
+    heat_.supports.for_held([&](int node, double value) { rate[node] = value; });
+    set_time(time);
+    heat_.supports.evaluate(nullptr);
+    heat_.supports.for_held(
+        [&](int node, double value) { rate[node] = (value - rate[node]) / moment; });
+    // The midpoint rule leaves them a little off.
+    heat_.supports.impose(temperature_);
+    const Entries<double> state(newton_.state());
+    heat_.supports.for_held([&](int node, double value) {
+      if (node < heat_.level().space.owned()) state[node] = value;
+    });
+  }
+  heat_.evaluate(temperature_, warnings);
+  Field gain = heat_.imbalance(temperature_);
+  heat_.jacobian().zero_held(gain.data());
+  double typical = 0;
+  for (const double capacity : heat_.capacity()) typical = std::max(typical, capacity);
+  for (std::size_t i = 0; i < gain.size(); ++i) {
+    if (heat_.capacity()[i] > 1e-14 * typical) rate[i] -= gain[i] / heat_.capacity()[i];
+  }
+  heat_.level().space.halo().fill(rate.data(), 1);
+}
+
+/// The integral of C dtheta along the step, by Gauss's rule.
+void HeatStepper::add_stored(const Field& before, double time_before) {
+  const bool changes = model_.changes(Material::heat_capacity, Material::specific_heat);
+  const Quadrature rule = gauss(changes ? 3 : 1);
+  const double time = model_.time();
+  double sum = 0;
+  for (std::size_t k = 0; k < rule.points.size(); ++k) {
+    Field capacity;
+    if (changes) {
+      Field between(before.size());
+      for (std::size_t i = 0; i < before.size(); ++i)
+        between[i] = std::lerp(before[i], temperature_[i], rule.points[k]);
+      const AtTime then(model_, std::lerp(time_before, time, rule.points[k]));
+      capacity = heat_.capacity_at(between);
+    }
+    const Field& at_nodes = changes ? capacity : heat_.capacity();
+    for (std::size_t i = 0; i < at_nodes.size(); ++i)
+      sum += rule.weights[k] * at_nodes[i] * (temperature_[i] - before[i]);
+  }
+  pace.stored += global_sum(model_.comm, sum);
+}
+
+void HeatStepper::show(int step, double time, bool last) {
+  if (end_ == 0) newton_.pack(), check(TSSetTimeStep(ts_, stepping_.step));
+  check(TSMonitor(ts_, step, time, newton_.state()));
+  if (last) check(PetscObjectViewFromOptions(as_object(ts_), nullptr, "-ts_view"));
+}
+
+}  // namespace thermosl

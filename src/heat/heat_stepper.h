@@ -1,0 +1,63 @@
+// Heat in time, by PETSc's TS.
+#pragma once
+
+#include <petscts.h>
+
+#include "heat/capacity_peaks.h"
+#include "heat/heat_newton.h"
+#include "model/stepping.h"
+
+namespace thermosl {
+
+/// What a stepper has learnt, and a checkpoint keeps.
+struct Pace {
+  double step = 0;  ///< that it would take next; 0 before the first
+  /// The range of the temperature so far, and of what films will soon make it. Errors count against
+  /// it.
+  double low = std::numeric_limits<double>::infinity(), high = -low;
+  double stored = 0;        ///< the heat that a unit thickness has gained
+  bool met_a_jump = false;  ///< of a held temperature, or of the inflow at the start
+};
+
+/// All of it is collective.
+class HeatStepper {
+ public:
+  /// Works on `temperature`. Reads PETSc's options, and throws InputError if they are wrong.
+  HeatStepper(Heat& heat, Field& temperature, bool multigrid, const Stepping& stepping);
+
+  Pace pace;
+  /// Goes on from the present temperature and time. Formulas are smooth from `start` to `end`.
+  void restart(double time, double start, double end);
+  /// Takes one step, no longer than `longest`, towards `stop`. Returns the new time.
+  /// Throws RunError if there is no way on.
+  double advance(double time, double stop, double longest, Warnings& warnings);
+  /// Evaluates the formulas, and gives the heat the rate that goes with its temperature.
+  void settle(double time, Warnings* warnings);
+  /// For -ts_monitor, and at the `last` step for -ts_view.
+  void show(int step, double time, bool last);
+  int take_iterations() { return std::exchange(newton_.linear_iterations, 0); }
+
+ private:
+  void choose_scheme();
+  void check_scheme() const;
+  void set_callbacks();
+  void set_time(double time) const;
+  void set_tolerance(double low, double high);
+  void add_stored(const Field& before, double time_before);
+  [[nodiscard]] double first_step() const;
+
+  Heat& heat_;
+  Field& temperature_;
+  const Model& model_;
+  const Stepping stepping_;
+  HeatNewton newton_;
+  Handle<TS> ts_;
+  Handle<Vec> tolerances_;  ///< only where the flux lags, which they leave out
+  std::optional<CapacityPeaks> peaks_;
+  Field before_;  ///< the temperature that the step starts from
+  double start_ = 0, end_ = 0;
+  double least_step_ = 0, most_step_ = 0;  ///< of the flags
+  int steps_since_start_ = 0, shortest_steps_ = 0, complaints_ = 0;
+};
+
+}  // namespace thermosl

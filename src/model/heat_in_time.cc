@@ -1,0 +1,95 @@
+// Which equation of heat the options ask for, and whether formulas have the variables they use.
+#include "base/error.h"
+#include "model/model.h"
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+using M = Material;
+
+void check_variables(const Model& model) {
+  const auto look_at = [&](const Expression& formula, const std::vector<Part>&) {
+    if (formula.has_time() && !model.in_time) {
+      throw InputError(formula.origin() +
+                       ": the formula holds the time t, but the run is steady. Give -ts_max_time; "
+                       "or if the temperature is meant, write theta.");
+    }
+    if (formula.has_theta() && !model.has_temperature()) {
+      throw InputError(formula.origin() +
+                       ": the formula holds theta, but there is no temperature. Give -conductivity "
+                       "or -temperature.");
+    }
+  };
+  model.for_formulas(look_at);
+  look_at(model.problem.exact_temperature, {});
+  for (const Expression& exact : model.problem.exact_displacement) look_at(exact, {});
+}
+
+void check_material(const Model& model, const Material& m) {
+  if (m[M::heat_capacity] && m.any(M::density, M::specific_heat)) {
+    throw InputError(
+        text("%s and %s both set the heat capacity. Give -heat_capacity, or -density and "
+             "-specific_heat.",
+             m[M::heat_capacity].origin(), m.any(M::density, M::specific_heat)->origin()));
+  }
+  if (bool(m[M::density]) != bool(m[M::specific_heat])) {
+    throw InputError(text("%s needs -%s beside it.", m.any(M::density, M::specific_heat)->origin(),
+                          m[M::density] ? "specific_heat" : "density"));
+  }
+  const Given<bool>& steady = model.problem.time.starts_steady;
+  if (steady && m[M::initial_temperature]) {
+    throw InputError(text("%s: with %s steady, the whole body starts from its steady state.",
+                          m[M::initial_temperature].origin(), steady.origin));
+  }
+  if (!steady && !m[M::initial_temperature]) {
+    throw InputError(
+        m.any(M::heat_capacity, M::density)->origin() +
+        ": heat in time needs a start. Give -initial_temperature, as a formula or as \"steady\".");
+  }
+  if (m[M::conductivity_rate].zero()) return;
+  for (const int lag : {M::relaxation_time, M::gradient_lag}) {
+    if (m[lag].zero()) continue;
+    throw InputError(text("%s and %s belong to two different laws of heat. Give only one of them.",
+                          m[M::conductivity_rate].origin(), m[lag].origin()));
+  }
+  if (steady && !any_nonzero(m, M::conductivity, M::k_zz)) {
+    throw InputError(steady.origin +
+                     " steady: without a conductivity there is no steady state. Give a formula.");
+  }
+}
+
+}  // namespace
+
+void check_heat_in_time(Model& model, Warnings& warnings) {
+  check_variables(model);
+  model.stores_heat =
+      model.in_time && model.solves_heat &&
+      in_use(model, M::heat_capacity, M::specific_heat, "heat capacity", "heat_capacity");
+  const std::string why = !model.solves_heat ? "heat is not solved."
+                          : model.in_time
+                              ? "there is no -heat_capacity, so heat is steady at each time."
+                              : "there is no -ts_max_time, so heat is steady.";
+  for (const Material& m : model.materials) {
+    if (model.stores_heat) {
+      check_material(model, m);
+      model.flux_lags |= any_nonzero(m, M::conductivity_rate, M::gradient_lag);
+      continue;
+    }
+    if (model.solves_heat && !m[M::conductivity_rate].zero()) {
+      throw InputError(m[M::conductivity_rate].origin() +
+                       " has no meaning in a steady state. Give -ts_max_time and -heat_capacity.");
+    }
+    if (const Expression* idle = m.any(M::relaxation_time, M::initial_temperature))
+      warnings.add(idle->origin() + " has no effect, because " + why);
+  }
+  const TimeOptions& time = model.problem.time;
+  for (const std::string& origin :
+       {time.starts_steady.origin, model.in_time ? time.rtol.origin : "",
+        model.in_time ? time.atol.origin : ""}) {
+    if (!model.stores_heat && !origin.empty())
+      warnings.add(origin + " has no effect, because " + why);
+  }
+}
+
+}  // namespace thermosl

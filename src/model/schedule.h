@@ -1,0 +1,47 @@
+// What the formulas do in time, so that no step passes over it. It is the same on every rank.
+#pragma once
+
+#include "model/model.h"
+
+namespace thermosl {
+
+class Schedule {
+ public:
+  /// `theta` stands for the temperature in formulas. Throws InputError if there are too many
+  /// corners.
+  Schedule(const Model& model, double theta);
+
+  /// A time at which some formula has a kink or a jump. The run's start and end count too.
+  struct Corner {
+    double time;
+    bool jumps = false;
+    bool felt_at_once = false;  ///< the jump is one that results follow without delay
+  };
+  /// The last one up to this time, and the first one after it.
+  [[nodiscard]] std::pair<Corner, Corner> around(double time) const;
+  [[nodiscard]] const std::vector<Corner>& corners() const { return corners_; }
+  /// The longest step from `start`, of at most `step`, in which no formula leaves a straight line
+  /// by more than this share of its range. It must not pass a corner.
+  [[nodiscard]] double longest_step(double start, double step, double share) const;
+
+ private:
+  /// One formula at one place.
+  struct Signal {
+    const Expression* formula;
+    Place place;
+    bool felt_at_once;
+    std::vector<double> values{};  ///< at the samples
+    double range = 0;              ///< of its formula, over all its places
+  };
+  void find_corners(const Expression& formula);
+  void add_signals(const Expression& formula, const std::vector<Part>& parts, double theta);
+  [[nodiscard]] double value_of(const Expression& formula, const Place& place, double time) const;
+
+  const Model& model_;
+  const double end_;
+  std::vector<double> samples_;  ///< times, ascending
+  std::vector<Corner> corners_;
+  std::vector<Signal> signals_;
+};
+
+}  // namespace thermosl

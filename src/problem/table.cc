@@ -1,0 +1,138 @@
+#include "problem/table.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <sstream>
+
+#include "base/error.h"
+#include "problem/decode.h"
+#include "problem/expression.h"
+
+namespace thermosl {
+namespace {
+
+/// Without their quotes and outer blanks, and without empty ones at either end.
+std::vector<std::string> fields_of(const std::string& line, char separator) {
+  std::vector<std::string> fields(1);
+  bool quoted = false;
+  for (const char c : line) {
+    if (c == '"') {
+      quoted = !quoted;
+    } else if (c == separator && !quoted) {
+      if (separator != ' ' || !fields.back().empty()) fields.emplace_back();
+    } else if (!fields.back().empty() || (c != ' ' && c != '\t')) {
+      fields.back() += c;
+    }
+  }
+  for (std::string& field : fields) field.erase(field.find_last_not_of(" \t") + 1);
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  return fields;
+}
+
+std::optional<double> number_in(const std::string& field) {
+  const std::string plain = plain_formula(replace_all(field, ",", "."));
+  char* end = nullptr;
+  const double value = std::strtod(plain.c_str(), &end);
+  const bool decimal = plain.find_first_not_of("0123456789e+-.") == std::string::npos;
+  if (plain.empty() || !decimal || *end != '\0' || !std::isfinite(value)) return {};
+  return value;
+}
+
+/// 1,000 may be one or a thousand.
+bool may_group_thousands(const std::string& field) {
+  const auto comma = field.find(','), first = field.find_first_of("0123456789");
+  return comma != std::string::npos && field.size() == comma + 4 && first < comma &&
+         field[first] != '0' && comma - first <= 3 &&
+         field.find_first_of("eE") == std::string::npos;
+}
+
+}  // namespace
+
+Table::Table(const std::vector<double>& pairs, std::string its_origin)
+    : origin(std::move(its_origin)) {
+  if (pairs.size() % 2 != 0) {
+    throw InputError(
+        text("%s: a table is a list of pairs, x0,y0,x1,y1,..., but this has %d numbers.", origin,
+             pairs.size()));
+  }
+  for (std::size_t i = 0; i < pairs.size(); i += 2) add(pairs[i], pairs[i + 1], origin);
+  check_length();
+}
+
+Table::Table(const std::string& bytes, const std::string& file, std::string its_origin)
+    : origin(std::move(its_origin)) {
+  std::istringstream stream(untypeset(decode(bytes, file)));
+  std::vector<std::string> lines;
+  for (std::string line; std::getline(stream, line);) {
+    const auto start = line.find_first_not_of(" \t,;\"");
+    lines.push_back(start == std::string::npos || line[start] == '#' ? "" : line);
+  }
+  // A heading may hold any of them, so the last row tells which parts the columns.
+  const auto last = std::find_if(lines.rbegin(), lines.rend(), [](auto& l) { return !l.empty(); });
+  char separator = ' ';
+  for (const char candidate : {',', '\t', ';'}) {
+    if (last != lines.rend() && fields_of(*last, candidate).size() > 1) separator = candidate;
+  }
+  std::vector<std::tuple<double, double, std::string>> rows;
+  std::string ambiguous;
+  bool has_decimal_comma = false;
+  for (std::size_t index = 0; index < lines.size(); ++index) {
+    const auto fields = fields_of(lines[index], separator);
+    const std::string place = text("%s: %s:%d", origin, file, index + 1);
+    const auto is_number = [](const std::string& f) { return number_in(f).has_value(); };
+    const bool heading = rows.empty() && std::none_of(fields.begin(), fields.end(), is_number);
+    if (fields.empty() || heading) continue;
+    if (fields.size() != 2 || !is_number(fields[0]) || !is_number(fields[1])) {
+      throw InputError(text(
+          "%s: a row has two numbers and no units, but this is \"%s\". Save just the two columns.",
+          place, lines[index].substr(0, 80)));
+    }
+    for (const std::string& field : fields) {
+      if (may_group_thousands(field)) ambiguous = text("%s: %s", place, field);
+      has_decimal_comma |= field.find(',') != std::string::npos && !may_group_thousands(field);
+    }
+    rows.emplace_back(*number_in(fields[0]), *number_in(fields[1]), place);
+  }
+  if (!ambiguous.empty() && !has_decimal_comma && separator != ';') {
+    throw InputError(ambiguous +
+                     " may hold a decimal comma, or one that groups thousands. Save the numbers "
+                     "without grouping, and with decimal points.");
+  }
+  for (const auto& [argument, value, place] : rows) add(argument, value, place);
+  check_length();
+}
+
+void Table::add(double argument, double value, const std::string& place) {
+  if (!x.empty() && argument <= x.back()) {
+    throw InputError(text(
+        "%s: the first column must rise, but %.12g follows %.12g. %s", place, argument, x.back(),
+        argument < x.back() ? "Sort the rows."
+                            : "For a jump, move the second of the two rows on a little."));
+  }
+  x.push_back(argument), y.push_back(value);
+}
+
+void Table::check_length() const {
+  if (x.size() < 2) {
+    throw InputError(
+        text("%s: a table needs two rows of two numbers at least, but has %d.", origin, x.size()));
+  }
+}
+
+double Table::operator()(double argument) {
+  if (watched && *watched) least = std::min(least, argument), most = std::max(most, argument);
+  const auto i = std::upper_bound(x.begin() + 1, x.end() - 1, argument) - x.begin();
+  return std::lerp(y[i - 1], y[i], std::clamp((argument - x[i - 1]) / (x[i] - x[i - 1]), 0.0, 1.0));
+}
+
+std::string Table::canonical() const {
+  std::uint64_t hash = 0xcbf29ce484222325U;  // FNV-1a
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    for (const char c : text("%.15g,%.15g;", x[i], y[i]))
+      hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3U;
+  }
+  return text("(%d rows with the hash %d)", x.size(), hash >> 1);
+}
+
+}  // namespace thermosl

@@ -1,0 +1,32 @@
+// A function that is linear between its rows, from a list or a CSV file.
+#pragma once
+
+#include <limits>
+#include <string>
+#include <vector>
+
+namespace thermosl {
+
+struct Table {
+  /// From x0, y0, x1, y1, ... Both constructors throw InputError.
+  Table(const std::vector<double>& pairs, std::string its_origin);
+  /// From the bytes of a file with two columns, as spreadsheets save them.
+  Table(const std::string& bytes, const std::string& file, std::string its_origin);
+
+  /// Constant beyond its ends.
+  double operator()(double argument);
+  /// The same for equal rows, however they were given.
+  [[nodiscard]] std::string canonical() const;
+
+  std::string origin;
+  std::vector<double> x, y;
+  /// The range of the arguments that it was given while `*watched`.
+  double least = std::numeric_limits<double>::infinity(), most = -least;
+  const bool* watched = nullptr;
+
+ private:
+  void add(double argument, double value, const std::string& place);
+  void check_length() const;
+};
+
+}  // namespace thermosl

@@ -1,0 +1,34 @@
+#include "study/course.h"
+
+namespace thermosl {
+
+Json Course::json() const {
+  Json stored{{"end", end},
+              {"time", time},
+              {"steps", steps},
+              {"finished", finished},
+              {"peaks", nlohmann::json(peaks.tracks)},
+              {"latest", latest},
+              {"notes", notes}};
+  if (pace.step > 0) {
+    stored["pace"] = {{"step", pace.step},
+                      {"low", pace.low},
+                      {"high", pace.high},
+                      {"stored", pace.stored},
+                      {"met_a_jump", pace.met_a_jump}};
+  }
+  return stored;
+}
+
+Course Course::from(const Json& stored) {
+  Course course{stored["end"],    stored["time"], stored["steps"], stored["finished"], {}, {},
+                stored["latest"], stored["notes"]};
+  nlohmann::json(stored["peaks"]).get_to(course.peaks.tracks);
+  if (stored.contains("pace")) {
+    const Json& pace = stored["pace"];
+    course.pace = {pace["step"], pace["low"], pace["high"], pace["stored"], pace["met_a_jump"]};
+  }
+  return course;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,193 @@
+#include "study/evolution.h"
+
+#include <numeric>
+
+#include "base/stop.h"
+#include "solvers/linear_solver.h"
+#include "study/refinement.h"
+
+namespace thermosl {
+namespace {
+
+/// Results that jump are noted this share of the time before and after. Nearer times are one.
+constexpr double beside_jump = 1e-12, same_moment = 1e-13;
+/// An estimate of the error costs several steps.
+constexpr int steps_per_estimate = 8;
+
+double typical_temperature(const Solution& solution) {
+  if (solution.temperature.empty()) return 0;
+  const auto [low, high] = range_over(solution.level.space, solution.temperature);
+  return (low + high) / 2;
+}
+
+/// Half the integral of C theta^2 + q . q / k*, with theta counted from the mean held value.
+double wave_energy(const Solution& solution) {
+  const Heat& heat = *solution.heat;
+  const double base = heat.supports.mean_value();
+  double sum = 0;
+  for (std::size_t i = 0; i < heat.capacity().size(); ++i)
+    sum += heat.capacity()[i] * std::pow(solution.temperature[i] - base, 2) / 2;
+  return global_sum(solution.model.comm, sum) + heat.lagging->energy();
+}
+
+}  // namespace
+
+void add_time(Json& summary, const Solution& solution, const Course& course) {
+  const Model& model = solution.model;
+  summary.update({{"time", course.time}, {"steps", course.steps}});
+  if (model.stores_heat) summary["heat_stored"] = model.thickness * course.pace.stored;
+  const auto has_waves = [](const Material& m) { return !m[Material::conductivity_rate].zero(); };
+  if (model.flux_lags && std::all_of(model.materials.begin(), model.materials.end(), has_waves))
+    summary["wave_energy"] = model.thickness * wave_energy(solution);
+}
+
+Evolution::Evolution(Step& step, Solver& solver, Record& record, const std::vector<CrackTip>& tips,
+                     Warnings& warnings, Seconds& seconds)
+    : step_(step),
+      solver_(solver),
+      course_(record.course),
+      model_(step.solution.model),
+      tips_(tips),
+      warnings_(warnings),
+      seconds_(seconds),
+      stepping_(model_, static_cast<int>(record.levels.size())),
+      schedule_(model_, typical_temperature(step.solution)) {}
+
+void Evolution::run(const std::vector<Observer*>& observers) {
+  observers_ = observers;
+  course_.end = model_.problem.time.end.value;
+  if (solver_.stepper) solver_.stepper->pace = course_.pace;
+  if (!solver_.stepper) option_given("", "-ts_adapt_type");  // Stepping has obeyed it
+  if (course_.steps < 0) start();
+  while (course_.time < course_.end) {
+    stop_if_due();
+    const StopDeferred whole_step;
+    take_step();
+  }
+  course_.finished = true;
+}
+
+void Evolution::start() {
+  const Effort effort = solver_.solve(model_.problem.grid_sequence);
+  if (solver_.stepper) solver_.stepper->settle(0, &warnings_);
+  note(effort, {.before_jump = schedule_.corners()[0].jumps});
+}
+
+void Evolution::stop_if_due() {
+  const Given<int>& most = model_.problem.time.most_steps;
+  try {
+    stop_if_asked(model_.comm);
+    if (most && course_.steps >= most.value) {
+      throw RunError(
+          text("%s: after %d steps the run is at t = %g, short of -ts_max_time. Raise it.",
+               most.origin, course_.steps, course_.time));
+    }
+  } catch (const Error&) {
+    for (Observer* observer : observers_) observer->interrupted(step_);
+    throw;
+  }
+}
+
+double Evolution::next_output() const {
+  double next = course_.end;
+  for (const double time : model_.problem.time.output_times.value) {
+    if (time > course_.time * (1 + same_moment)) next = std::min(next, time);
+  }
+  return next;
+}
+
+double Evolution::advance(const Schedule::Corner& last, const Schedule::Corner& next, double stop) {
+  const double now = course_.time, room = std::min(stepping_.longest, stop - now);
+  HeatStepper* stepper = solver_.stepper.get();
+  if (stepper && std::exchange(stretch_, last.time) != last.time)
+    stepper->restart(now, last.time, next.time);
+  const double hoped = stepper && !stepping_.fixed ? std::min(room, stepper->pace.step) : room;
+  const double allowed =
+      schedule_.longest_step(now, hoped, stepping_.load_share * (stepping_.fixed ? 30 : 1));
+  if (stepping_.fixed && allowed < hoped) {
+    warnings_.add(
+        Trouble::unresolved_load,
+        "A formula varies too quickly for the fixed steps. Lower -ts_dt, or let the steps adapt.");
+  }
+  const double longest = allowed < hoped && !stepping_.fixed ? allowed : stepping_.longest;
+  if (stepper) {
+    const Stage stage("Heat", seconds_.heat);
+    return stepper->advance(now, stop, longest, warnings_);
+  }
+  const double step = step_towards(stop - now, longest, longest == stepping_.longest);
+  return step == stop - now ? stop : now + step;
+}
+
+void Evolution::take_step() {
+  const auto [last, next] = schedule_.around(course_.time);
+  if (course_.time == last.time && last.felt_at_once) {
+    const double beside = std::min(beside_jump * (last.time > 0 ? last.time : course_.end),
+                                   (next.time - last.time) / 4);
+    return solve_at(last.time + beside, {});
+  }
+  const double output = next_output(),
+               stop = output < next.time * (1 - same_moment) ? output : next.time;
+  const double before = course_.time, reached = advance(last, next, stop);
+  if (reached != next.time) return solve_at(reached, {});
+  if (next.felt_at_once) {
+    solve_at(std::max(reached * (1 - beside_jump), (before + reached) / 2), {.before_jump = true});
+    course_.peaks.turn(true);
+  }
+  solve_at(reached, {.before_jump = next.jumps && !next.felt_at_once});
+}
+
+void Evolution::solve_at(double time, Moment moment) {
+  model_.set_time(time);
+  Effort effort;
+  try {
+    effort = solver_.follow();
+  } catch (const Stopped&) {
+    throw;
+  } catch (const Error& error) {
+    throw RunError(text("At t = %g: %s", time, error.what()));
+  }
+  course_.time = time;
+  note(effort, moment);
+}
+
+void Evolution::note(const Effort& effort, Moment moment) {
+  const TimeOptions& options = model_.problem.time;
+  const double time = course_.time;
+  model_.set_time(time);
+  ++course_.steps;
+  moment.last = time == course_.end;
+  moment.stored =
+      moment.last || (options.output_every && course_.steps % options.output_every.value == 0) ||
+      std::any_of(options.output_times.value.begin(), options.output_times.value.end(),
+                  [&](double asked) { return std::abs(asked - time) <= same_moment * time; });
+  for (const std::string& doubt : effort.doubts) {
+    if (warnings_.awaits(Trouble::loose_solver)) warnings_.add(Trouble::loose_solver, doubt);
+  }
+  if (solver_.stepper) {
+    course_.pace = solver_.stepper->pace;
+    solver_.stepper->show(course_.steps, time, moment.last);
+  } else if (option_given("", "-ts_monitor")) {
+    say(model_.comm, text("%d TS dt %g time %g", course_.steps, stepping_.longest, time));
+  }
+  {
+    const Stage stage("Results", seconds_.results);
+    step_.results = evaluate(step_.solution, tips_, moment.stored);
+    course_.latest = summarise(step_.solution, effort, step_.results);
+    add_time(course_.latest, step_.solution, course_);
+    course_.peaks.add(course_.latest);
+    if (const auto corner = schedule_.around(time).first; corner.time == time)
+      course_.peaks.turn(corner.jumps || time == 0);
+  }
+  if (model_.problem.study.adaptive.value && !moment.last &&
+      course_.steps % steps_per_estimate == steps_per_estimate - 1) {
+    errors.resize(1, std::vector<double>(step_.level->space.cells()));
+    for (const std::vector<double>& field : estimate_errors(step_.solution)) {
+      const double total =
+          global_sum(model_.comm, std::accumulate(field.begin(), field.end(), 0.0));
+      for (std::size_t c = 0; c < field.size(); ++c) errors[0][c] += field[c] / total;
+    }
+  }
+  for (Observer* observer : observers_) observer->stepped(step_, moment);
+}
+
+}  // namespace thermosl

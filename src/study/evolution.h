@@ -1,0 +1,47 @@
+// The loop over time on one mesh: heat takes a step, mechanics follows, and the results are noted.
+#pragma once
+
+#include "model/schedule.h"
+#include "study/observer.h"
+
+namespace thermosl {
+
+/// Adds the time, and what only a run in time reports, to the summary of a step.
+void add_time(Json& summary, const Solution& solution, const Course& course);
+
+/// All of it is collective.
+class Evolution {
+ public:
+  Evolution(Step& step, Solver& solver, Record& record, const std::vector<CrackTip>& tips,
+            Warnings& warnings, Seconds& seconds);
+
+  /// From the record's course, to -ts_max_time. Throws if a solver fails or the run must stop.
+  void run(const std::vector<Observer*>& observers);
+
+  /// In an adaptive study, each cell's share of the error, summed over some of the steps.
+  std::vector<std::vector<double>> errors;
+
+ private:
+  void start();
+  void take_step();
+  /// The time that the next step reaches.
+  double advance(const Schedule::Corner& last, const Schedule::Corner& next, double stop);
+  void solve_at(double time, Moment moment);
+  void note(const Effort& effort, Moment moment);
+  void stop_if_due();
+  [[nodiscard]] double next_output() const;
+
+  Step& step_;
+  Solver& solver_;
+  Course& course_;
+  const Model& model_;
+  const std::vector<CrackTip>& tips_;
+  Warnings& warnings_;
+  Seconds& seconds_;
+  const Stepping stepping_;
+  const Schedule schedule_;
+  std::vector<Observer*> observers_;
+  std::optional<double> stretch_;  ///< the corner from which the stepper was last restarted
+};
+
+}  // namespace thermosl

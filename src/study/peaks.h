@@ -1,0 +1,35 @@
+// The largest and least value of each number of a run in time, found between steps too.
+#pragma once
+
+#include "io/summary.h"
+
+namespace thermosl {
+
+class Peaks {
+ public:
+  /// Takes the summary of the next step.
+  void add(const Json& step);
+  /// The last step lies on a corner, across which nothing is interpolated.
+  void turn(bool jumps);
+  /// The entry "peaks" of a summary, nested as that step is.
+  [[nodiscard]] Json json(const Json& step) const;
+
+  struct Peak {
+    double value, time;
+    std::vector<double> place;  ///< of an extreme
+    NLOHMANN_DEFINE_TYPE_INTRUSIVE(Peak, value, time, place)
+  };
+  struct Track {
+    std::array<Peak, 2> peaks;  ///< the largest value, and the largest of its negative
+    std::vector<std::pair<double, double>>
+        window;  ///< the last four times and values since a corner
+    bool first_window;
+    NLOHMANN_DEFINE_TYPE_INTRUSIVE(Track, peaks, window, first_window)
+  };
+  std::map<std::string, Track> tracks;  ///< by their dotted keys
+
+ private:
+  [[nodiscard]] Json nested(const Json& node, const std::string& key) const;
+};
+
+}  // namespace thermosl
