@@ -9,6 +9,7 @@ import xml.etree.ElementTree as xml
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 from pytest import approx
 
 import harness
@@ -113,3 +114,20 @@ def test_a_study_goes_on_within_a_level(solve):
     run = solve(f"{study} -restart", folder=stopped.folder, ranks=3)
     assert_same_history(run, whole)
     assert len(list((run.folder / "series").glob("*.h5"))) == 1
+
+
+def test_pictures_of_a_history_of_one_time_and_of_all(solve):
+    run = solve(f"{QUENCH} -ts_rtol 1e-2 -output_times 0.01,0.033")
+
+    def plot(*flags, status=0):
+        done = subprocess.run([f"{harness.THERMOSL}-plot", run.folder, "--dpi", "40", *flags],
+                              capture_output=True, text=True)
+        assert done.returncode == status, done.stderr
+        return [line.split("/")[-1] for line in done.stdout.splitlines()] or done.stderr
+
+    assert plot("--quantities", "tips.0.K_I", "--only", "history") == ["history_tips.0.K_I.png"]
+    assert plot("--time", "0.033", "--fields", "temperature") == [
+        "temperature_t0.033.png", "line_wall_temperature_t0.033.png"]
+    assert "0.01, 0.033, 0.2" in plot("--time", "0.5", status=2)
+    assert plot("--animate", "--fields", "stress_yy") == ["stress_yy.gif"]
+    assert Image.open(run.folder / "stress_yy.gif").n_frames == 3

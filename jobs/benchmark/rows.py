@@ -13,6 +13,8 @@ OPERATOR_BYTES_PER_CELL = 112
 
 GENERAL_OPTIONS = ("-limit_a", "0.7", "-limit_beta", "0.03", "-refine_tips", "4",
                    "-lambda", "1+0.5*x*y", "-mu", "1+0.25*sin(pi*x)*cos(pi*y)")
+# As the peer's steps, these keep the error in the peak of K below 0.1%.
+QUENCH_OPTIONS = ("-ts_type", "arkimex", "-ts_rtol", "1e-2")
 
 
 class Measurement(NamedTuple):
@@ -75,7 +77,7 @@ BANDWIDTH = Figure(_bandwidth_share, "{:.0%}", more_is_better=True)
 
 def all_rows(small: bool) -> list[Row]:
     """With `small`, every mesh is tiny: enough to compare answers, but not times."""
-    level, block_level, part_level = (4, 0, 1) if small else (9, 3, 4)
+    level, block_level, part_level, quench_level = (4, 0, 1, 3) if small else (9, 3, 4, 6)
 
     def cells(refinements: int) -> str:
         return f"{2 << refinements}² cells"
@@ -112,6 +114,9 @@ def all_rows(small: bool) -> list[Row]:
             SPEED_UP, 1.3, 2.5),
         Row("fields", "case 2: extra time for writing the fields",
             (replace(case2, fields=True), case2), EXTRA_TIME, 0.5, 0.2),
+        Row("quench", "the quenched strip in time: speed against DOLFINx with its factors kept",
+            (Dolfinx("quench", quench_level), Thermosl("quench", quench_level, QUENCH_OPTIONS)),
+            SPEED_UP, 15, 40),
         Row("bandwidth", "case 2: the operator's share of one core's memory bandwidth",
             (replace(case2, options=("-log_view",)),), BANDWIDTH, same_answer=False),
     ]

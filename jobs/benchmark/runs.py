@@ -15,7 +15,10 @@ OPTIONS_FILES = {
     "square": HERE.parent.parent / "config" / "case2.opts",
     "block": HERE / "block.opts",
     "part": HERE / "part.opts",
+    "quench": HERE / "quench.opts",
 }
+# The fewest of the peer's that keep their error in the peak of K below 0.1%.
+QUENCH_STEPS = 25
 
 
 class RunFailed(Exception):
@@ -91,6 +94,9 @@ class Bench:
 
     def _command(self, run: Run) -> list[object]:
         command: list[object]
+        if isinstance(run, Dolfinx) and run.problem == "quench":
+            return [sys.executable, HERE / "quench_peer.py", run.refinements, QUENCH_STEPS,
+                    self._summary]
         if isinstance(run, Dolfinx):
             command = [sys.executable, HERE / "peer.py", run.problem, run.refinements, run.setting,
                        self._summary]

@@ -12,13 +12,17 @@ from pathlib import Path
 from rows import Row, all_rows
 from runs import Bench, Result, RunFailed
 
-TIP_TOLERANCE = 1e-6
+TIP_TOLERANCE, PEAK_TOLERANCE = 1e-6, 2e-3
 COLUMNS = ["row", "what", "from", "measured", "must reach", "aim", "tip difference", "verdict"]
 PASSES = {"aim met", "met", "ran"}
 
 
 def tip_difference(results: list[Result]) -> float:
-    """The distance between two runs' tip displacements, relative to the first's size."""
+    """The distance between two runs' tip displacements, relative to the first's size. In
+    time it is that between their peaks of K, as J gives them."""
+    if "peaks" in results[0].summary:
+        peaks = [result.summary["peaks"]["tips"][0]["J"]["max"] for result in results]
+        return abs(math.sqrt(peaks[1] / peaks[0]) - 1)
     first, second = (result.summary["points"]["tip"]["displacement"] for result in results)
     return math.dist(first, second) / math.hypot(*first)
 
@@ -52,7 +56,7 @@ def measure(row: Row, bench: Bench, judge_speed: bool) -> dict[str, str]:
     if row.same_answer:
         difference = tip_difference(results)
         entries["tip difference"] = f"{difference:.0e}"
-        if not difference <= TIP_TOLERANCE:
+        if not difference <= (PEAK_TOLERANCE if "peaks" in results[0].summary else TIP_TOLERANCE):
             entries["verdict"] = "ANSWERS DIFFER"
     return entries
 

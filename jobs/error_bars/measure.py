@@ -16,9 +16,12 @@ from typing import Any
 from conductors import CONDUCTORS
 from problem import Problem
 from solids import SOLIDS
+from transients import TRANSIENTS
 
 # A study ends with the first level from the third on that has this many unknowns.
 ENOUGH_UNKNOWNS, MOST_LEVELS = 12_000, 9
+# In time, it ends with so many unknowns times steps.
+ENOUGH_WORK = 300_000
 
 # A quantity whose last value is this near its limit, relative to the largest of its kind, is left
 # out. That is 50 times the noise below which a study takes no change seriously.
@@ -50,6 +53,8 @@ GROUPS: dict[str, Callable[[Trial], bool]] = {
     "not named": lambda t: not t.named,
     "stresses": lambda t: "stress." in t.key,
     "J and K": lambda t: t.key.startswith("tips."),
+    "in time": lambda t: t.problem in {make.__name__ for make in TRANSIENTS},
+    "peaks": lambda t: t.key.startswith("peaks."),
     "uniform": lambda t: t.refinement == "uniform",
     "adaptive": lambda t: t.refinement == "adaptive",
     "degree 1": lambda t: t.degree == 1,
@@ -66,7 +71,9 @@ def call(words: list[str]) -> None:
 
 
 def kind_of(key: str) -> str:
-    parts = key.split(".")
+    if ".time_of_" in key:
+        return "time"
+    parts = key.removeprefix("peaks.").split(".")
     return parts[2][0] if parts[0] == "tips" else parts[2] if parts[0] == "points" else parts[0]
 
 
@@ -85,9 +92,10 @@ def summaries(options: dict[str, str], folder: Path) -> Iterator[Any]:
               "-study_levels", str(levels), "-output", str(folder)])
         summary = json.loads((folder / "summary.json").read_text())
         yield summary
-        if sum(summary["dofs"].values()) >= ENOUGH_UNKNOWNS:
+        unknowns = sum(summary["dofs"].values())
+        if unknowns >= ENOUGH_UNKNOWNS or unknowns * summary.get("steps", 0) >= ENOUGH_WORK:
             break
-    for fields in folder.glob("*.h5"):
+    for fields in folder.glob("**/*.h5"):
         fields.unlink()
 
 
@@ -140,7 +148,7 @@ def report(trials: list[Trial], whole: bool) -> list[str]:
 
 
 def main() -> int:
-    problems = {make.__name__: make for make in SOLIDS + CONDUCTORS}
+    problems = {make.__name__: make for make in SOLIDS + CONDUCTORS + TRANSIENTS}
     parser = argparse.ArgumentParser(prog="jobs/error_bars.sh", description=__doc__)
     parser.add_argument("--output", type=Path, default=Path("results/error_bars"))
     parser.add_argument("problems", nargs="*", metavar="PROBLEM", help=", ".join(problems))

@@ -57,6 +57,9 @@ Solver::Solver(Solution& solution, Seconds& seconds, bool sequencing, int level)
                                        prefix, rigour_);
     if (Contact* contact = solution.mechanics->contact.get(); contact && newton_->factorises())
       contact->firmness = Contact::for_factorisation;
+    if (solution.model.in_time && !sequencing)
+      newton_->expect_many(!solution.mechanics->stiffness_changes() &&
+                           !solution.mechanics->contact);
   }
 }
 
@@ -168,7 +171,7 @@ Effort Solver::solve(int coarser_levels) {
   return effort;
 }
 
-Effort Solver::follow() {
+Effort Solver::follow(bool passing) {
   Effort effort;
   solution_.take_given_fields();
   if (heat_solver_) {
@@ -186,7 +189,8 @@ Effort Solver::follow() {
     solution_.heat_the_solid();
     mechanics->supports.impose(solution_.displacement);
     if (mechanics->stiffness_changes() || mechanics->contact) newton_->renew_jacobian();
-    newton_->expect_change(1);
+    newton_->set_passing(passing);
+    newton_->expect_change(solution_.model.nonlinear ? 1 : 0);
     balance(effort, false);
   }
   return effort;

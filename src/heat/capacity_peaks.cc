@@ -16,12 +16,14 @@ constexpr double of_an_edge = 0.1, of_a_step = 0.19;
 void CapacityPeaks::sample(double low, double high) {
   low_ = low, spacing_ = (high - low) / capacity_samples;
   variation_.assign(capacity_samples + 1, 0);
+  excess_ = variation_;
   std::vector<bool> seen(model_.materials.size());
   for (int tree = 0; tree < model_.mesh().trees(); ++tree) {
     if (seen[model_.material_of[tree]]) continue;
     seen[model_.material_of[tree]] = true;
     const Vector3 x = model_.mesh().maps[tree](Part().middle(model_.dim));
     double before = 0;
+    std::vector<double> values(capacity_samples + 1, std::numeric_limits<double>::infinity());
     // Outwards from the middle it may end where the formula has no value.
     for (const int way : {1, -1}) {
       for (int i = capacity_samples / 2; i >= 0 && i <= capacity_samples; i += way) {
@@ -30,14 +32,28 @@ void CapacityPeaks::sample(double low, double high) {
               std::log(capacity_at(model_.material(tree), {x, low + i * spacing_}));
           if (i != capacity_samples / 2)
             variation_[i + (way < 0)] += std::min(std::abs(value - before), of_an_edge);
-          before = value;
+          before = values[i] = value;
         } catch (const InputError&) {
           break;
         }
       }
     }
+    const double least = *std::min_element(values.begin(), values.end());
+    for (int i = 0; i <= capacity_samples; ++i) {
+      if (std::isfinite(values[i])) excess_[i] = std::max(excess_[i], values[i] - least);
+    }
   }
   std::partial_sum(variation_.begin(), variation_.end(), variation_.begin());
+}
+
+double CapacityPeaks::contrast(double low, double high) const {
+  constexpr double most = 1e3;
+  if (excess_.empty()) return 1;
+  const auto at = [&](double theta) {
+    return excess_.begin() +
+           static_cast<int>(std::clamp<double>((theta - low_) / spacing_, 0, capacity_samples));
+  };
+  return std::min(std::exp(*std::max_element(at(low), at(high) + 1)), most);
 }
 
 bool CapacityPeaks::resolved(const Operator<double>& heat, const Field& before,

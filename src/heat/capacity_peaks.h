@@ -12,12 +12,16 @@ class CapacityPeaks {
   /// Collective. Whether no free node has passed too much change of the capacity in one step.
   bool resolved(const Operator<double>& heat, const Field& before, const Field& after);
 
+  /// The largest capacity at these temperatures, over the least at any that was looked at.
+  [[nodiscard]] double contrast(double low, double high) const;
+
  private:
   void sample(double low, double high);
 
   const Model& model_;
   double low_ = 0, spacing_ = 0;
   std::vector<double> variation_;  ///< of the capacity's logarithm, up to each sample
+  std::vector<double> excess_;     ///< of that logarithm over its least
 };
 
 }  // namespace thermosl

@@ -1,5 +1,7 @@
 #include "heat/heat_stepper.h"
 
+#include <numeric>
+
 namespace thermosl {
 namespace {
 
@@ -8,6 +10,9 @@ constexpr double first_share = 1e-3;
 /// No step is shorter than this share of a smooth stretch of time. One that short is taken even if
 /// its error is too large, as it must be when the temperature starts from rest as a power of t.
 constexpr double least_share = 1e-9;
+/// After a jump, so many steps are at least as long as the mesh resolves, but no more than this
+/// share of the way to the next stop.
+constexpr double unresolved_steps = 3, unresolved_share = 0.05;
 /// So many such steps in a row, or so many that a formula has complained of, end the run.
 constexpr int most_shortest_steps = 30, most_complaints = 30, most_rejections = 60;
 /// A held temperature jumps if it changes by this share of the range at once.
@@ -15,6 +20,8 @@ constexpr double jump_share = 0.02;
 /// Newton's last step, over the error of a time step; and the share of its first residual that a
 /// linear solve leaves. The predictor is some ten times that error away.
 constexpr double newton_share = 3, predicted_rtol = 1e-3;
+/// The second where errors are not damped, or where the steps' own are not known.
+constexpr double nonlinear_rtol = 1e-4, exact_rtol = 1e-10;
 
 HeatStepper& self(void* context) { return *static_cast<HeatStepper*>(context); }
 
@@ -47,10 +54,12 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
 
   const bool predicted = is(ts_, TSBDF) && !stepping.fixed && !heat.lagging;
   newton_.tolerance = predicted ? std::max(newton_share * stepping.rtol, 1e-9) : 1e-7;
-  newton_.linear_rtol = heat.nonlinear                 ? 1e-4
-                        : !predicted                   ? 1e-10
-                        : model_.problem.study.asked() ? 1e-5
-                                                       : predicted_rtol;
+  const bool damped = (predicted || is(ts_, TSARKIMEX)) && !stepping.fixed && !heat.lagging;
+  newton_.linear_rtol = heat.nonlinear ? nonlinear_rtol
+                        : !damped      ? exact_rtol
+                        : predicted && !model_.problem.study.asked()
+                            ? predicted_rtol
+                            : std::clamp(stepping.rtol / 10, exact_rtol, predicted_rtol);
   if (stepping.fixed ||
       !model_.any(Material::heat_capacity, Material::specific_heat, &Expression::has_theta))
     return;
@@ -77,9 +86,9 @@ void HeatStepper::set_callbacks() {
       check(TSGetApplicationContext(ts, &me));
       const Space& space = me->heat_.level().space;
       const Entries<const double> x(stages[stage]);
-      double low = me->pace.low, high = me->pace.high;
+      double low = std::numeric_limits<double>::infinity(), high = -low;
       for (int i = 0; i < space.owned(); ++i)
-        low = std::min(low, x[i]), high = std::max(high, x[i]);
+        low = std::min({low, x[i], me->before_[i]}), high = std::max({high, x[i], me->before_[i]});
       me->set_tolerance(global_min(space.comm(), low), global_max(space.comm(), high));
     });
   }));
@@ -136,10 +145,15 @@ void HeatStepper::set_time(double time) const {
                            std::min(time, end_ * (1 - inside))));
 }
 
+/// For a step whose temperatures have this range.
 void HeatStepper::set_tolerance(double low, double high) {
-  const double error =
-      stepping_.rtol * (high - low) + stepping_.atol + 1e-13 * std::max(-low, high) + 1e-300;
+  // An error within a peak of the capacity is that much larger once it has left the peak.
+  const double contrast = peaks_ ? peaks_->contrast(low, high) : 1;
+  low = std::min(low, pace.low), high = std::max(high, pace.high);
+  const double error = (stepping_.rtol * (high - low) + stepping_.atol) / contrast +
+                       1e-13 * std::max(-low, high) + 1e-300;
   newton_.least_range = high - low;
+  if (peaks_) newton_.tolerance = std::max(stepping_.rtol / contrast / contrast, 1e-10);
   if (tolerances_) {
     check(VecSet(tolerances_, std::numeric_limits<float>::max()));
     std::fill_n(+Entries<double>(tolerances_), heat_.level().space.owned(), error);
@@ -147,15 +161,37 @@ void HeatStepper::set_tolerance(double low, double high) {
   check(TSSetTolerances(ts_, error, tolerances_, 0, nullptr));
 }
 
+/// For each owned node, about half the time that heat takes to reach the next.
+Field HeatStepper::node_times() const {
+  Operator<double> conduction = heat_.jacobian();
+  conduction.lumped = {};
+  Field times = conduction.diagonal();
+  for (std::size_t i = 0; i < times.size(); ++i) times[i] = heat_.capacity()[i] / times[i];
+  return times;
+}
+
+/// Shorter steps would show how cells of a high degree overshoot beside a jump, and nothing true.
+double HeatStepper::resolved_time(const Field& jumped) const {
+  constexpr double node_times_in_a_step = 2.5;
+  const Operator<double>& op = heat_.jacobian();
+  Field jump(op.size()), felt(op.size(), 0);
+  for (std::size_t i = 0; i < jump.size(); ++i) jump[i] = jumped[i] - temperature_[i];
+  op.add(1, jump.data(), felt.data());
+  op.zero_held(felt.data());
+  const Field times = node_times();
+  double least = std::numeric_limits<double>::infinity();
+  for (std::size_t i = 0; i < felt.size(); ++i) {
+    if (felt[i] != 0 && times[i] > 0) least = std::min(least, times[i]);
+  }
+  return node_times_in_a_step * global_min(model_.comm, least);
+}
+
 double HeatStepper::first_step() const {
   if (stepping_.step > 0) return stepping_.step;
   // For a body of the size L, about L^2 / diffusivity.
   const Space& space = heat_.level().space;
-  Operator<double> conduction = heat_.jacobian();
-  conduction.lumped = {};
-  const Field diagonal = conduction.diagonal();
-  double sum = 0;
-  for (int i = 0; i < space.owned(); ++i) sum += heat_.capacity()[i] / diagonal[i];
+  const Field times = node_times();
+  const double sum = std::accumulate(times.begin(), times.end(), 0.0);
   const auto nodes = static_cast<double>(space.global_size());
   const double crossing = global_sum(model_.comm, sum) * std::pow(nodes, 2.0 / model_.dim - 1);
   return first_share * std::min(crossing, end_ - start_);
@@ -177,7 +213,11 @@ void HeatStepper::restart(double time, double start, double end) {
   double jump = 0;
   for (const int node : heat_.jacobian().held)
     jump = std::max(jump, std::abs(jumped[node] - temperature_[node]));
-  pace.met_a_jump |= global_max(model_.comm, jump) > jump_share * (pace.high - pace.low);
+  const bool jumps = global_max(model_.comm, jump) > jump_share * (pace.high - pace.low);
+  pace.met_a_jump |= jumps;
+  unresolved_ = jumps && !heat_.lagging
+                    ? std::min(resolved_time(jumped), unresolved_share * (end - start))
+                    : 0;
   if (time == start && !(start == 0 && model_.problem.time.starts_steady)) {
     for (const auto& entry : heat_.exchange.flows(temperature_))
       pace.met_a_jump |= entry.second != 0;
@@ -190,7 +230,11 @@ void HeatStepper::restart(double time, double start, double end) {
 }
 
 double HeatStepper::advance(double time, double stop, double longest, Warnings& warnings) {
-  const double least = std::max({least_step_, least_share * (end_ - start_), 1e-13 * time});
+  const double unresolved = time - start_ < unresolved_steps * unresolved_
+                                ? std::min(unresolved_, unresolved_share * (stop - start_))
+                                : 0;
+  const double least =
+      std::max({unresolved, least_step_, least_share * (end_ - start_), 1e-13 * time});
   const double wanted = stepping_.fixed
                             ? stepping_.step
                             : std::min({std::max(pace.step, least), longest, most_step_});

@@ -44,6 +44,8 @@ class HeatStepper {
   void set_time(double time) const;
   void set_tolerance(double low, double high);
   void add_stored(const Field& before, double time_before);
+  [[nodiscard]] Field node_times() const;
+  [[nodiscard]] double resolved_time(const Field& jumped) const;
   [[nodiscard]] double first_step() const;
 
   Heat& heat_;
@@ -55,7 +57,7 @@ class HeatStepper {
   Handle<Vec> tolerances_;  ///< only where the flux lags, which they leave out
   std::optional<CapacityPeaks> peaks_;
   Field before_;  ///< the temperature that the step starts from
-  double start_ = 0, end_ = 0;
+  double start_ = 0, end_ = 0, unresolved_ = 0;
   double least_step_ = 0, most_step_ = 0;  ///< of the flags
   int steps_since_start_ = 0, shortest_steps_ = 0, complaints_ = 0;
 };

@@ -12,6 +12,7 @@ constexpr double conduction_rtol = 1e-4, wave_rtol = 2e-6, lossless_rtol = 2e-5,
                  finest_rtol = 1e-11;
 /// A sine is then followed in some 16 steps, and its peak found to 1e-3.
 constexpr double first_load_share = 0.01;
+/// Unless the flags ask for less, a history has enough rows to be drawn.
 constexpr int least_steps = 20;
 /// Beyond this level of an adaptive study, more steps would cost more than they gain.
 constexpr int finest_level = 8;
@@ -41,8 +42,11 @@ Stepping::Stepping(const Model& model, int level) : fixed(has_fixed_steps(model.
                            ? std::exp2(-0.6 * std::min(level, finest_level))
                            : std::exp2(-level);
   step = share * time.step.value;
-  longest =
-      time.step && (fixed || !model.stores_heat) ? step : share * time.end.value / least_steps;
+  const bool steered = model.stores_heat && (time.rtol.value > conduction_rtol ||
+                                             model.problem.settings.contains("ts_adapt_dt_max"));
+  longest = time.step && (fixed || !model.stores_heat)
+                ? step
+                : share * time.end.value / (steered ? 1 : least_steps);
   const double tighter = share * share * share, first = time.rtol            ? time.rtol.value
                                                         : is_lossless(model) ? lossless_rtol
                                                         : model.flux_lags    ? wave_rtol

@@ -51,7 +51,8 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   const bool searches = start_ratio && StressSearch::needed(*start_ratio, now_.tangent_change);
   // A step of nothing softens the tangent where the start's strain falls short of its stress.
   if (searches) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
-  plain_steps_pay_ &= !equation_.linear();
+  // A linear law gains by them only once its cells are known to be calm.
+  plain_steps_pay_ = !tests_jacobian_ && (!equation_.linear() || most_forces_ > 0);
   if (tests_jacobian_) start_ = u;
   equation_.allow_plain_steps(plain_steps_pay_ && !searches && !verdict_.refinement);
   for (PetscInt iterations = 0, total = 0;; linearised_ = false) {
@@ -297,8 +298,17 @@ void Newton::read_options(const std::string& prefix) {
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   own_forcing_ = !eisenstat_walker && !option_given(prefix, "-ksp_rtol");
   // A plain step moves the stress with the displacement, which differences must not see.
-  if (option_given(prefix, "-snes_test_jacobian")) tests_jacobian_ = true, plain_steps_pay_ = false;
+  if (option_given(prefix, "-snes_test_jacobian")) tests_jacobian_ = true;
   check(SNESGetTolerances(snes_, &verdict_.atol, &verdict_.rtol, nullptr, nullptr, nullptr));
+  asked_rtol_ = verdict_.rtol,
+  own_rtol_ = !option_given(prefix, "-snes_rtol") && verdict_.rigour != Rigour::exact;
+}
+
+void Newton::expect_many(bool fixed_jacobian) {
+  constexpr int sliding_window = 3, kept_steps = 8;  // the first is the number of Fischer's model
+  if (fixed_jacobian && equation_.linear() && !linear_->factorises() &&
+      equation_.contrast() <= benign_contrast && !option_given("", "-ksp_guess_type"))
+    check(KSPSetUseFischerGuess(ksp_, sliding_window, kept_steps));
 }
 
 void Newton::hand_steps_to_snes() {

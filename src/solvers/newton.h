@@ -28,6 +28,12 @@ class Newton {
   /// About how much the tangent will change in the first step. It is 1 unless this is called.
   void expect_change(double change) { now_.tangent_change = change; }
 
+  /// For many solves in a row. A linear one with a fixed Jacobian then starts from the best sum of
+  /// the last steps, and a passing one may stop at the loosest tolerance that is still safe.
+  void expect_many(bool fixed_jacobian);
+  void set_passing(bool passing) {
+    verdict_.rtol = passing && own_rtol_ ? Verdict::loosest_rtol : asked_rtol_;
+  }
   /// The moduli have changed since the last solve.
   void renew_jacobian() { linearised_ = false, change_since_update_ += renewal; }
 
@@ -51,7 +57,9 @@ class Newton {
   Handle<SNES> snes_;
   KSP ksp_ = nullptr;
   std::unique_ptr<LinearSolver> linear_;
-  bool own_forcing_ = true;      ///< no flag sets the linear solver's tolerance
+  bool own_forcing_ = true;  ///< no flag sets the linear solver's tolerance
+  bool own_rtol_ = true;     ///< nor Newton's
+  double asked_rtol_ = 0;
   bool talks_ = false;           ///< it prints a line for each step
   bool linearised_ = false;      ///< the linear solver has had a Jacobian
   bool plain_steps_pay_ = true;  ///< calm cells still gain by them: see equation.h

@@ -140,7 +140,7 @@ void Evolution::solve_at(double time, Moment moment) {
   model_.set_time(time);
   Effort effort;
   try {
-    effort = solver_.follow();
+    effort = solver_.follow(time < next_output() * (1 - same_moment));
   } catch (const Stopped&) {
     throw;
   } catch (const Error& error) {

@@ -7,14 +7,16 @@ from math import isfinite
 from pathlib import Path
 from typing import Callable, NoReturn, Sequence
 
-from .fields import FIELDS, WIDTHS, named_fields
+from .animation import frames, save_animation
+from .fields import FIELDS, WIDTHS, named_fields, worth_drawing
 from .messages import PlotError, report
 from .page import save, use_style
 from .pictures import KINDS, Request, line_names, pictures
-from .results import read_runs
+from .results import read_runs, read_solution
 from .view import View
 
-NUMERIC_OPTIONS = ("--warp", "--range", "--window", "--view", "--slice")
+NUMERIC_OPTIONS = ("--warp", "--range", "--window", "--view", "--slice", "--time")
+ANIMATION_DPI = 120
 
 
 class Parser(argparse.ArgumentParser):
@@ -58,8 +60,8 @@ def plane(text: str) -> tuple[float, ...]:
 
 def make_parser() -> Parser:
     parser = Parser(prog="thermosl-plot", allow_abbrev=False, description=(
-        "Draws the fields, lines, convergence studies and crack fronts in thermosl's results "
-        "folders. The lines and fronts of several runs are overlaid."))
+        "Draws the fields, lines, convergence studies, crack fronts and histories in thermosl's "
+        "results folders. The lines, fronts and histories of several runs are overlaid."))
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER",
                         help="the -output folder of a run")
 
@@ -72,7 +74,11 @@ def make_parser() -> Parser:
     add("--lines", type=names, action="extend", default=[], metavar="NAME,...",
         help="the lines of these names")
     add("--quantities", type=names, action="extend", default=[], metavar="KEY,...",
-        help="of a study, such as tips.0.J")
+        help="of a study or a history, such as tips.0.J")
+    add("--time", type=numbers(1), metavar="T",
+        help="of a run in time: the fields, lines and fronts of this stored time, not the last")
+    add("--animate", action="store_true",
+        help="in place of all else, a GIF of each field over the stored times")
 
     add = parser.add_argument_group("fields").add_argument
     add("--mesh", action="store_true", help="draw the edges of the elements")
@@ -92,7 +98,8 @@ def make_parser() -> Parser:
     add("--label", action="append", default=[], metavar="TEXT",
         help="a run's name in legends; once for each folder (default: the folder's name)")
     add("--format", choices=("png", "pdf", "svg"), default="png", help="default: png")
-    add("--dpi", type=int, default=View.dpi, help="from 30 to 1200 (default: %(default)s)")
+    add("--dpi", type=int,
+        help=f"from 30 to 1200 (default: {View.dpi}, and {ANIMATION_DPI} for --animate)")
     add("--output", type=Path, metavar="FOLDER",
         help="default: each run's own folder, and the first one for overlays")
     return parser
@@ -115,6 +122,10 @@ def read_request(arguments: Sequence[str]) -> Request:
         if kind not in KINDS:
             raise PlotError(f'--only: "{kind}" is not one of {", ".join(KINDS)}.')
     named_fields(options.fields)
+    if options.dpi is None:
+        options.dpi = ANIMATION_DPI if options.animate else View.dpi
+    if options.animate and options.time:
+        raise PlotError("--animate shows every stored time. Leave --time out.")
     if not 30 <= options.dpi <= 1200:
         raise PlotError("--dpi must be from 30 to 1200.")
     if options.range and options.range[0] >= options.range[1]:
@@ -124,6 +135,9 @@ def read_request(arguments: Sequence[str]) -> Request:
         raise PlotError("--window: give the lower left corner and then the upper right.")
 
     runs = read_runs(options.folders, options.label)
+    time = options.time[0] if options.time else None
+    if time is not None:
+        runs = [run.at(time) for run in runs]
     for name in options.lines:
         if name not in line_names(runs):
             raise PlotError(f'--lines: no run has a line "{name}". '
@@ -132,13 +146,13 @@ def read_request(arguments: Sequence[str]) -> Request:
                 window, options.view, options.slice)
     return Request(runs, options.only or list(KINDS), options.fields, options.lines,
                    options.quantities, view, options.range, bool(options.label),
-                   options.output, options.format)
+                   options.output, options.format, time, options.animate)
 
 
 def check_runs(request: Request) -> None:
     for run in request.runs:
         empty = not (run.has_fields or run.lines or run.summary.get("fronts")
-                     or run.summary.get("study", {}).get("levels"))
+                     or run.summary.get("peaks") or run.summary.get("study", {}).get("levels"))
         if run.failure and empty:
             raise PlotError(f"{run.folder} holds no results, since the run failed: {run.failure}.")
         if empty:
@@ -148,9 +162,28 @@ def check_runs(request: Request) -> None:
             report(f"warning: {run.folder}: the run did not converge: {run.failure}.")
 
 
+def animate(request: Request) -> None:
+    for run in request.runs:
+        if len(run.times) < 2 or not run.has_fields:
+            raise PlotError(f"--animate: {run.folder} has no fields at several times. Give "
+                            "thermosl -output_times or -output_every.")
+        last = read_solution(run)
+        usual = [name for name in ("temperature", "von_mises") if name in last.datasets]
+        fields = worth_drawing(last.fields, request.fields or usual, last.values)
+        if not fields:
+            raise PlotError(f"There is nothing to draw for {', '.join(request.fields)} in "
+                            f"{run.folder}.")
+        for field in fields:
+            path = request.path(run, field.name).with_suffix(".gif")
+            save_animation(frames(run, field, request.view, request.limits), path, request.view.dpi)
+            print(os.fsencode(path).decode(errors="replace"), flush=True)
+
+
 def draw(request: Request) -> None:
     check_runs(request)
     use_style()
+    if request.animate:
+        return animate(request)
     drawn: set[str] = set()
     for picture in pictures(request):
         save(picture.figure, picture.path, request.view.dpi)

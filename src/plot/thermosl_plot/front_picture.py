@@ -41,7 +41,7 @@ def draw_along_front(index: int, name: str, of_runs: dict[int, Front], labels: S
                      legend: bool) -> Figure:
     curves = [Curve(position, labels[position], front.distance, front.values[name])
               for position, front in of_runs.items() if name in front.values]
-    figure = draw_curves(f"front {index}", QUANTITIES[name], curves, legend)
+    figure = draw_curves(f"Distance along front {index}", QUANTITIES[name], curves, legend)
     size = max(largest(row) for front in of_runs.values() for other, row in front.values.items()
                if other[0] == name[0])
     low, high = span([curve.values for curve in curves], size)

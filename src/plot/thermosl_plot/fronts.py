@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Reals
 from .messages import PlotError
-from .results import Run
+from .results import Run, read_columns
 
 QUANTITIES = {"K_I": r"$K_\mathrm{I}$", "K_II": r"$K_\mathrm{II}$", "K_III": r"$K_\mathrm{III}$",
               "J": "$J$"}
@@ -30,11 +30,18 @@ class Front:
 def read_fronts(run: Run) -> dict[int, Front]:
     """Gives those that have points, by their number in the summary."""
     try:
-        return {index: read_front(front)
+        return {index: read_front(front if run.frame is None else stored_front(run, index, front))
                 for index, front in enumerate(run.summary.get("fronts", [])) if front.get("points")}
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise PlotError(f'{run.folder / "summary.json"} is damaged: "fronts" does not hold points '
                         "with a position and numbers.") from error
+
+
+def stored_front(run: Run, index: int, last: dict[str, Any]) -> dict[str, Any]:
+    """The front as the summary would have it at one of the stored times."""
+    columns = read_columns(run.file(f"front_{index}.csv"), "distance")
+    rows = [dict(zip(columns, row)) for row in zip(*columns.values())]
+    return last | {"points": [row | {"position": [row[axis] for axis in "xyz"]} for row in rows]}
 
 
 def read_front(front: dict[str, Any]) -> Front:

@@ -32,10 +32,10 @@ def break_at_gaps(distance: Reals, values: Reals) -> tuple[Reals, Reals]:
 def draw_line(name: str, field: Field, curves: Sequence[Curve], legend: bool) -> Figure:
     broken = [Curve(curve.position, curve.label, *break_at_gaps(curve.distance, curve.values))
               for curve in curves]
-    return draw_curves(name, field.label, broken, legend)
+    return draw_curves(f"Distance along {name}", field.label, broken, legend)
 
 
-def draw_curves(name: str, label: str, curves: Sequence[Curve], legend: bool) -> Figure:
+def draw_curves(across: str, label: str, curves: Sequence[Curve], legend: bool) -> Figure:
     figure = Figure(figsize=(4.4, 3.2))
     axes = figure.add_subplot()
     handles = []
@@ -46,7 +46,7 @@ def draw_curves(name: str, label: str, curves: Sequence[Curve], legend: bool) ->
         handles += axes.plot(distance, values, color=COLOURS[curve.position % len(COLOURS)],
                              linestyle=DASHES[curve.position % len(DASHES)],
                              marker="." if alone.any() else "", markevery=alone.tolist())
-    axes.xaxis.label.update(plain(f"Distance along {name}"))
+    axes.xaxis.label.update(plain(across))
     axes.set_ylabel(label)
     axes.margins(x=0.02)
     axes.grid()

@@ -10,15 +10,17 @@ from .field_picture import draw_field
 from .fields import FIELDS, worth_drawing
 from .front_picture import draw_along_front, draw_fronts
 from .fronts import QUANTITIES, read_fronts
+from .history_picture import draw_history, read_history, usual_keys
 from .line_picture import Curve, draw_line
 from .messages import PlotError, report
+from .page import number
 from .results import Run, read_line, read_solution
 from .scene import build_scene
 from .study import read_histories
 from .study_picture import draw_study
 from .view import View
 
-KINDS = ("fields", "lines", "study", "fronts")
+KINDS = ("fields", "lines", "study", "fronts", "history")
 FAILED = "not converged"
 
 
@@ -36,6 +38,8 @@ class Request:
     labelled: bool
     output: Path | None
     format: str
+    time: float | None = None
+    animate: bool = False
 
     @property
     def labels(self) -> list[str]:
@@ -49,6 +53,8 @@ class Request:
         """Names a picture of one run, or with None a picture of them all."""
         if len(self.runs) > 1 and (run is None or self.output):
             stem = f"{run.name if run else 'overlay'}_{stem}"
+        if self.time is not None:
+            stem = f"{stem}_t{self.time:g}"
         folder = self.output or (run or self.runs[0]).folder
         return folder / f"{stem.replace('/', '_')}.{self.format}"
 
@@ -76,6 +82,19 @@ def pictures(request: Request) -> Iterator[Picture]:
                               draw_study(history, FAILED if run.failure else ""), (history.key,))
     if "fronts" in request.kinds:
         yield from front_pictures(request)
+    if "history" in request.kinds and request.time is None:
+        yield from history_pictures(request)
+
+
+def history_pictures(request: Request) -> Iterator[Picture]:
+    histories = [read_history(run) for run in request.runs]
+    usual = (key for history in histories for key in usual_keys(history))
+    for key in dict.fromkeys(request.quantities or usual):
+        curves = [Curve(position, request.labels[position], history["time"], history[key])
+                  for position, history in enumerate(histories) if key in history]
+        if curves:
+            yield Picture(request.path(None, f"history_{key}"),
+                          draw_history(key, curves, request.runs, request.legend), (key,))
 
 
 def line_names(runs: Sequence[Run]) -> list[str]:
@@ -97,9 +116,12 @@ def field_pictures(request: Request, run: Run) -> Iterator[Picture]:
         report(f"warning: {run.folder}: the mesh is too fine to draw on "
                f"{scene.share_too_fine:.0%} of the body. Try --window or a higher --dpi.")
     axisymmetric = run.summary.get("options", {}).get("kinematics") == "axisymmetric"
+    notes = [FAILED] * bool(run.failure)
+    if run.times:
+        notes.append(f"$t$ = {number(run.times[-1 if run.frame is None else run.frame])}")
     for field in fields:
         figure = draw_field(scene, field, solution.values(field), request.limits, axisymmetric,
-                            FAILED if run.failure else "")
+                            ", ".join(notes))
         stem = f"slice_{field.name}" if request.view.plane else field.name
         yield Picture(request.path(run, stem), figure, (field.name, field.dataset))
 

@@ -3,7 +3,7 @@
 import csv
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Sequence
 
@@ -23,6 +23,31 @@ class Run:
     name: str
     label: str
     summary: dict[str, Any]
+    frame: int | None = None  # of a run in time: the stored time that is shown
+
+    @property
+    def times(self) -> list[float]:
+        return [float(entry["time"]) for entry in self.summary.get("series", [])]
+
+    @property
+    def in_time(self) -> bool:
+        return "ts_max_time" in self.summary.get("options", {})
+
+    def at(self, time: float) -> "Run":
+        """The same run at the stored time that lies within a thousandth of this one."""
+        misses = [abs(stored - time) for stored in self.times]
+        if not misses or min(misses) > 1e-3 * abs(time):
+            stored = ", ".join(f"{stored:g}" for stored in self.times) or "none"
+            raise PlotError(f"--time: {self.folder} has not stored t = {time:g}. It has: {stored}. "
+                            "Give thermosl -output_times.")
+        return replace(self, frame=misses.index(min(misses)))
+
+    def file(self, name: str) -> Path:
+        """Of solution.h5, or of a line's or a front's CSV file."""
+        if self.frame is None:
+            return self.folder / name
+        stem = Path(self.summary["series"][self.frame]["name"]).name
+        return self.folder / "series" / f"{stem}.{'h5' if name == 'solution.h5' else name}"
 
     @property
     def failure(self) -> str | None:
@@ -32,11 +57,11 @@ class Run:
 
     @property
     def lines(self) -> list[str]:
-        return list(self.summary.get("lines", []))
+        return list(self.summary.get("lines", [])) * (not self.in_time or bool(self.times))
 
     @property
     def has_fields(self) -> bool:
-        return (self.folder / "solution.h5").exists()
+        return self.file("solution.h5").exists()
 
 
 @dataclass(frozen=True)
@@ -61,8 +86,10 @@ def read_runs(folders: Sequence[Path], labels: Sequence[str]) -> list[Run]:
         raise PlotError(f"Give --label once for each folder: there are {len(folders)} folders "
                         f"and {len(labels)} labels.")
     names = distinct_names(folders)
-    return [Run(folder, name, label, read_summary(folder))
+    runs = [Run(folder, name, label, read_summary(folder))
             for folder, name, label in zip(folders, names, labels or names)]
+    # A run in time that did not finish has only its series.
+    return [run.at(run.times[-1]) if run.failure and run.times else run for run in runs]
 
 
 def distinct_names(folders: Sequence[Path]) -> list[str]:
@@ -90,7 +117,8 @@ def read_summary(folder: Path) -> dict[str, Any]:
     if not isinstance(summary, dict):
         raise PlotError(f"{path} is not a summary that thermosl wrote.")
     check_format(path, summary.get("format"))
-    for key, kind in (("lines", list), ("options", dict), ("study", dict), ("fronts", list)):
+    for key, kind in (("lines", list), ("options", dict), ("study", dict), ("fronts", list),
+                      ("series", list)):
         if not isinstance(summary.get(key, kind()), kind):
             raise PlotError(f'{path} is damaged: "{key}" has the wrong type.')
     return summary
@@ -105,8 +133,11 @@ def check_format(path: Path, found: object) -> None:
 
 
 def read_line(run: Run, name: str) -> dict[str, Reals]:
-    """Gives each column of NAME.csv by its heading."""
-    path = run.folder / f"{name}.csv"
+    return read_columns(run.file(f"{name}.csv"), "distance")
+
+
+def read_columns(path: Path, first: str) -> dict[str, Reals]:
+    """Gives each column of a CSV file by its heading."""
     try:
         with path.open(encoding="utf-8", newline="") as file:
             header, *rows = filter(None, csv.reader(file))
@@ -114,25 +145,30 @@ def read_line(run: Run, name: str) -> dict[str, Reals]:
         columns = dict(zip(header, table.reshape(len(rows), len(header)).T))
     except (ValueError, csv.Error) as error:
         raise PlotError(f"{path} is damaged: it is not a header above rows of numbers.") from error
-    if "distance" not in columns:
-        raise PlotError(f'{path} is damaged: it has no column "distance".')
+    if first not in columns:
+        raise PlotError(f'{path} is damaged: it has no column "{first}".')
     return columns
 
 
 def read_solution(run: Run) -> Solution:
-    path = run.folder / "solution.h5"
+    path = run.file("solution.h5")
     try:
-        with h5py.File(path, "r") as file:
+        with h5py.File(path, "r") as file, h5py.File(mesh_path(path, file), "r") as mesh:
             check_format(path, integer_attribute(file, "format"))
             solution = Solution(
                 integer_attribute(file, "dimension"), integer_attribute(file, "degree"),
-                np.asarray(file["geometry"], dtype=float), np.asarray(file["topology"], dtype=int),
+                np.asarray(mesh["geometry"], dtype=float), np.asarray(mesh["topology"], dtype=int),
                 {name: np.asarray(file[name], dtype=float)
                  for name in {field.dataset for field in FIELDS} if name in file})
         check_solution(solution)
     except (OSError, KeyError, ValueError, TypeError) as error:
         raise PlotError(f"{path} cannot be read: {error}") from error
     return solution
+
+
+def mesh_path(path: Path, file: h5py.File) -> Path:
+    name = file.attrs.get("mesh", path.name)
+    return path.with_name(name.decode() if isinstance(name, bytes) else name)
 
 
 def integer_attribute(file: h5py.File, name: str) -> int:
