@@ -61,6 +61,7 @@ Schedule::Schedule(const Model& model, double theta)
   model.for_formulas([&](const Expression& formula, const std::vector<Part>& parts) {
     if (formula.has_time()) add_signals(formula, parts, theta);
   });
+  double last_jump = 0;
   for (Corner& corner : corners_) {
     const double near = beside_corner * (corner.time > 0 ? corner.time : end_);
     for (const Signal& s : signals_) {
@@ -69,6 +70,7 @@ Schedule::Schedule(const Model& model, double theta)
       if (std::abs(after - before) > least_jump * s.range)
         corner.jumps = true, corner.felt_at_once |= s.felt_at_once;
     }
+    corner.last_jump = last_jump = corner.jumps ? corner.time : last_jump;
   }
 }
 

@@ -16,9 +16,12 @@ class Schedule {
     double time;
     bool jumps = false;
     bool felt_at_once = false;  ///< the jump is one that results follow without delay
+    double last_jump = 0;
   };
   /// The last one up to this time, and the first one after it.
   [[nodiscard]] std::pair<Corner, Corner> around(double time) const;
+  /// Up to this time; or the start.
+  [[nodiscard]] double last_jump(double time) const { return around(time).first.last_jump; }
   [[nodiscard]] const std::vector<Corner>& corners() const { return corners_; }
   /// The longest step from `start`, of at most `step`, in which no formula leaves a straight line
   /// by more than this share of its range. It must not pass a corner.

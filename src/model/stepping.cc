@@ -12,6 +12,8 @@ constexpr double conduction_rtol = 1e-4, wave_rtol = 2e-6, lossless_rtol = 2e-5,
                  finest_rtol = 1e-11;
 /// A sine is then followed in some 16 steps, and its peak found to 1e-3.
 constexpr double first_load_share = 0.01;
+/// A scheme of high order could take longer steps, but a peak could not be found between them.
+constexpr double first_share_of_age = 0.5;
 /// Unless the flags ask for less, a history has enough rows to be drawn.
 constexpr int least_steps = 20;
 /// Beyond this level of an adaptive study, more steps would cost more than they gain.
@@ -53,6 +55,7 @@ Stepping::Stepping(const Model& model, int level) : fixed(has_fixed_steps(model.
                                                                              : conduction_rtol;
   rtol = std::max(tighter * first, std::min(first, finest_rtol)), atol = tighter * time.atol.value;
   load_share = share * share * first_load_share;
+  share_of_age = share * first_share_of_age;
 }
 
 }  // namespace thermosl

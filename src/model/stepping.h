@@ -11,10 +11,11 @@ bool is_lossless(const Model& model);
 struct Stepping {
   Stepping(const Model& model, int level);
 
-  bool fixed;         ///< the flags ask for steps of one length
-  double step;        ///< that length, or else the first step of heat; 0 if there is none
-  double longest;     ///< of any step
-  double rtol, atol;  ///< the error of a step of heat; the first is a share of its range
+  bool fixed;           ///< the flags ask for steps of one length
+  double step;          ///< that length, or else the first step of heat; 0 if there is none
+  double longest;       ///< of any step
+  double share_of_age;  ///< nor, with a capacity, longer than this share of the time since a jump
+  double rtol, atol;    ///< the error of a step of heat; the first is a share of its range
   double load_share;  ///< of its range, by which a formula may leave a straight line within a step
 };
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/stop.h"
+#include "base/subnormals.h"
 #include "solvers/linear_solver.h"
 #include "study/refinement.h"
 
@@ -54,6 +55,7 @@ Evolution::Evolution(Step& step, Solver& solver, Record& record, const std::vect
       schedule_(model_, typical_temperature(step.solution)) {}
 
 void Evolution::run(const std::vector<Observer*>& observers) {
+  [[maybe_unused]] const FlushSubnormals flushed;
   observers_ = observers;
   course_.end = model_.problem.time.end.value;
   if (solver_.stepper) solver_.stepper->pace = course_.pace;
@@ -97,8 +99,13 @@ double Evolution::next_output() const {
 }
 
 double Evolution::advance(const Schedule::Corner& last, const Schedule::Corner& next, double stop) {
-  const double now = course_.time, room = std::min(stepping_.longest, stop - now);
+  const double now = course_.time, age = now - schedule_.last_jump(now);
   HeatStepper* stepper = solver_.stepper.get();
+  const bool young =
+      stepper && !stepping_.fixed && age > 1e3 * beside_jump * (now - age > 0 ? now : course_.end);
+  const double most = young ? std::min(stepping_.longest, stepping_.share_of_age * age)
+                            : stepping_.longest,
+               room = std::min(most, stop - now);
   if (stepper && std::exchange(stretch_, last.time) != last.time)
     stepper->restart(now, last.time, next.time);
   const double hoped = stepper && !stepping_.fixed ? std::min(room, stepper->pace.step) : room;
@@ -109,7 +116,7 @@ double Evolution::advance(const Schedule::Corner& last, const Schedule::Corner& 
         Trouble::unresolved_load,
         "A formula varies too quickly for the fixed steps. Lower -ts_dt, or let the steps adapt.");
   }
-  const double longest = allowed < hoped && !stepping_.fixed ? allowed : stepping_.longest;
+  const double longest = allowed < hoped && !stepping_.fixed ? allowed : most;
   if (stepper) {
     const Stage stage("Heat", seconds_.heat);
     return stepper->advance(now, stop, longest, warnings_);
