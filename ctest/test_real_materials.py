@@ -92,7 +92,8 @@ def test_tables_as_spreadsheets_save_them(solve, tmp_path, content):
 @pytest.mark.parametrize("content, advice", [
     ("0,1\n2,3\n1,2\n", "k.csv:3: the first column must rise"), ("0,1\n0,2\n", "For a jump"),
     ("0,1,2\n1,2,3\n", "k.csv:1"), ("0,1\n1,2 W\n", "k.csv:2"), ("T,k\n0,1\n", "two rows"),
-    ('0,1\n"1,000",2\n', "thousands"), ("0,1\n1,\n2,3\n", "k.csv:2")])
+    ('0,1\n"1,000",2\n', "thousands"), ("0,1\n1,\n2,3\n", "k.csv:2"),
+    ("0,1\n#N/A,2\n2,3\n", "k.csv:2"), ("0;1\n2;3\nSource: a, b\n", "k.csv:3")])
 def test_a_wrong_table_is_refused_by_its_line(solve, tmp_path, content, advice):
     (tmp_path / "k.csv").write_text(content)
     assert advice in solve(f"-table_k {tmp_path / 'k.csv'}", config="nafems_t2", status=2).stderr
@@ -101,6 +102,12 @@ def test_a_wrong_table_is_refused_by_its_line(solve, tmp_path, content, advice):
 def test_a_table_is_constant_beyond_its_ends_with_a_warning(solve):
     run = solve("-table_k 0,1,0.5,1 -conductivity k(theta)", config="rising_conductivity", ranks=3)
     assert run["points.middle.temperature"] == approx(0.5) and "from 0 to 0.5" in run.stderr
+
+
+def test_a_table_need_not_hold_the_first_guess(solve):
+    run = solve("-table_k 90,1,200,1 -conductivity k(theta) -bc_left_heat_flux 10 "
+                "-bc_right_film_coefficient 0.1 -bc_right_ambient_temperature 0")
+    assert run["extremes.temperature.max"] == approx(110) and not run.stderr
 
 
 @pytest.mark.parametrize("mistake, status, advice", [

@@ -1,6 +1,6 @@
 """Heat in time: published problems, the order of each scheme, and the balance of heat."""
 
-from math import cos, erfc, exp, log2, pi, sin, sqrt
+from math import acos, cos, erfc, exp, log2, pi, sin, sqrt
 
 import numpy as np
 import pytest
@@ -129,11 +129,49 @@ def test_a_mesh_too_coarse_for_the_first_instants_is_warned_of(solve, load):
 @pytest.mark.parametrize("pulse, heat", [
     ("t>70&&t<70.00001?1e5:0", 1), ("abs(t/3-11)<1e-7?1e7:0", 6), ("spike(t)", 1),
     ("1e4*exp(-((t-41.3)/1e-4)^2)", sqrt(pi)), ("t/10-floor(t/10)<1e-6?1e5:0", 10),
-    ("max(0,1e3-1e6*abs(t-55))", 1)])
+    ("max(0,1e3-1e6*abs(t-55))", 1),
+    ("sin(pi*t/20)^20000", 100 / sqrt(1e4 * pi)),
+    ("sin(0.2*pi*t)>0.9999999", 100 * acos(0.9999999) / pi),
+    ("sin(t)+sin(t-0.2)>2*cos(0.1)-1e-6", 32 * acos(1 - 0.5e-6 / cos(0.1)))])
 def test_no_pulse_is_stepped_over(solve, pulse, heat):
     run = solve(f"{UNIT} -heat_source {pulse} -ts_max_time 100 -output_fields false "
                 "-table_spike 0,0,20,0,20.001,1000,20.002,0,100,0")
     assert run["extremes.temperature.max"] == approx(heat, rel=1e-3) and not run.stderr
+
+
+def test_a_spot_that_crosses_the_body_in_a_moment_leaves_its_heat(solve):
+    run = solve(f"{WALL} {UNIT} -dm_refine 1 -heat_source 8*(abs(x-(t-217))<0.125) "
+                "-ts_max_time 600 -ts_rtol 1e-3 -output_fields false")
+    assert run["heat_stored"] == approx(0.25, rel=5e-3)
+
+
+def test_the_peak_under_a_moving_load_is_found(solve):
+    run = solve(f"{WALL} {SOLID} -temperature 100*exp(-((x-t)/0.02)^2) -ts_max_time 1 "
+                "-bc_left_ux 0 -bc_bottom_uy 0 -point_a 0.425,0 -output_fields false")
+    peak = run["peaks.points.a.temperature"]
+    assert (peak["max"], peak["time_of_max"]) == approx((100, 0.425), rel=2e-3)
+
+
+@pytest.mark.parametrize("heat", ["-temperature 1000*t", f"{UNIT} -heat_source 1000"])
+def test_a_peak_of_the_expansion_in_theta_is_found(solve, heat):
+    run = solve(f"{SOLID} {heat} -table_a 0,1,700,1,720,2,740,1,1000,1 -expansion a(theta) "
+                "-poisson 0 -kinematics plane_stress -bc_left_ux 0 -bc_right_ux 0 -bc_top_uy 0 "
+                "-ts_max_time 1 -output_fields false")
+    assert run["peaks.extremes.principal_stress.min.min"] == approx(-1440, rel=3e-3)
+
+
+def test_an_axial_force_in_time(solve):
+    run = solve("-kinematics generalized_plane_strain -young 1 -poisson 0.3 -axial_force sin(t) "
+                "-bc_left_ux 0 -bc_bottom_uy 0 -point_a 1,1 -ts_max_time 2")
+    assert run.history["points.a.stress.zz"] == approx(np.sin(run.history["time"]), abs=1e-8)
+
+
+def test_a_source_that_waves_start_with_is_warned_of_and_an_even_one_is_no_layer(solve):
+    waves = f"{UNIT} -relaxation_time 1 -ts_max_time 1 -bc_left_heat_flux 0"
+    run = solve(f"{waves} -heat_source 1")
+    assert run["heat_stored"] == approx(exp(-1), rel=1e-3) and "(t > 0)" in run.stderr
+    run = solve(f"{waves} -heat_source (t>0)*(t<0.001) -relaxation_time 0")
+    assert run["heat_stored"] == approx(0.001) and not run.stderr
 
 
 @each_setup
@@ -186,6 +224,15 @@ def test_a_crack_that_heat_shuts_and_opens_again(solve, ranks, solver):
     assert solve(cycle)["warning_kinds"] == ["faces_overlap"]
 
 
+def test_steps_go_on_once_a_direct_solver_has_taken_over(solve):
+    run = solve(f"-dm_plex_box_faces 1,100 -dm_refine 3 {SOLID} -temperature t*x*y -ts_max_time 1 "
+                "-ts_dt 0.25 -bc_left_ux 0 -bc_left_uy 0 -accept coarse_degree", solver="multigrid")
+    history = run.history
+    assert "takes over" in run.stdout
+    assert history["extremes.displacement.max"] == approx(
+        history["time"] * run["extremes.displacement.max"], rel=1e-6)
+
+
 def test_a_front_in_time_is_the_plane_tip(solve):
     quench = (f"{UNIT} {SOLID} -young 1-0.3*theta -crack_segment 0,0,0.5,0 -crack_symmetry bottom "
               "-degree 2 -refine_tips 3 -bc_top_uy 0 -bc_right_ux 0 -ts_max_time 0.1 "
@@ -213,6 +260,8 @@ def test_the_bar_on_a_peak_covers_the_mesh_and_the_steps(solve, more):
     (f"{UNIT} -ts_type rk", 2, "Give bdf"), (f"{UNIT} -ts_type nonsense", 2, "nonsense"),
     (f"{UNIT} -ts_type cn -heat_capacity 1+theta", 2, "midpoint"),
     (f"{UNIT} -ts_adapt_type none", 2, "-ts_dt"),
+    (f"{UNIT} -ts_type theta -ts_theta_theta 0.1", 2, "unstable"),
+    (f"{UNIT} -bc_left_temperature 1/(t-0.5)", 2, "not finite when t = 0.5"),
     (f"{UNIT} -relaxation_time 1 -conductivity_rate 1", 2, "two different laws"),
     (f"{UNIT} -initial_temperature steady", 2, "Nothing anchors"),
     (f"{UNIT} -line_history 0,0,1,1", 2, "history.csv"),

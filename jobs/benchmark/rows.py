@@ -14,7 +14,7 @@ OPERATOR_BYTES_PER_CELL = 112
 GENERAL_OPTIONS = ("-limit_a", "0.7", "-limit_beta", "0.03", "-refine_tips", "4",
                    "-lambda", "1+0.5*x*y", "-mu", "1+0.25*sin(pi*x)*cos(pi*y)")
 # As the peer's steps, these keep the error in the peak of K below 0.1%.
-QUENCH_OPTIONS = ("-ts_type", "arkimex", "-ts_rtol", "1e-2")
+QUENCH_OPTIONS = ("-ts_type", "arkimex", "-ts_rtol", "1e-1", "-ts_dt", "0.004")
 
 
 class Measurement(NamedTuple):

@@ -126,7 +126,8 @@ void Examiner::conclude(const Step& step) {
   }
   check_waves();
   // A pulse may be off at every moment that was examined.
-  const auto corners = Schedule(model_, 0).corners();
+  Warnings repeated = warnings_.draft();
+  const auto corners = Schedule(model_, 0, repeated).corners();
   const std::size_t stretches = corners.size() - 1, count = std::min(stretches, most_load_times);
   for (std::size_t k = 0; k < count; ++k) {
     const std::size_t i = k * stretches / count;

@@ -88,13 +88,6 @@ class Printer : public Observer {
     if (model_.stores_heat && Stepping(model_, 0).fixed && !record_.is_study())
       say(model_.comm,
           "Note: the steps are fixed, so nothing bounds their error. A study measures it.");
-    if (model_.flux_lags && !model_.problem.time.starts_steady &&
-        any_nonzero(model_, Material::heat_source, Material::heat_source)) {
-      say(model_.comm,
-          "Note: waves of heat start at rest, so at first the flux carries away any source that is "
-          "on at "
-          "t = 0. To switch one on, multiply it by (t > 0).");
-    }
   }
 
   std::optional<Clock> clock_;

@@ -9,16 +9,20 @@ namespace {
 /// The second difference of the temperature between nodes, as a share of its range. An eighth of it
 /// is the error of a straight line; higher degrees bear more.
 constexpr double allowed_if_linear = 0.15, allowed_if_curved = 0.3;
+/// A cell across which it falls by a lesser share holds no layer.
+constexpr double least_drop = 0.05;
 
 /// The curvature is (C dtheta/dt - g) / k, and lies across the boundary.
 double second_difference(const Solution& solution, int cell, const MappedPoint& point,
-                         const Vector3& normal) {
+                         const Vector3& normal, double range) {
   const Space& space = solution.level.space;
   const Material& material = solution.model.material(space.forest->cells()[cell].tree);
   if (!material[Material::conductivity_rate].zero() || !material[Material::relaxation_time].zero())
     return 0;
-  const Place place{
-      point.x, CellField(space, cell, solution.temperature.data(), 1).value(point.reference)[0]};
+  const CellField temperature(space, cell, solution.temperature.data(), 1);
+  const auto [low, high] = std::ranges::minmax(temperature.nodal);
+  if (high[0] - low[0] < least_drop * range) return 0;
+  const Place place{point.x, temperature.value(point.reference)[0]};
   std::array<double, 6> k{};
   conductivity_at(material, place, space.dim, k.data());
   double across = 0, fineness = 0, most = 0;
@@ -50,7 +54,8 @@ void check_thermal_layers(const Solution& solution, double range, Warnings& warn
       for_face_points(space, boundary.parts, gauss(1), false,
                       [&](int cell, const MappedPoint& point, const Vector3& area) {
                         if (length(area) == 0) return;
-                        const double here = second_difference(solution, cell, point, unit(area));
+                        const double here =
+                            second_difference(solution, cell, point, unit(area), range);
                         sums[0] += length(area) * here * here, sums[1] += length(area) * here;
                       });
     });

@@ -93,7 +93,7 @@ Iterations Solver::solve_mechanics(bool talks) {
   if (!solution_.model.free_axially) return each_trial();
   constexpr double start_rtol = 1e-2;
   return balance_axial_force(mechanics, solution_.displacement,
-                             solution_.model.problem.axial_force.value,
+                             solution_.model.problem.axial_force.value({}),
                              sequencing_ ? start_rtol : Verdict::loosest_rtol / 10, each_trial);
 }
 
@@ -114,6 +114,7 @@ Iterations Solver::start_heat() {
   const bool steady = solution_.model.problem.time.starts_steady.value;
   Iterations done;
   if (steady) {
+    const Unwatched trials(*solution_.model.problem.scope);
     Heat before(solution_.model, solution_.level, nullptr, true);
     done = HeatSolver(before, temperature, multigrid_, sequencing_, rigour_)
                .solve(solution_.started.has_value());

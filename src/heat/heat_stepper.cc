@@ -13,6 +13,9 @@ constexpr double least_share = 1e-9;
 /// After a jump, so many steps are at least as long as the mesh resolves, but no more than this
 /// share of the way to the next stop.
 constexpr double unresolved_steps = 3, unresolved_share = 0.05;
+constexpr double most_crowding = 20;
+/// BDF starts anew with a step of this share of those that it remembers, which fade by the second.
+constexpr double stale_share = 0.3, fading = 0.7;
 /// So many such steps in a row, or so many that a formula has complained of, end the run.
 constexpr int most_shortest_steps = 30, most_complaints = 30, most_rejections = 60;
 /// A held temperature jumps if it changes by this share of the range at once.
@@ -102,7 +105,7 @@ void HeatStepper::choose_scheme() {
                            : is_lossless(model_)        ? TSTHETA
                                                         : TSBDF;
   reading_petsc_options([&] { check(TSSetType(ts_, type.c_str())); });
-  if (is(ts_, TSBDF)) check(TSBDFSetOrder(ts_, heat_.lagging || stepping_.fixed ? 2 : 3));
+  if (is(ts_, TSBDF)) check(TSBDFSetOrder(ts_, heat_.lagging || stepping_.fixed ? 2 : 4));
   if (is(ts_, TSARKIMEX)) check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
   check(TSSetEquationType(ts_, TS_EQ_IMPLICIT));
   check(TSSetMaxTime(ts_, model_.problem.time.end.value));
@@ -113,6 +116,7 @@ void HeatStepper::choose_scheme() {
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));
   check(TSAdaptSetType(adapt, stepping_.fixed ? TSADAPTNONE : TSADAPTBASIC));
+  check(TSAdaptSetStepLimits(adapt, 0, std::numeric_limits<double>::max()));
   // A mean over the nodes would overlook a thin layer.
   if (!option_given("", "-ts_adapt_wnormtype"))
     check(PetscOptionsSetValue(nullptr, "-ts_adapt_wnormtype", "infinity"));
@@ -128,6 +132,14 @@ void HeatStepper::check_scheme() const {
   const auto schemes = {TSBDF, TSBEULER, TSCN, TSTHETA, TSALPHA, TSARKIMEX};
   if (std::none_of(schemes.begin(), schemes.end(), [&](const char* name) { return is(ts_, name); }))
     refuse(": heat here needs an implicit scheme that solves each of its stages");
+  PetscReal theta = 1;
+  PetscInt order = 1;
+  if (is(ts_, TSTHETA)) check(TSThetaGetTheta(ts_, &theta));
+  if (is(ts_, TSBDF)) check(TSBDFGetOrder(ts_, &order));
+  if (theta < 0.5) throw InputError("-ts_theta_theta: below 0.5 the scheme is unstable for heat.");
+  if (order > 2 && heat_.lagging && stepping_.fixed)
+    throw InputError(
+        "-ts_bdf_order: beyond 2, fixed steps let waves of heat grow. Let the steps adapt.");
   PetscBool endpoint = is(ts_, TSCN) ? PETSC_TRUE : PETSC_FALSE;
   if (is(ts_, TSTHETA)) check(TSThetaGetEndpoint(ts_, &endpoint));
   if (endpoint && (model_.changes(Material::heat_capacity, Material::specific_heat) ||
@@ -150,7 +162,10 @@ void HeatStepper::set_tolerance(double low, double high) {
   // An error within a peak of the capacity is that much larger once it has left the peak.
   const double contrast = peaks_ ? peaks_->contrast(low, high) : 1;
   low = std::min(low, pace.low), high = std::max(high, pace.high);
-  const double error = (stepping_.rtol * (high - low) + stepping_.atol) / contrast +
+  // An insulated body forgets nothing, so a long run gives each of its steps less.
+  const double crowding =
+      heat_.lagging ? 1 : std::clamp(pace.steps / stepping_.usual_steps, 1.0, most_crowding);
+  const double error = (stepping_.rtol * (high - low) + stepping_.atol) / contrast / crowding +
                        1e-13 * std::max(-low, high) + 1e-300;
   newton_.least_range = high - low;
   if (peaks_) newton_.tolerance = std::max(stepping_.rtol / contrast / contrast, 1e-10);
@@ -198,7 +213,7 @@ double HeatStepper::first_step() const {
 }
 
 void HeatStepper::restart(double time, double start, double end) {
-  start_ = start, end_ = end, steps_since_start_ = 0;
+  start_ = start, end_ = end, steps_since_start_ = 0, longest_kept_ = 0;
   const auto widen = [&](std::pair<double, double> range) {
     pace.low = std::min(pace.low, range.first), pace.high = std::max(pace.high, range.second);
   };
@@ -241,6 +256,9 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   double step = step_towards(stop - time, wanted, stepping_.fixed);
   // After a restart, ARKIMEX takes a step of another scheme before its own.
   if (steps_since_start_++ == 0 && is(ts_, TSARKIMEX)) step = std::min(step, (stop - time) / 16);
+  // Steps far longer than this one would blind BDF's estimate of its error.
+  if (is(ts_, TSBDF) && !stepping_.fixed && wanted < stale_share * longest_kept_)
+    check(TSRestartStep(ts_)), longest_kept_ = 0;
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));
   if (!stepping_.fixed)
@@ -280,6 +298,8 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   const auto [low, high] = range_over(heat_.level().space, temperature_);
   pace.low = std::min(pace.low, low), pace.high = std::max(pace.high, high);
   add_stored(before_, time);
+  ++pace.steps;
+  longest_kept_ = std::max(reached - time, fading * longest_kept_);
   return reached;
 }
 

@@ -17,6 +17,7 @@ struct Pace {
   double low = std::numeric_limits<double>::infinity(), high = -low;
   double stored = 0;        ///< the heat that a unit thickness has gained
   bool met_a_jump = false;  ///< of a held temperature, or of the inflow at the start
+  int steps = 0;
 };
 
 /// All of it is collective.
@@ -57,7 +58,7 @@ class HeatStepper {
   Handle<Vec> tolerances_;  ///< only where the flux lags, which they leave out
   std::optional<CapacityPeaks> peaks_;
   Field before_;  ///< the temperature that the step starts from
-  double start_ = 0, end_ = 0, unresolved_ = 0;
+  double start_ = 0, end_ = 0, unresolved_ = 0, longest_kept_ = 0;
   double least_step_ = 0, most_step_ = 0;  ///< of the flags
   int steps_since_start_ = 0, shortest_steps_ = 0, complaints_ = 0;
 };

@@ -73,7 +73,7 @@ std::pair<double, double> Mechanics::totals(const Field& displacement) const {
     for (std::size_t s = 0; s < stretches.size(); ++s)
       work -= springs->stiffness[s] * stretches[s] * stretches[s] / 2;
   }
-  const double axial_work = model_.problem.axial_force.value * solid.axial_strain;
+  const double axial_work = model_.problem.axial_force.value({}) * solid.axial_strain;
   return {model_.thickness * (global_sum(model_.comm, sum_of(energy) - work) - axial_work),
           global_max(model_.comm, largest(ratio))};
 }

@@ -59,6 +59,26 @@ void check_material(const Model& model, const Material& m) {
   }
 }
 
+void warn_of_start(const Model& model, Warnings& warnings) {
+  const Given<bool>& steady = model.problem.time.starts_steady;
+  for (int tree = 0; tree < model.mesh().trees(); ++tree) {
+    const Material& m = model.material(tree);
+    if (steady && !m[M::conductivity_rate].zero()) {
+      warnings.add(
+          steady.origin +
+          " steady is Fourier's steady state. Under -conductivity_rate a gradient keeps adding to "
+          "the flux, so the temperature will as a rule drift from it.");
+    }
+    if (steady || !any_nonzero(m, M::conductivity_rate, M::relaxation_time)) continue;
+    const Vector3 x = model.mesh().maps[tree](0.9 * Part().middle(model.dim));
+    if (m[M::heat_source].at({x, m[M::initial_temperature](x)}) == 0) continue;
+    warnings.add(
+        m[M::heat_source].origin() +
+        " is on at t = 0, where waves of heat start at rest. So it counts as having been on "
+        "before, and the body gains less than it gives. To switch it on, multiply it by (t > 0).");
+  }
+}
+
 }  // namespace
 
 void check_heat_in_time(Model& model, Warnings& warnings) {
@@ -83,6 +103,7 @@ void check_heat_in_time(Model& model, Warnings& warnings) {
     if (const Expression* idle = m.any(M::relaxation_time, M::initial_temperature))
       warnings.add(idle->origin() + " has no effect, because " + why);
   }
+  if (model.flux_lags) warn_of_start(model, warnings);
   const TimeOptions& time = model.problem.time;
   for (const std::string& origin :
        {time.starts_steady.origin, model.in_time ? time.rtol.origin : "",

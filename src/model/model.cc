@@ -89,6 +89,7 @@ void Model::for_formulas(
       if (formula) visit(formula, bodies[m]);
     }
   }
+  visit(problem.axial_force.value, bodies[0]);
   for (const Boundary& boundary : boundaries) {
     for (const auto& formulas : {boundary.conditions.thermal(), boundary.conditions.mechanical()}) {
       for (const Expression* formula : formulas) {

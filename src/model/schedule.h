@@ -1,15 +1,16 @@
 // What the formulas do in time, so that no step passes over it. It is the same on every rank.
 #pragma once
 
-#include "model/model.h"
+#include "model/passages.h"
+#include "model/time_samples.h"
 
 namespace thermosl {
 
 class Schedule {
  public:
   /// `theta` stands for the temperature in formulas. Throws InputError if there are too many
-  /// corners.
-  Schedule(const Model& model, double theta);
+  /// corners, or if a formula has no value at some time.
+  Schedule(const Model& model, double theta, Warnings& warnings);
 
   /// A time at which some formula has a kink or a jump. The run's start and end count too.
   struct Corner {
@@ -24,7 +25,7 @@ class Schedule {
   [[nodiscard]] double last_jump(double time) const { return around(time).first.last_jump; }
   [[nodiscard]] const std::vector<Corner>& corners() const { return corners_; }
   /// The longest step from `start`, of at most `step`, in which no formula leaves a straight line
-  /// by more than this share of its range. It must not pass a corner.
+  /// by more than this share of its range. Nor does a load move far. It must not pass a corner.
   [[nodiscard]] double longest_step(double start, double step, double share) const;
 
  private:
@@ -35,16 +36,21 @@ class Schedule {
     bool felt_at_once;
     std::vector<double> values{};  ///< at the samples
     double range = 0;              ///< of its formula, over all its places
+    double area = 0;  ///< between it and its first value: the largest of all its places
   };
-  void find_corners(const Expression& formula);
+  void add_passages(const Expression& formula, const std::vector<Part>& parts, double theta,
+                    Warnings& warnings);
   void add_signals(const Expression& formula, const std::vector<Part>& parts, double theta);
-  [[nodiscard]] double value_of(const Expression& formula, const Place& place, double time) const;
+  [[nodiscard]] double value_of(const Signal& signal, double time) const {
+    return value_at_time(model_, *signal.formula, signal.place, time);
+  }
 
   const Model& model_;
   const double end_;
   std::vector<double> samples_;  ///< times, ascending
   std::vector<Corner> corners_;
   std::vector<Signal> signals_;
+  std::vector<Passage> passages_;
 };
 
 }  // namespace thermosl

@@ -16,6 +16,7 @@ constexpr double first_load_share = 0.01;
 constexpr double first_share_of_age = 0.5;
 /// Unless the flags ask for less, a history has enough rows to be drawn.
 constexpr int least_steps = 20;
+constexpr double first_usual_steps = 60;
 /// Beyond this level of an adaptive study, more steps would cost more than they gain.
 constexpr int finest_level = 8;
 
@@ -56,6 +57,7 @@ Stepping::Stepping(const Model& model, int level) : fixed(has_fixed_steps(model.
   rtol = std::max(tighter * first, std::min(first, finest_rtol)), atol = tighter * time.atol.value;
   load_share = share * share * first_load_share;
   share_of_age = share * first_share_of_age;
+  usual_steps = first_usual_steps / share;
 }
 
 }  // namespace thermosl

@@ -16,6 +16,7 @@ struct Stepping {
   double longest;       ///< of any step
   double share_of_age;  ///< nor, with a capacity, longer than this share of the time since a jump
   double rtol, atol;    ///< the error of a step of heat; the first is a share of its range
+  double usual_steps;   ///< beyond so many, the tolerance falls in proportion
   double load_share;  ///< of its range, by which a formula may leave a straight line within a step
 };
 

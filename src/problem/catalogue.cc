@@ -64,7 +64,7 @@ Section mesh_options() {
         [](Problem& p, Value& v) { p.thickness = v.given(v.number(0, unbounded, false)); }},
        {"axial_force", "F", "0",
         "In generalized plane strain, the force along z that sets the uniform strain zz",
-        [](Problem& p, Value& v) { p.axial_force = v.given(v.number(-unbounded, unbounded)); }}}};
+        [](Problem& p, Value& v) { p.axial_force = v.given(v.in_time()); }}}};
 }
 
 Section material_options() {
@@ -170,11 +170,7 @@ Section boundary_options() {
     section.options.push_back(
         {"bc_NAME_force_" + axis, "F", "",
          "Total force along " + axis + ": at a point, or spread evenly over a group",
-         [d](Problem& p, Value& v) {
-           Expression& force = v.entry(p.conditions).value.force[d] = v.expression();
-           if (force.has_position())
-             v.refuse("a total force is a number or a formula in t, not one in x, y or z.");
-         }});
+         [d](Problem& p, Value& v) { v.entry(p.conditions).value.force[d] = v.in_time(); }});
   }
   add("un", "Held displacement along the outward normal: a roller",
       &Conditions::normal_displacement);

@@ -151,7 +151,8 @@ struct Problem {
   int degree = 1;
   Given<int> quadrature_points;
   Given<Kinematics> kinematics;
-  Given<double> thickness, axial_force;
+  Given<double> thickness;
+  Given<Expression> axial_force;
   Given<bool> projected_dilatation, crack_contact;
   Material material;
   ByName<Material> regions;

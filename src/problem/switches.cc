@@ -30,7 +30,7 @@ struct SwitchFinder {
     if (formula.find('t') == std::string::npos) return;
     try {
       Expression value(formula, origin, scope);
-      if (value.has_time() && value.uniform())
+      if (value.has_time() && !value.has_theta())
         found.push_back({kind, std::move(value), std::move(levels)});
     } catch (const std::runtime_error&) {
       return;  // a constant that is not finite, in a branch that is never taken
@@ -40,11 +40,14 @@ struct SwitchFinder {
   void add_call(const std::string& name, const std::string& inside) {
     const auto arguments = pieces_of(inside, ",");
     for (const std::string& argument : arguments) search(argument);
-    if (scope->tables.contains(name)) return add(Switch::corner, inside, scope->tables.at(name).x);
+    if (scope->tables.contains(name))
+      return add(Switch::corner, inside, scope->tables.at(name).corners());
     if (name == "abs" || name == "sign") return add(Switch::corner, inside);
     if (name == "floor" || name == "ceil") return add(Switch::whole_number, inside);
     if (name == "min" || name == "max")
       return add(Switch::corner, text("(%s)-(%s)", arguments[0], arguments[1]));
+    if (name == "sin" || name == "cos" || name == "tan")
+      return add(Switch::quarter_turn, "(" + inside + ")*2/pi");
     add(Switch::centre, arguments[0]);
   }
 

@@ -39,6 +39,15 @@ std::optional<double> number_in(const std::string& field) {
   return value;
 }
 
+/// A spreadsheet's #N/A or #DIV/0! is none.
+bool is_comment(const std::string& line) {
+  const std::string first = line.substr(0, line.find_first_of(" \t,;\""));
+  return line[0] == '#' && !first.ends_with('!') && !first.ends_with('?') &&
+         first.find('/') == std::string::npos && first != "#NV" &&
+         (first.size() < 3 || first.find_first_not_of('#') != std::string::npos ||
+          line.find_first_of(",;\t") != first.size());
+}
+
 /// 1,000 may be one or a thousand.
 bool may_group_thousands(const std::string& field) {
   const auto comma = field.find(','), first = field.find_first_of("0123456789");
@@ -66,13 +75,17 @@ Table::Table(const std::string& bytes, const std::string& file, std::string its_
   std::vector<std::string> lines;
   for (std::string line; std::getline(stream, line);) {
     const auto start = line.find_first_not_of(" \t,;\"");
-    lines.push_back(start == std::string::npos || line[start] == '#' ? "" : line);
+    lines.push_back(start == std::string::npos || is_comment(line.substr(start)) ? "" : line);
   }
-  // A heading may hold any of them, so the last row tells which parts the columns.
-  const auto last = std::find_if(lines.rbegin(), lines.rend(), [](auto& l) { return !l.empty(); });
-  char separator = ' ';
-  for (const char candidate : {',', '\t', ';'}) {
-    if (last != lines.rend() && fields_of(*last, candidate).size() > 1) separator = candidate;
+  // A heading may hold any of them, so the last row of numbers tells which parts the columns.
+  char separator = ',';
+  for (const std::string& line : lines) {
+    for (const char candidate : {' ', ',', '\t', ';'}) {
+      const auto fields = fields_of(line, candidate);
+      if (fields.size() > 1 && number_in(fields[0]) && number_in(fields[1]) &&
+          !fields[0].ends_with(','))
+        separator = candidate;
+    }
   }
   std::vector<std::tuple<double, double, std::string>> rows;
   std::string ambiguous;
@@ -124,6 +137,18 @@ double Table::operator()(double argument) {
   if (watched && *watched) least = std::min(least, argument), most = std::max(most, argument);
   const auto i = std::upper_bound(x.begin() + 1, x.end() - 1, argument) - x.begin();
   return std::lerp(y[i - 1], y[i], std::clamp((argument - x[i - 1]) / (x[i] - x[i - 1]), 0.0, 1.0));
+}
+
+std::vector<double> Table::corners() const {
+  const auto slope_before = [&](std::size_t i) {
+    return i == 0 || i == x.size() ? 0 : (y[i] - y[i - 1]) / (x[i] - x[i - 1]);
+  };
+  std::vector<double> found;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (std::abs(slope_before(i + 1) - slope_before(i)) > 1e-9 * std::abs(slope_before(i)))
+      found.push_back(x[i]);
+  }
+  return found;
 }
 
 std::string Table::canonical() const {

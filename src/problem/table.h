@@ -15,8 +15,12 @@ struct Table {
 
   /// Constant beyond its ends.
   double operator()(double argument);
+  /// The arguments at which its slope changes.
+  [[nodiscard]] std::vector<double> corners() const;
   /// The same for equal rows, however they were given.
   [[nodiscard]] std::string canonical() const;
+
+  void forget() { least = std::numeric_limits<double>::infinity(), most = -least; }
 
   std::string origin;
   std::vector<double> x, y;

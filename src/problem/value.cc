@@ -74,6 +74,12 @@ Expression Value::expression() {
   return result;
 }
 
+Expression Value::in_time() {
+  Expression result = property();
+  if (!result.uniform()) refuse("a number is expected here, or a formula in t alone.");
+  return result;
+}
+
 Expression Value::property() {
   Expression result(verbatim().value, setting_.origin(), scope_);
   canonical_ = result.canonical();

@@ -22,6 +22,8 @@ class Value {
   std::vector<std::string> words();
   /// A formula in the position and the time.
   Expression expression();
+  /// One in the time alone.
+  Expression in_time();
   /// One that may hold theta too.
   Expression property();
   /// A checked number in the form that a Material stores.

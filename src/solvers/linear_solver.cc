@@ -168,6 +168,14 @@ void LinearSolver::prepare() {
   check(PCSetDM(pc_, dm_));
 }
 
+void LinearSolver::start_from_earlier() {
+  constexpr int sliding_window = 3, kept = 8;  // the first is the number of Fischer's model
+  PetscBool one_step = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(ksp_), KSPPREONLY, &one_step));
+  guesses_ = !one_step && !option_given(prefix_, "-ksp_guess_type");
+  if (guesses_) check(KSPSetUseFischerGuess(ksp_, sliding_window, kept));
+}
+
 Mat LinearSolver::matrix() {
   if (matrix_) return matrix_;
   const Space& space = equation_.level().space;
@@ -217,8 +225,8 @@ std::string LinearSolver::recover() {
   }
   if (std::exchange(may_fall_back_, false)) {
     use_factorisation(pc_, PCLU);
-    check(KSPSetType(ksp_, KSPPREONLY));
-    check(KSPSetNormType(ksp_, KSP_NORM_NONE));
+    // PETSc cannot drop a guess, and preonly takes none.
+    if (!guesses_) check(KSPSetType(ksp_, KSPPREONLY)), check(KSPSetNormType(ksp_, KSP_NORM_NONE));
     check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));
     multigrid_.reset();
     matrix_ = {};

@@ -28,6 +28,8 @@ class LinearSolver {
   /// Matrix-free for multigrid. It is made when first asked for, and anew after `recover`.
   Mat matrix();
 
+  /// For many solves with one Jacobian: each starts from the best sum of the last few solutions.
+  void start_from_earlier();
   /// A solve that need not be exact lets the Jacobian err by this share in each cell.
   void allow_error(double share) { leeway_ = share; }
 
@@ -54,7 +56,7 @@ class LinearSolver {
   Handle<DM> dm_;
   Handle<Mat> matrix_;
   std::unique_ptr<Multigrid> multigrid_;
-  bool may_fall_back_ = false, fresh_ = true, careful_ = false;
+  bool may_fall_back_ = false, fresh_ = true, guesses_ = false, careful_ = false;
   bool any_vector_ = option_given(prefix_, "-snes_test_jacobian");  ///< not only Krylov's
   int retries_ = 0;
   double leeway_ = 0;

@@ -305,10 +305,8 @@ void Newton::read_options(const std::string& prefix) {
 }
 
 void Newton::expect_many(bool fixed_jacobian) {
-  constexpr int sliding_window = 3, kept_steps = 8;  // the first is the number of Fischer's model
-  if (fixed_jacobian && equation_.linear() && !linear_->factorises() &&
-      equation_.contrast() <= benign_contrast && !option_given("", "-ksp_guess_type"))
-    check(KSPSetUseFischerGuess(ksp_, sliding_window, kept_steps));
+  if (fixed_jacobian && equation_.linear() && equation_.contrast() <= benign_contrast)
+    linear_->start_from_earlier();
 }
 
 void Newton::hand_steps_to_snes() {

@@ -26,7 +26,8 @@ Course Course::from(const Json& stored) {
   nlohmann::json(stored["peaks"]).get_to(course.peaks.tracks);
   if (stored.contains("pace")) {
     const Json& pace = stored["pace"];
-    course.pace = {pace["step"], pace["low"], pace["high"], pace["stored"], pace["met_a_jump"]};
+    course.pace = {pace["step"],   pace["low"],        pace["high"],
+                   pace["stored"], pace["met_a_jump"], course.steps};
   }
   return course;
 }

@@ -52,7 +52,8 @@ Evolution::Evolution(Step& step, Solver& solver, Record& record, const std::vect
       warnings_(warnings),
       seconds_(seconds),
       stepping_(model_, static_cast<int>(record.levels.size())),
-      schedule_(model_, typical_temperature(step.solution)) {}
+      schedule_(model_, typical_temperature(step.solution), warnings),
+      bends_(model_) {}
 
 void Evolution::run(const std::vector<Observer*>& observers) {
   [[maybe_unused]] const FlushSubnormals flushed;
@@ -109,8 +110,12 @@ double Evolution::advance(const Schedule::Corner& last, const Schedule::Corner& 
   if (stepper && std::exchange(stretch_, last.time) != last.time)
     stepper->restart(now, last.time, next.time);
   const double hoped = stepper && !stepping_.fixed ? std::min(room, stepper->pace.step) : room;
-  const double allowed =
-      schedule_.longest_step(now, hoped, stepping_.load_share * (stepping_.fixed ? 30 : 1));
+  // Fixed steps are only warned of, and so get more leeway.
+  const double share = stepping_.load_share * (stepping_.fixed ? 30 : 1),
+               allowed = schedule_.longest_step(
+                   now,
+                   stepping_.fixed ? hoped : bends_.longest_step(step_.solution, now, hoped, share),
+                   share);
   if (stepping_.fixed && allowed < hoped) {
     warnings_.add(
         Trouble::unresolved_load,
@@ -130,6 +135,7 @@ void Evolution::take_step() {
   if (course_.time == last.time && last.felt_at_once) {
     const double beside = std::min(beside_jump * (last.time > 0 ? last.time : course_.end),
                                    (next.time - last.time) / 4);
+    bends_.forget();
     return solve_at(last.time + beside, {});
   }
   const double output = next_output(),

@@ -3,6 +3,7 @@
 
 #include "model/schedule.h"
 #include "study/observer.h"
+#include "study/property_bends.h"
 
 namespace thermosl {
 
@@ -40,6 +41,7 @@ class Evolution {
   Seconds& seconds_;
   const Stepping stepping_;
   const Schedule schedule_;
+  PropertyBends bends_;
   std::vector<Observer*> observers_;
   std::optional<double> stretch_;  ///< the corner from which the stepper was last restarted
 };

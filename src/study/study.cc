@@ -10,7 +10,15 @@
 namespace thermosl {
 
 Step::Step(const Model& model, Forest forest, Warnings& warnings)
-    : level(checked_level(model, std::move(forest))), solution(model, *level, &warnings) {}
+    : level(checked_level(model, std::move(forest))), solution(model, *level, &warnings) {
+  // So far the temperature is a guess, and what it has asked of a table does not count.
+  model.for_formulas([&](const Expression& formula, const std::vector<Part>&) {
+    for (auto& [name, table] : model.problem.scope->tables) {
+      if (formula.has_theta() && formula.canonical().find(name + "(") != std::string::npos)
+        table.forget();
+    }
+  });
+}
 
 void Study::run(std::unique_ptr<Step> restored, std::vector<Observer*> observers) {
   observers_ = std::move(observers);
@@ -50,13 +58,14 @@ void Study::solve_on(const std::function<Forest()>& make_forest) {
 
 void Study::solve(const Costs& before) {
   Solver solver(step->solution, costs_.seconds, false, static_cast<int>(record.levels.size()));
+  std::optional<Evolution> evolution;
+  if (model_.in_time) evolution.emplace(*step, solver, record, tips_, warnings_, costs_.seconds);
   for (Observer* observer : observers_) {
     if (record.levels.empty() && record.course.steps < 0) observer->starts(*step);
   }
-  if (model_.in_time) {
-    Evolution evolution(*step, solver, record, tips_, warnings_, costs_.seconds);
-    evolution.run(observers_);
-    errors_in_time_ = std::move(evolution.errors);
+  if (evolution) {
+    evolution->run(observers_);
+    errors_in_time_ = std::move(evolution->errors);
     return add_level(record.course.summary(), before);
   }
   const Effort effort = solver.solve(model_.problem.grid_sequence);

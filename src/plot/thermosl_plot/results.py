@@ -35,6 +35,8 @@ class Run:
 
     def at(self, time: float) -> "Run":
         """The same run at the stored time that lies within a thousandth of this one."""
+        if not self.in_time:
+            raise PlotError(f"--time: {self.folder} holds a steady run.")
         misses = [abs(stored - time) for stored in self.times]
         if not misses or min(misses) > 1e-3 * abs(time):
             stored = ", ".join(f"{stored:g}" for stored in self.times) or "none"

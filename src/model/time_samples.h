@@ -1,0 +1,39 @@
+// Times at which to look at a formula, so that nothing that it does lies between two of them.
+#pragma once
+
+#include "model/model.h"
+#include "problem/switches.h"
+
+namespace thermosl {
+
+/// This share of its time from a corner, formulas are on one side of it.
+constexpr double beside_corner = 1e-14;
+
+/// It sets the formulas' time, and leaves that to the caller to restore.
+class TimeSamples {
+ public:
+  /// Starts with so many, spread unevenly over the run, so that no period hides between them.
+  TimeSamples(const Model& model, int count);
+
+  /// Adds those around each time at which a switch acts at this position, and returns these times.
+  /// Throws InputError if there are too many.
+  std::vector<double> add(const Switch& of, const Vector3& x);
+  std::vector<double> times;  ///< ascending
+
+ private:
+  void add_crests(const std::function<double(double)>& value);
+  void tidy();
+
+  const Model& model_;
+  double end_;
+};
+
+/// Not a number where it has no value.
+double value_at_time(const Model& model, const Expression& formula, const Place& place,
+                     double time);
+
+/// So many positions, spread over these parts.
+std::vector<Vector3> spread_over(const Model& model, const std::vector<Part>& parts,
+                                 std::size_t count);
+
+}  // namespace thermosl
