@@ -43,7 +43,8 @@ IN_CASE_2 = {
     "-line_../up 0,0,1,1": ["-line_../up", "another name"],
     # Formulas
     "-bc_top_uy '2*(1-x'": ["-bc_top_uy", "2*(1-x", "parenthesis"],
-    "-bc_top_uy 2*t": ["-bc_top_uy", '"t" is unknown', "x, y, z"],
+    "-bc_top_uy 2*w": ["-bc_top_uy", '"w" is unknown', "x, y, z"],
+    "-bc_top_uy 2*t": ["-bc_top_uy", "-ts_max_time"],
     "-bc_top_uy 2x": ["-bc_top_uy", '"2x"', "*"],
     "-mu 80 GPa": ["-mu", "no units"],
     "-bc_top_uy 1/x": ["-bc_top_uy", "not finite at (0, 1)"],

@@ -117,6 +117,13 @@ def test_a_sudden_jump_does_not_ring(solve, degree, refine):
     assert history["points.a.temperature"][1:] == approx(exact, abs=0.1)
 
 
+def test_a_study_of_a_sudden_jump_holds_its_bar(solve):
+    run = solve(f"-dm_plex_box_upper 1,0.25 -dm_plex_box_faces 4,1 {UNIT} -bc_left_temperature 1 "
+                "-ts_max_time 0.01 -point_a 0.125,0 -study_levels 5 -output_fields false")
+    bar = run.summary["study"]["estimates"]["points.a.temperature"]
+    assert abs(bar["value"] - erfc(0.625)) <= bar["uncertainty"] < 0.01
+
+
 @pytest.mark.parametrize("load", [
     "-bc_left_temperature 1 -ts_max_time 1 -output_times 1e-3",
     "-bc_left_film_coefficient 1e3 -bc_left_ambient_temperature 1 -ts_max_time 1e-2",

@@ -14,9 +14,10 @@ set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZ
 
 # For Open MPI: start as root, allow more ranks than cores, and skip the search for a network.
 set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1
-  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1)
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_MCA_hwloc_base_binding_policy=none)
 foreach(ranks 1 3)
-  add_test(NAME unit_on_${ranks} COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:unit_tests>
-    --gtest_brief=1)
+  add_test(NAME unit_on_${ranks} COMMAND ${on_one_core} ${MPIEXEC_EXECUTABLE} -n ${ranks}
+    $<TARGET_FILE:unit_tests> --gtest_brief=1)
   set_tests_properties(unit_on_${ranks} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}")
 endforeach()

@@ -162,12 +162,13 @@ void HeatStepper::set_tolerance(double low, double high) {
   // An error within a peak of the capacity is that much larger once it has left the peak.
   const double contrast = peaks_ ? peaks_->contrast(low, high) : 1;
   low = std::min(low, pace.low), high = std::max(high, pace.high);
+  const double range = std::max(high - low, least_range);
   // An insulated body forgets nothing, so a long run gives each of its steps less.
   const double crowding =
       heat_.lagging ? 1 : std::clamp(pace.steps / stepping_.usual_steps, 1.0, most_crowding);
-  const double error = (stepping_.rtol * (high - low) + stepping_.atol) / contrast / crowding +
+  const double error = (stepping_.rtol * range + stepping_.atol) / contrast / crowding +
                        1e-13 * std::max(-low, high) + 1e-300;
-  newton_.least_range = high - low;
+  newton_.least_range = range;
   if (peaks_) newton_.tolerance = std::max(stepping_.rtol / contrast / contrast, 1e-10);
   if (tolerances_) {
     check(VecSet(tolerances_, std::numeric_limits<float>::max()));
@@ -273,8 +274,8 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   check(TSGetConvergedReason(ts_, &reason));
   check(TSGetTime(ts_, &reached));
   check(TSGetTimeStep(ts_, &next));
-  const bool shortest = !stepping_.fixed && reached - time <= 1.001 * least && reached < stop &&
-                        next <= 1.001 * least;
+  const bool shortest = !stepping_.fixed && least > unresolved && step >= 0.999 * least &&
+                        reached - time <= 1.001 * least && reached < stop && next <= 1.001 * least;
   shortest_steps_ = shortest ? shortest_steps_ + 1 : 0;
   complaints_ = newton_.complaint.empty() ? std::max(complaints_ - 1, 0) : complaints_ + 3;
   if (shortest && least == least_step_) {

@@ -27,6 +27,7 @@ class HeatStepper {
   HeatStepper(Heat& heat, Field& temperature, bool multigrid, const Stepping& stepping);
 
   Pace pace;
+  double least_range = 0;  ///< that errors count against
   /// Goes on from the present temperature and time. Formulas are smooth from `start` to `end`.
   void restart(double time, double start, double end);
   /// Takes one step, no longer than `longest`, towards `stop`. Returns the new time.

@@ -1,6 +1,7 @@
 #include "model/schedule.h"
 
 #include "base/error.h"
+#include "model/properties.h"
 
 namespace thermosl {
 namespace {
@@ -12,6 +13,8 @@ constexpr std::size_t most_places = 12;
 constexpr double same_time = 4e-15;
 /// A formula jumps if it changes by this share of its range across a corner.
 constexpr double least_jump = 1e-6;
+/// Of a rough estimate, which may be far too large.
+constexpr double warming_share = 1e-3;
 /// What heat adds up may leave the line by less: as far as this share of its area allows, but by at
 /// least that share of what its range does.
 constexpr double area_share = 0.02, least_share = 1e-4;
@@ -77,8 +80,10 @@ void Schedule::add_passages(const Expression& formula, const std::vector<Part>& 
 
 void Schedule::add_signals(const Expression& formula, const std::vector<Part>& parts,
                            double theta) {
-  bool through_heat = false;
+  if (parts.empty()) return;
+  bool through_heat = false, is_flux = false;
   for (const Boundary& boundary : model_.boundaries) {
+    is_flux |= &boundary.conditions.heat_flux == &formula;
     for (const Expression* thermal : boundary.conditions.thermal())
       through_heat |= thermal == &formula;
   }
@@ -104,6 +109,20 @@ void Schedule::add_signals(const Expression& formula, const std::vector<Part>& p
   }
   for (std::size_t s = first; s < signals_.size(); ++s)
     signals_[s].range = range, signals_[s].area = area;
+
+  const Material& material = model_.material(parts[0].tree);
+  const bool is_source = &formula == &material[Material::heat_source];
+  if (!model_.stores_heat || !(is_source || is_flux)) return;
+  model_.set_time(0);
+  const Place place = signals_.back().place;
+  std::array<double, 6> k{};
+  conductivity_at(material, place, model_.dim, k.data());
+  const double cell = model_.mesh().maps[parts[0].tree].shortest_edge(),
+               if_stored = area / capacity_at(material, place),
+               if_conducted =
+                   range * cell * cell / (*std::max_element(k.begin(), k.end()) + 1e-300);
+  least_warming_ = std::max(
+      least_warming_, warming_share * std::min(if_stored, if_conducted) / (is_source ? 1 : cell));
 }
 
 std::pair<Schedule::Corner, Schedule::Corner> Schedule::around(double time) const {

@@ -24,6 +24,9 @@ class Schedule {
   /// Up to this time; or the start.
   [[nodiscard]] double last_jump(double time) const { return around(time).first.last_jump; }
   [[nodiscard]] const std::vector<Corner>& corners() const { return corners_; }
+  /// Less than any source or flux that changes will warm the body by. Until the temperature has
+  /// moved as much, as on the foot of a pulse, its error is measured against this.
+  [[nodiscard]] double least_warming() const { return least_warming_; }
   /// The longest step from `start`, of at most `step`, in which no formula leaves a straight line
   /// by more than this share of its range. Nor does a load move far. It must not pass a corner.
   [[nodiscard]] double longest_step(double start, double step, double share) const;
@@ -51,6 +54,7 @@ class Schedule {
   std::vector<Corner> corners_;
   std::vector<Signal> signals_;
   std::vector<Passage> passages_;
+  double least_warming_ = 0;
 };
 
 }  // namespace thermosl

@@ -72,8 +72,10 @@ void TimeSamples::add_crests(const std::function<double(double)>& value) {
   std::transform(times.begin(), times.end(), values.begin(), value);
   for (std::size_t i = 1; i + 1 < values.size(); ++i) {
     const double rise = values[i] - values[i - 1];
-    if (!(rise * (values[i + 1] - values[i]) < 0)) continue;
-    double a = times[i - 1], b = times[i + 1];
+    if (rise == 0 || !(rise * (values[i + 1] - values[i]) <= 0)) continue;
+    // A sample may have a twin, beside a root, whose value differs only by rounding.
+    double a = times[i - std::min<std::size_t>(i, 3)],
+           b = times[std::min(i + 3, values.size() - 1)];
     for (int step = 0; step < 30; ++step) {
       const double left = std::lerp(a, b, 0.45), right = std::lerp(a, b, 0.55);
       (value(right) - value(left))* rise > 0 ? a = left : b = right;

@@ -59,7 +59,8 @@ void Evolution::run(const std::vector<Observer*>& observers) {
   [[maybe_unused]] const FlushSubnormals flushed;
   observers_ = observers;
   course_.end = model_.problem.time.end.value;
-  if (solver_.stepper) solver_.stepper->pace = course_.pace;
+  if (HeatStepper* stepper = solver_.stepper.get())
+    stepper->pace = course_.pace, stepper->least_range = schedule_.least_warming();
   if (!solver_.stepper) option_given("", "-ts_adapt_type");  // Stepping has obeyed it
   if (course_.steps < 0) start();
   while (course_.time < course_.end) {
