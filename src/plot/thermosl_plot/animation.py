@@ -28,8 +28,9 @@ def frames(run: Run, field: Field, view: View,
         solution = read_solution(each)
         scene = build_scene(solution, replace(view, mesh=False, dpi=50))
         values = scene.sample(solution.values(field))
-        ranges.append(colour_range(scene.raster.image(values), np.nanmin(values), np.nanmax(values))
-                      if np.nanmin(values) < np.nanmax(values) else (np.nanmin(values),) * 2)
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        ranges.append(colour_range(scene.raster.image(values), low, high) if low < high
+                      else (low, high))
         warps.append(scene.warp)
     if limits is None:
         low, high = float(np.min(ranges)), float(np.max(ranges))
