@@ -34,10 +34,9 @@ void conduct(Operator<T>& op, const PointTable<T>& conductivity) {
 
 template <class T>
 Operator<T> conduction(const CellLoop<T>& loop, const PointTable<T>& conductivity, int width,
-                       Constraints constraints) {
+                       const Constraints& constraints) {
   const int dim = loop.space.dim;
-  Operator<T> op{
-      .loop = &loop, .flops_per_point = 4.0 * dim * dim + 1, .held = std::move(constraints.held)};
+  Operator<T> op{.loop = &loop, .flops_per_point = 4.0 * dim * dim + 1, .held = constraints.held};
   with_dimension(dim, [&](auto d) {
     width == 1 ? conduct<d, true>(op, conductivity) : conduct<d, false>(op, conductivity);
   });

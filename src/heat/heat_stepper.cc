@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "heat/time_scheme.h"
+
 namespace thermosl {
 namespace {
 
@@ -10,29 +12,24 @@ constexpr double first_share = 1e-3;
 /// No step is shorter than this share of a smooth stretch of time. One that short is taken even if
 /// its error is too large, as it must be when the temperature starts from rest as a power of t.
 constexpr double least_share = 1e-9;
+/// So many such steps in a row end the run. So do complaints of a formula, at one step in three.
+constexpr int most_shortest_steps = 30, most_complaints = 30;
 /// After a jump, so many steps are at least as long as the mesh resolves, but no more than this
 /// share of the way to the next stop.
 constexpr double unresolved_steps = 3, unresolved_share = 0.05;
+/// A long run divides the tolerance by this at most.
 constexpr double most_crowding = 20;
 /// BDF starts anew with a step of this share of those that it remembers, which fade by the second.
 constexpr double stale_share = 0.3, fading = 0.7;
-/// So many such steps in a row, or so many that a formula has complained of, end the run.
-constexpr int most_shortest_steps = 30, most_complaints = 30, most_rejections = 60;
 /// A held temperature jumps if it changes by this share of the range at once.
 constexpr double jump_share = 0.02;
 /// Newton's last step, over the error of a time step; and the share of its first residual that a
 /// linear solve leaves. The predictor is some ten times that error away.
 constexpr double newton_share = 3, predicted_rtol = 1e-3;
-/// The second where errors are not damped, or where the steps' own are not known.
+/// The same share within Newton's method, and where errors are not damped or not known.
 constexpr double nonlinear_rtol = 1e-4, exact_rtol = 1e-10;
 
 HeatStepper& self(void* context) { return *static_cast<HeatStepper*>(context); }
-
-bool is(TS ts, const char* type) {
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(ts), type, &same));
-  return same;
-}
 
 }  // namespace
 
@@ -46,18 +43,18 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
   check(TSSetSNES(ts_, newton_.snes()));
   check(TSSetSolution(ts_, newton_.state()));
   set_callbacks();
-  choose_scheme();
+  choose_scheme(ts_, model_, stepping.fixed);
   newton_.check_options();
   reading_petsc_options([&] { check(TSSetFromOptions(ts_)); });
-  check_scheme();
+  check_scheme(ts_, model_, stepping.fixed);
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));
   check(TSAdaptGetStepLimits(adapt, &least_step_, &most_step_));
   if (heat.lagging) check(VecDuplicate(newton_.state(), tolerances_.out()));
 
-  const bool predicted = is(ts_, TSBDF) && !stepping.fixed && !heat.lagging;
+  const bool predicted = has_type(ts_, TSBDF) && !stepping.fixed && !heat.lagging;
   newton_.tolerance = predicted ? std::max(newton_share * stepping.rtol, 1e-9) : 1e-7;
-  const bool damped = (predicted || is(ts_, TSARKIMEX)) && !stepping.fixed && !heat.lagging;
+  const bool damped = (predicted || has_type(ts_, TSARKIMEX)) && !stepping.fixed && !heat.lagging;
   newton_.linear_rtol = heat.nonlinear ? nonlinear_rtol
                         : !damped      ? exact_rtol
                         : predicted && !model_.problem.study.asked()
@@ -95,59 +92,6 @@ void HeatStepper::set_callbacks() {
       me->set_tolerance(global_min(space.comm(), low), global_max(space.comm(), high));
     });
   }));
-}
-
-/// BDF damps what a jump stirs up, but beyond order 2 it lets waves grow. The midpoint rule keeps
-/// their energy.
-void HeatStepper::choose_scheme() {
-  const auto& settings = model_.problem.settings;
-  const std::string type = settings.contains("ts_type") ? lower_case(settings.at("ts_type").value)
-                           : is_lossless(model_)        ? TSTHETA
-                                                        : TSBDF;
-  reading_petsc_options([&] { check(TSSetType(ts_, type.c_str())); });
-  if (is(ts_, TSBDF)) check(TSBDFSetOrder(ts_, heat_.lagging || stepping_.fixed ? 2 : 4));
-  if (is(ts_, TSARKIMEX)) check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
-  check(TSSetEquationType(ts_, TS_EQ_IMPLICIT));
-  check(TSSetMaxTime(ts_, model_.problem.time.end.value));
-  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
-  check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
-  check(TSSetMaxSNESFailures(ts_, std::numeric_limits<int>::max()));
-  check(TSSetMaxStepRejections(ts_, most_rejections));
-  TSAdapt adapt = nullptr;
-  check(TSGetAdapt(ts_, &adapt));
-  check(TSAdaptSetType(adapt, stepping_.fixed ? TSADAPTNONE : TSADAPTBASIC));
-  check(TSAdaptSetStepLimits(adapt, 0, std::numeric_limits<double>::max()));
-  // A mean over the nodes would overlook a thin layer.
-  if (!option_given("", "-ts_adapt_wnormtype"))
-    check(PetscOptionsSetValue(nullptr, "-ts_adapt_wnormtype", "infinity"));
-}
-
-void HeatStepper::check_scheme() const {
-  TSType type = nullptr;
-  check(TSGetType(ts_, &type));
-  const auto refuse = [&](const std::string& why) {
-    throw InputError(text(
-        "-ts_type %s cannot be used%s. Give bdf, beuler, cn, theta, alpha or arkimex.", type, why));
-  };
-  const auto schemes = {TSBDF, TSBEULER, TSCN, TSTHETA, TSALPHA, TSARKIMEX};
-  if (std::none_of(schemes.begin(), schemes.end(), [&](const char* name) { return is(ts_, name); }))
-    refuse(": heat here needs an implicit scheme that solves each of its stages");
-  PetscReal theta = 1;
-  PetscInt order = 1;
-  if (is(ts_, TSTHETA)) check(TSThetaGetTheta(ts_, &theta));
-  if (is(ts_, TSBDF)) check(TSBDFGetOrder(ts_, &order));
-  if (theta < 0.5) throw InputError("-ts_theta_theta: below 0.5 the scheme is unstable for heat.");
-  if (order > 2 && heat_.lagging && stepping_.fixed)
-    throw InputError(
-        "-ts_bdf_order: beyond 2, fixed steps let waves of heat grow. Let the steps adapt.");
-  PetscBool endpoint = is(ts_, TSCN) ? PETSC_TRUE : PETSC_FALSE;
-  if (is(ts_, TSTHETA)) check(TSThetaGetEndpoint(ts_, &endpoint));
-  if (endpoint && (model_.changes(Material::heat_capacity, Material::specific_heat) ||
-                   (heat_.lagging && model_.changes(Material::conductivity, Material::k_yz)))) {
-    throw InputError(
-        "-ts_type cn or -ts_theta_endpoint cannot be used where the heat capacity, or a lagging "
-        "conductivity, changes. -ts_type theta is the midpoint rule, of the same order.");
-  }
 }
 
 /// At a corner, a step sees the formulas of its own side.
@@ -256,9 +200,10 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
                             : std::min({std::max(pace.step, least), longest, most_step_});
   double step = step_towards(stop - time, wanted, stepping_.fixed);
   // After a restart, ARKIMEX takes a step of another scheme before its own.
-  if (steps_since_start_++ == 0 && is(ts_, TSARKIMEX)) step = std::min(step, (stop - time) / 16);
+  if (steps_since_start_++ == 0 && has_type(ts_, TSARKIMEX))
+    step = std::min(step, (stop - time) / 16);
   // Steps far longer than this one would blind BDF's estimate of its error.
-  if (is(ts_, TSBDF) && !stepping_.fixed && wanted < stale_share * longest_kept_)
+  if (has_type(ts_, TSBDF) && !stepping_.fixed && wanted < stale_share * longest_kept_)
     check(TSRestartStep(ts_)), longest_kept_ = 0;
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));

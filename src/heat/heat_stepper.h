@@ -40,8 +40,6 @@ class HeatStepper {
   int take_iterations() { return std::exchange(newton_.linear_iterations, 0); }
 
  private:
-  void choose_scheme();
-  void check_scheme() const;
   void set_callbacks();
   void set_time(double time) const;
   void set_tolerance(double low, double high);

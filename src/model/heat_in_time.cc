@@ -109,7 +109,7 @@ void check_heat_in_time(Model& model, Warnings& warnings) {
        {time.starts_steady.origin, model.in_time ? time.rtol.origin : "",
         model.in_time ? time.atol.origin : ""}) {
     if (!model.stores_heat && !origin.empty())
-      warnings.add(origin + " has no effect, because " + why);
+      warnings.add(text("%s has no effect, because %s", origin, why));
   }
 }
 

@@ -1,0 +1,15 @@
+// Which of TS's schemes heat gets, and which it can have. Both steps throw InputError.
+#pragma once
+
+#include <petscts.h>
+
+#include "model/model.h"
+
+namespace thermosl {
+
+/// Sets the defaults, for steps that are `fixed` or adapt. Let PETSc read its options next.
+void choose_scheme(TS ts, const Model& model, bool fixed);
+void check_scheme(TS ts, const Model& model, bool fixed);
+bool has_type(TS ts, const char* type);
+
+}  // namespace thermosl
