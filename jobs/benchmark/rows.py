@@ -117,6 +117,8 @@ def all_rows(small: bool) -> list[Row]:
         Row("quench", "the quenched strip in time: speed against DOLFINx with its factors kept",
             (Dolfinx("quench", quench_level), Thermosl("quench", quench_level, QUENCH_OPTIONS)),
             SPEED_UP, 15, 40),
+        Row("quench_untuned", "the same with thermosl's default steps",
+            (Dolfinx("quench", quench_level), Thermosl("quench", quench_level)), SPEED_UP),
         Row("bandwidth", "case 2: the operator's share of one core's memory bandwidth",
             (replace(case2, options=("-log_view",)),), BANDWIDTH, same_answer=False),
     ]

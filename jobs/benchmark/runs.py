@@ -66,7 +66,8 @@ class Bench:
     def result(self, run: Run) -> Result:
         if run not in self._results:
             if isinstance(run, Dolfinx):
-                self._solve(replace(run, refinements=0))  # fills the cache of compiled forms
+                # A small run fills the cache of compiled forms.
+                self._solve(replace(run, refinements=2 if run.problem == "quench" else 0))
             print(f"{run} ... ", end="", file=sys.stderr, flush=True)
             tries = [self._solve(run)]
             while len(tries) < self._repeats and sum(one.seconds for one in tries) < 60:
