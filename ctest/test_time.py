@@ -167,6 +167,18 @@ def test_a_peak_of_the_expansion_in_theta_is_found(solve, heat):
     assert run["peaks.extremes.principal_stress.min.min"] == approx(-1440, rel=3e-3)
 
 
+@pytest.mark.parametrize("heat, solver", [
+    (f"{UNIT} -conductivity 1+theta -heat_capacity 1+theta", "direct"),
+    (f"{UNIT} -relaxation_time 0.1 -gradient_lag 0.01 -initial_temperature steady", "multigrid"),
+    ("-conductivity 1", "multigrid")])
+def test_ranks_that_have_no_cell(solve, heat, solver):
+    problem = (f"-dm_plex_box_faces 1,1 -degree 2 {heat} {SOLID} -young 1+theta -bc_left_ux 0 "
+               "-bc_top_uy 0 -bc_left_temperature t -bc_top_film_coefficient 1+t -ts_rtol 1e-2 "
+               "-bc_top_ambient_temperature 0 -ts_max_time 0.5")
+    one, three = (solve(problem, ranks=ranks, solver=solver) for ranks in (1, 3))
+    assert three["potential_energy"] == approx(one["potential_energy"], rel=1e-4)
+
+
 def test_an_axial_force_in_time(solve):
     run = solve("-kinematics generalized_plane_strain -young 1 -poisson 0.3 -axial_force sin(t) "
                 "-bc_left_ux 0 -bc_bottom_uy 0 -point_a 1,1 -ts_max_time 2")

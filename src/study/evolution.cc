@@ -16,7 +16,9 @@ constexpr double beside_jump = 1e-12, same_moment = 1e-13;
 constexpr int steps_per_estimate = 8;
 
 double typical_temperature(const Solution& solution) {
-  if (solution.temperature.empty()) return 0;
+  if (global_min(solution.model.comm, static_cast<int>(solution.temperature.size() ==
+                                                       solution.level.space.local())) == 0)
+    return 0;
   const auto [low, high] = range_over(solution.level.space, solution.temperature);
   return (low + high) / 2;
 }
