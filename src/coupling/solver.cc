@@ -177,8 +177,11 @@ Effort Solver::follow(bool passing) {
   solution_.take_given_fields();
   if (heat_solver_) {
     const Stage stage("Heat", seconds_.heat);
-    if (!solution_.heat->nonlinear) solution_.heat->evaluate(solution_.temperature);
-    if (solution_.heat->nonlinear) solution_.heat->supports.evaluate(nullptr);
+    if (solution_.heat->nonlinear) {
+      solution_.heat->supports.evaluate(nullptr);
+    } else {
+      solution_.heat->evaluate(solution_.temperature);
+    }
     const Iterations done = heat_solver_->solve(true);
     effort.heat = done.linear;
     note(done, heat_flags, false, effort);

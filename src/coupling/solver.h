@@ -35,7 +35,7 @@ class Solver {
   /// In time, it is the solution at t = 0.
   Effort solve(int coarser_levels);
   /// From the last solution to that of the present time. Heat that is stored is the stepper's.
-  /// A `passing` solution is not stored.
+  /// A `passing` solution lies between the times that were asked for.
   Effort follow(bool passing = false);
 
   std::unique_ptr<HeatStepper> stepper;  ///< null unless heat is stored

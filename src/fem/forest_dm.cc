@@ -39,9 +39,7 @@ std::string description(const Context& context) {
 
 PetscErrorCode view(DM dm, PetscViewer viewer) {
   return callback([&] {
-    PetscBool ascii = PETSC_FALSE;
-    check(PetscObjectTypeCompare(as_object(viewer), PETSCVIEWERASCII, &ascii));
-    if (!ascii)
+    if (!has_type(viewer, PETSCVIEWERASCII))
       throw InputError("-dm_view writes text, hdf5:FILE or vtk:FILE.vtu. Choose one of those.");
     check(PetscViewerASCIIPrintf(viewer, "%s", description(context_of(dm)).c_str()));
     DM base = nullptr;

@@ -132,8 +132,7 @@ void HeatNewton::linearise(double shift) {
 }
 
 bool HeatNewton::solve_linear(Vec right_side, Vec step) {
-  PetscBool one_step = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(ksp_), KSPPREONLY, &one_step));
+  const bool one_step = has_type(ksp_, KSPPREONLY);
   const bool changed = heat_.jacobian_changes || shift_ != preconditioned_shift_;
   bool stale = preconditioned_shift_ < 0 ||
                (changed && (one_step || last_iterations_ > stale_iterations || !heat_.stores ||

@@ -181,8 +181,7 @@ Iterations HeatSolver::solve(bool started) {
   Field right_side = unbalanced(base);
   const Handle<Vec> b = wrap(space_, right_side, 1);
 
-  PetscBool one_step = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(ksp_), KSPPREONLY, &one_step));
+  const bool one_step = has_type(ksp_, KSPPREONLY);
   const bool guess = started && !one_step && norm(b) > 0;
 
   Field change(base.size());

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "heat/time_scheme.h"
+#include "model/time_samples.h"
 
 namespace thermosl {
 namespace {
@@ -96,9 +97,8 @@ void HeatStepper::set_callbacks() {
 
 /// At a corner, a step sees the formulas of its own side.
 void HeatStepper::set_time(double time) const {
-  constexpr double inside = 1e-14;
-  model_.set_time(std::max(start_ + inside * (start_ > 0 ? start_ : end_),
-                           std::min(time, end_ * (1 - inside))));
+  model_.set_time(std::max(start_ + beside_corner * (start_ > 0 ? start_ : end_),
+                           std::min(time, end_ * (1 - beside_corner))));
 }
 
 /// For a step whose temperatures have this range.
@@ -243,7 +243,7 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   settle(reached, &warnings);
   const auto [low, high] = range_over(heat_.level().space, temperature_);
   pace.low = std::min(pace.low, low), pace.high = std::max(pace.high, high);
-  add_stored(before_, time);
+  add_stored(time);
   ++pace.steps;
   longest_kept_ = std::max(reached - time, fading * longest_kept_);
   return reached;
@@ -282,7 +282,7 @@ void HeatStepper::settle(double time, Warnings* warnings) {
 }
 
 /// The integral of C dtheta along the step, by Gauss's rule.
-void HeatStepper::add_stored(const Field& before, double time_before) {
+void HeatStepper::add_stored(double time_before) {
   const bool changes = model_.changes(Material::heat_capacity, Material::specific_heat);
   const Quadrature rule = gauss(changes ? 3 : 1);
   const double time = model_.time();
@@ -290,15 +290,15 @@ void HeatStepper::add_stored(const Field& before, double time_before) {
   for (std::size_t k = 0; k < rule.points.size(); ++k) {
     Field capacity;
     if (changes) {
-      Field between(before.size());
-      for (std::size_t i = 0; i < before.size(); ++i)
-        between[i] = std::lerp(before[i], temperature_[i], rule.points[k]);
+      Field between(before_.size());
+      for (std::size_t i = 0; i < before_.size(); ++i)
+        between[i] = std::lerp(before_[i], temperature_[i], rule.points[k]);
       const AtTime then(model_, std::lerp(time_before, time, rule.points[k]));
       capacity = heat_.capacity_at(between);
     }
     const Field& at_nodes = changes ? capacity : heat_.capacity();
     for (std::size_t i = 0; i < at_nodes.size(); ++i)
-      sum += rule.weights[k] * at_nodes[i] * (temperature_[i] - before[i]);
+      sum += rule.weights[k] * at_nodes[i] * (temperature_[i] - before_[i]);
   }
   pace.stored += global_sum(model_.comm, sum);
 }

@@ -43,7 +43,7 @@ class HeatStepper {
   void set_callbacks();
   void set_time(double time) const;
   void set_tolerance(double low, double high);
-  void add_stored(const Field& before, double time_before);
+  void add_stored(double time_before);
   [[nodiscard]] Field node_times() const;
   [[nodiscard]] double resolved_time(const Field& jumped) const;
   [[nodiscard]] double first_step() const;

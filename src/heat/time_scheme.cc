@@ -5,12 +5,6 @@
 
 namespace thermosl {
 
-bool has_type(TS ts, const char* type) {
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(ts), type, &same));
-  return same;
-}
-
 /// BDF damps what a jump stirs up, but beyond order 2 it lets waves grow. The midpoint rule keeps
 /// their energy.
 void choose_scheme(TS ts, const Model& model, bool fixed) {

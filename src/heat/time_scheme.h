@@ -10,6 +10,5 @@ namespace thermosl {
 /// Sets the defaults, for steps that are `fixed` or adapt. Let PETSc read its options next.
 void choose_scheme(TS ts, const Model& model, bool fixed);
 void check_scheme(TS ts, const Model& model, bool fixed);
-bool has_type(TS ts, const char* type);
 
 }  // namespace thermosl

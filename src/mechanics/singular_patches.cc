@@ -34,7 +34,6 @@ double solve_singular_patches(const Model& model, Mechanics& whole, const Field&
   // not.
   if (model.dim == 3 || !model.nonlinear || nodes < 10000) return 1;
   // These reach beyond a patch.
-
   if (whole.contact || model.free_axially ||
       std::any_of(model.boundaries.begin(), model.boundaries.end(),
                   std::mem_fn(&Boundary::has_force)))

@@ -108,10 +108,10 @@ void ContactPoints::add_points(const FaceCell& own, int local_cell,
 }
 
 int ContactPoints::index_of(const Part& face) const {
-  const auto& faces = faces_;
   const auto found = std::partition_point(
-      faces.begin(), faces.end(), [&](const ContactFace& each) { return each.face < face; });
-  return found != faces.end() && found->face == face ? static_cast<int>(found - faces.begin()) : -1;
+      faces_.begin(), faces_.end(), [&](const ContactFace& each) { return each.face < face; });
+  return found != faces_.end() && found->face == face ? static_cast<int>(found - faces_.begin())
+                                                      : -1;
 }
 
 const ContactPoints::FaceCell& ContactPoints::cell_at(int face, const Vector3& in_tree) const {

@@ -46,6 +46,13 @@ PetscObject as_object(const Handle<Object>& handle) {
   return as_object(static_cast<Object>(handle));
 }
 
+template <class Object>
+bool has_type(const Object& object, const char* type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(object), type, &same));
+  return same;
+}
+
 /// A Vec's local entries while in scope: read-only if Number is const.
 template <class Number>
 class Entries {

@@ -124,11 +124,7 @@ void LinearSolver::multiply(Vec in, Vec out) const {
   op.zero_held<double>(y);
 }
 
-bool LinearSolver::is(PCType type) const {
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(pc_), type, &same));
-  return same;
-}
+bool LinearSolver::is(PCType type) const { return has_type(pc_, type); }
 
 void LinearSolver::prepare() {
   check(KSPMonitorSet(ksp_, watch_for_signals, nullptr, nullptr));
@@ -170,8 +166,7 @@ void LinearSolver::prepare() {
 
 void LinearSolver::start_from_earlier() {
   constexpr int sliding_window = 3, kept = 8;  // the first is the number of Fischer's model
-  PetscBool one_step = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(ksp_), KSPPREONLY, &one_step));
+  const bool one_step = has_type(ksp_, KSPPREONLY);
   guesses_ = !one_step && !option_given(prefix_, "-ksp_guess_type");
   if (guesses_) check(KSPSetUseFischerGuess(ksp_, sliding_window, kept));
 }

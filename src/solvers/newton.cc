@@ -185,10 +185,9 @@ void Newton::move_stress(Vec u, Vec step) {
 /// What the full step leaves unbalanced. The linear solver's word for it holds only by our flags.
 double Newton::left_unbalanced(const double* du) const {
   SNESLineSearch search = nullptr;
-  PetscBool basic = PETSC_FALSE;
   check(SNESGetLineSearch(snes_, &search));
-  check(PetscObjectTypeCompare(as_object(search), SNESLINESEARCHBASIC, &basic));
-  if (!basic) return no_bound;  // another has overwritten the residual
+  if (!has_type(search, SNESLINESEARCHBASIC))
+    return no_bound;  // another has overwritten the residual
   Vec residual = nullptr;
   check(SNESGetFunction(snes_, &residual, nullptr, nullptr));
   const Operator<double>& op = equation_.jacobian();
@@ -291,10 +290,9 @@ void Newton::read_options(const std::string& prefix) {
   reading_petsc_options([&] { check(SNESSetFromOptions(snes_)); });
   linear_->prepare();
 
-  PetscBool newton = PETSC_FALSE, eisenstat_walker = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(snes_), SNESNEWTONLS, &newton));
-  if (!newton)
+  if (!has_type(snes_, SNESNEWTONLS))
     throw InputError("-snes_type: only newtonls can move the stress along. Leave the option out.");
+  PetscBool eisenstat_walker = PETSC_FALSE;
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   own_forcing_ = !eisenstat_walker && !option_given(prefix, "-ksp_rtol");
   // A plain step moves the stress with the displacement, which differences must not see.

@@ -215,9 +215,7 @@ std::string packed_refusal(const std::string& why) {
 }  // namespace
 
 std::string packed_plex(DM dm, const StoredShapes& stored) {
-  PetscBool is_plex = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(dm), DMPLEX, &is_plex));
-  if (!is_plex) return packed_refusal("it is no DMPlex. Convert it with DMConvert.");
+  if (!has_type(dm, DMPLEX)) return packed_refusal("it is no DMPlex. Convert it with DMConvert.");
   std::string share;
   try {
     share = PlexPacker(dm).share(stored);
