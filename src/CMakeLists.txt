@@ -32,7 +32,7 @@ target_compile_options(thermosl_objects PUBLIC ${tuning} ${warnings} -ffp-contra
 # kernels stay apart: in a large unit the compiler inlines less.
 foreach(source IN LISTS sources)
   string(REGEX REPLACE ".*/([a-z]+)/[^/]*$" "\\1" folder ${source})
-  if(NOT source MATCHES "/(cell_loop|mechanics_newton|mechanics_residual|mechanics_tangent|processor|build_name).cc$")
+  if(NOT source MATCHES "/(cell_loop|damaged_solid|damaged_tangent|mechanics_newton|mechanics_residual|mechanics_tangent|processor|build_name).cc$")
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
   endif()
 endforeach()

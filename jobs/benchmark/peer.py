@@ -1,4 +1,4 @@
-"""The benchmark's problems in DOLFINx 0.5, on one rank: the physics of physics.opts.
+"""The benchmark's problems in DOLFINx 0.11, on one rank: the physics of physics.opts.
 
 Writes the keys of thermosl's summary.json that the benchmark compares. Options in the
 variable PETSC_OPTIONS, under the prefixes heat_ and mechanics_, override the setting.
@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+import basix.ufl
 import numpy as np
 import ufl
 from dolfinx import fem, mesh
@@ -31,7 +32,7 @@ compile_seconds: list[float] = []
 def compiled(form: Any) -> Any:
     start = time.perf_counter()
     flags = ["-O3", "-march=native", "-ffast-math"]
-    result = fem.form(form, jit_params={"cffi_extra_compile_args": flags})
+    result = fem.form(form, jit_options={"cffi_extra_compile_args": flags})
     compile_seconds.append(time.perf_counter() - start)
     return result
 
@@ -71,17 +72,26 @@ def nodes_at_height(space: Any, y: float) -> Any:
     return fem.locate_dofs_topological(space, dim, faces)
 
 
+def held(space: Any, axis: int, where: Any, value: Any = None) -> Any:
+    """Holds one component at the vertices of the boundary that pass a test."""
+    vertices = mesh.locate_entities_boundary(space.mesh, 0, where)
+    space.mesh.topology.create_connectivity(0, space.mesh.topology.dim)
+    nodes = fem.locate_dofs_topological(space.sub(axis), 0, vertices)
+    return fem.dirichletbc(np.array(0.0) if value is None else value, nodes, space.sub(axis))
+
+
 def solve_heat(space: Any, dx: Any, options: Options) -> Any:
     temperature, test = fem.Function(space), ufl.TestFunction(space)
-    held = fem.Function(space)
-    held.interpolate(lambda x: 500 * x[0] * (1 - x[0]))
-    supports = [fem.dirichletbc(held, nodes_at_height(space, 0))]
+    given = fem.Function(space)
+    given.interpolate(lambda x: 500 * x[0] * (1 - x[0]))
+    supports = [fem.dirichletbc(given, nodes_at_height(space, 0))]
     flux = CONDUCTIVITY * ufl.grad(ufl.TrialFunction(space))
     conduction = compiled(ufl.dot(flux, ufl.grad(test)) * dx)
     matrix = petsc.create_matrix(conduction)
     assemble(matrix, conduction, supports)
     ksp = krylov("heat_", options, matrix)
-    ksp.solve(lifted(compiled(HEAT_SOURCE * test * dx), conduction, supports), temperature.vector)
+    ksp.solve(lifted(compiled(HEAT_SOURCE * test * dx), conduction, supports),
+              temperature.x.petsc_vec)
     ksp.destroy()
     matrix.destroy()
     return temperature
@@ -130,17 +140,23 @@ def solve_mechanics(space: Any, dx: Any, temperature: Any, options: Options) -> 
     u.interpolate(lambda x: np.outer(pull, x[1]))
     for steps in range(MAX_NEWTON_STEPS + 1):
         force = petsc.assemble_vector(residual)
-        petsc.set_bc(force, supports, scale=0.0)
+        petsc.set_bc(force, supports, alpha=0.0)
         if force.norm() < RESIDUAL_TOLERANCE:
             return u, steps
         assemble(matrix, jacobian, supports)
-        ksp.solve(force, step.vector)
-        petsc.set_bc(step.vector, supports, scale=0.0)
+        ksp.solve(force, step.x.petsc_vec)
+        petsc.set_bc(step.x.petsc_vec, supports, alpha=0.0)
         u.x.array[:] += step.x.array
         while fem.assemble_scalar(unsafe_volume) > 0:
             step.x.array[:] /= 2
             u.x.array[:] -= step.x.array
     raise RuntimeError(f"Newton's method did not converge in {MAX_NEWTON_STEPS} steps.")
+
+
+def domain_of(points: Any, cells: Any) -> Any:
+    dim = points.shape[1]
+    element = basix.ufl.element("Q", "quadrilateral" if dim == 2 else "hexahedron", 1, shape=(dim,))
+    return mesh.create_mesh(MPI.COMM_SELF, cells, ufl.Mesh(element), points)
 
 
 def create_domain(problem: str, refinements: int, mesh_file: str) -> Any:
@@ -150,9 +166,7 @@ def create_domain(problem: str, refinements: int, mesh_file: str) -> Any:
         points, cells = peer_meshes.block(refinements)
     else:
         points, cells = peer_meshes.square(refinements)
-    shape = ufl.quadrilateral if points.shape[1] == 2 else ufl.hexahedron
-    geometry = ufl.Mesh(ufl.VectorElement("Q", shape, 1))
-    return mesh.create_mesh(MPI.COMM_SELF, cells, points, geometry)
+    return domain_of(points, cells)
 
 
 def main() -> None:
@@ -169,8 +183,8 @@ def main() -> None:
     degree = 2 if arguments.problem == "block" else 1
     dx = ufl.dx(domain, metadata={"quadrature_degree": 2 * degree + 1})  # degree + 1 Gauss points
     setting = SETTINGS[arguments.setting]
-    temperature = solve_heat(fem.FunctionSpace(domain, ("Q", degree)), dx, setting.heat)
-    space = fem.VectorFunctionSpace(domain, ("Q", degree))
+    temperature = solve_heat(fem.functionspace(domain, ("Q", degree)), dx, setting.heat)
+    space = fem.functionspace(domain, ("Q", degree, (dim,)))
     u, steps = solve_mechanics(space, dx, temperature, setting.mechanics)
 
     offsets = space.tabulate_dof_coordinates()[:, :dim] - peer_meshes.TIP[:dim]

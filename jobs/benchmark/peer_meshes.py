@@ -45,14 +45,35 @@ def part(refinements: int, path: str) -> Mesh:
     return mesh
 
 
+def graded_line(length: float, start: float, end: float, fine: float, coarse: float) -> Reals:
+    """From 0 to `length`: even from `start` to `end`, and from there on growing by a fifth."""
+    def outward(room: float) -> Reals:
+        places, step = [0.0], fine
+        while places[-1] < room:
+            step = min(1.2 * step, coarse)
+            places.append(places[-1] + step)
+        return np.array(places[1:]) * room / (places[-1] or 1)
+
+    even = np.linspace(start, end, round((end - start) / fine) + 1)
+    return np.concatenate([start - outward(start)[::-1], even, end + outward(length - end)])
+
+
+def slit_grid(lines: list[Reals], mouth: list[float]) -> Mesh:
+    return _cut(grid(lines), np.array(mouth))
+
+
 def _slit_box(upper: list[float], faces: list[int], refinements: int) -> Mesh:
-    shape = [(count << refinements) + 1 for count in faces]
-    lines = [np.linspace(0, length, count) for length, count in zip(upper, shape)]
+    return slit_grid([np.linspace(0, length, (count << refinements) + 1)
+                      for length, count in zip(upper, faces)], [1, 0.5])
+
+
+def grid(lines: list[Reals]) -> Mesh:
+    shape = [len(line) for line in lines]
     points = np.column_stack([x.ravel(order="F") for x in np.meshgrid(*lines, indexing="ij")])
     vertices = np.arange(len(points)).reshape(shape[::-1])
     first = vertices[(slice(-1),) * len(shape)].ravel()
     offsets = vertices[(slice(2),) * len(shape)].ravel()
-    return _cut(Mesh(points, first[:, None] + offsets), np.array([1, 0.5]))
+    return Mesh(points, first[:, None] + offsets)
 
 
 def _cut(mesh: Mesh, mouth: Reals) -> Mesh:

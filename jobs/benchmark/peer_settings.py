@@ -37,18 +37,19 @@ BOOMERAMG: Options = {
     "pc_hypre_boomeramg_strong_threshold": 0.5,
 }
 
-# The wider bounds keep Chebyshev smoothing stable as the tangent stiffens at the tip.
-GAMG: Options = {
-    "pc_type": "gamg",
-    "pc_gamg_use_sa_esteig": 0,
-    "mg_levels_ksp_chebyshev_esteig": "0,0.1,0,1.3",
+GAMG: Options = {"pc_type": "gamg"}
+# Chebyshev smoothing turns indefinite if the preconditioner is kept while the tangent stiffens.
+SOR_SMOOTHING: Options = {
+    "mg_levels_ksp_type": "richardson",
+    "mg_levels_pc_type": "sor",
+    "mg_levels_ksp_max_it": 1,
 }
 
 CHOLESKY: Options = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "cholmod"}
 LU: Options = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}
 
 SETTINGS = {
-    "gamg": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | GAMG),
+    "gamg": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | GAMG | SOR_SMOOTHING),
     "usual_gamg": Setting(HEAT | {"pc_type": "hypre"}, USUAL_NEWTON | GAMG),
     "hypre": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | BOOMERAMG),
     "cholesky": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | CHOLESKY),

@@ -15,7 +15,7 @@ from dolfinx import fem, mesh
 from dolfinx.fem import petsc
 from mpi4py import MPI
 
-from peer import compile_seconds, compiled, krylov
+from peer import compile_seconds, compiled, held, krylov
 from peer_settings import CHOLESKY
 
 CRACK, HEIGHT, FILM, END, POISSON = 0.2, 3.0, 10.0, 0.2, 0.3
@@ -37,13 +37,8 @@ def factors_of(form: Any, supports: list[Any], prefix: str) -> Any:
 
 
 def supports_of(space: Any) -> list[Any]:
-    def held(axis: int, where: Any) -> Any:
-        vertices = mesh.locate_entities_boundary(space.mesh, 0, where)
-        nodes = fem.locate_dofs_topological(space.sub(axis), 0, vertices)
-        return fem.dirichletbc(np.array(0.0), nodes, space.sub(axis))
-
-    return [held(1, lambda x: np.isclose(x[1], 0) & (x[0] > CRACK - 1e-9)),
-            held(0, lambda x: np.isclose(x[1], 0) & np.isclose(x[0], 1))]
+    return [held(space, 1, lambda x: np.isclose(x[1], 0) & (x[0] > CRACK - 1e-9)),
+            held(space, 0, lambda x: np.isclose(x[1], 0) & np.isclose(x[0], 1))]
 
 
 def release_rate(u: Any, rise: Any) -> Any:
@@ -79,8 +74,8 @@ def main() -> None:
     domain = mesh.create_rectangle(
         MPI.COMM_SELF, [np.zeros(2), np.array([1, HEIGHT])],
         [5 << arguments.refinements, 15 << arguments.refinements], mesh.CellType.quadrilateral)
-    scalars = fem.FunctionSpace(domain, ("Q", 1))
-    vectors = fem.VectorFunctionSpace(domain, ("Q", 1))
+    scalars = fem.functionspace(domain, ("Q", 1))
+    vectors = fem.functionspace(domain, ("Q", 1, (2,)))
     cooled = mesh.locate_entities_boundary(domain, 1, lambda x: np.isclose(x[0], 0))
     ds = ufl.ds(domain, subdomain_data=mesh.meshtags(domain, 1, cooled, 1))
     dx = ufl.dx(domain, metadata={"quadrature_degree": 3})
@@ -100,19 +95,19 @@ def main() -> None:
     now, rise, displacement = fem.Function(scalars), fem.Function(scalars), fem.Function(vectors)
     now.x.array[:] = 1
     release = release_rate(displacement, rise)
-    middle, stored, load = now.vector.copy(), now.vector.copy(), displacement.vector.copy()
+    middle, stored, load = (field.x.petsc_vec.copy() for field in (now, now, displacement))
     history = [0.0]
     for step in range(arguments.steps):
-        mass.mult(now.vector, stored)
+        mass.mult(now.x.petsc_vec, stored)
         heat.solve(stored, middle)
         if step == 0:
             mass.mult(middle, stored)
-            heat.solve(stored, now.vector)
+            heat.solve(stored, now.x.petsc_vec)
         else:
-            now.vector.axpby(2, -1, middle)
+            now.x.petsc_vec.axpby(2, -1, middle)
         rise.x.array[:] = now.x.array - 1
-        heating.mult(rise.vector, load)
-        solid.solve(load, displacement.vector)
+        heating.mult(rise.x.petsc_vec, load)
+        solid.solve(load, displacement.x.petsc_vec)
         history.append(sqrt(abs(fem.assemble_scalar(release))))
     arguments.summary.write_text(json.dumps({
         "compile_seconds": sum(compile_seconds),

@@ -16,6 +16,14 @@ class Printer : public Observer {
     say(model_.comm, text("Mesh: %d cells of degree %d in %dD, %d nodes, on %d rank%s",
                           space.forest->global_size(), space.degree, model_.dim,
                           space.global_size(), ranks, ranks > 1 ? "s" : ""));
+    if (!model_.has_damage) return;
+    const auto [least, most] = std::ranges::minmax(model_.damage_lengths);
+    say(model_.comm,
+        text("Damage: its length is %.4g%s", least, most > least ? text(" to %.4g", most) : "") +
+            (model_.problem.damage_cells > 0
+                 ? text(", and cells will be refined to %.4g where it comes",
+                        least / model_.problem.damage_cells)
+                 : ""));
   }
   void stepped(const Step&, const Moment& moment) override {
     constexpr double seconds_between_lines = 5;
@@ -24,6 +32,12 @@ class Printer : public Observer {
     if (course.steps == 0 || !clock_) clock_ = Clock{now, now, course.time, course.steps};
     if (course.steps == 0 && record_.levels.empty()) note_start();
     const double step = course.time - std::exchange(clock_->time, course.time);
+    constexpr double notable_loss = 0.05;
+    if (moment.ran > notable_loss && !record_.is_study()) {
+      say(model_.comm, text("At t = %.5g a crack runs by itself. It sets free %.0f%% of the stored "
+                            "energy that no crack takes up, and that inertia would.",
+                            course.time, 100 * *moment.ran));
+    }
     const bool asked = moment.stored && !record_.is_study() && !model_.problem.time.output_every;
     if (!(asked || now - clock_->line > seconds_between_lines) || course.steps == clock_->steps)
       return;
@@ -38,6 +52,10 @@ class Printer : public Observer {
                                            : left / std::max(step, course.time / course.steps));
     say(model_.comm,
         text("Step %5d: t = %-11.5g dt = %-9.3g", course.steps, course.time, step) +
+            (model_.has_damage
+                 ? text(" crack area %-9.4g %d cells,", course.latest.value("crack_area", 0.0),
+                        course.latest.value("cells", std::int64_t()))
+                 : "") +
             (moment.last ? ""
                          : text(" about %.0f s left", steps_left * (now - clock_->start) /
                                                           (course.steps - clock_->steps))));
@@ -63,7 +81,7 @@ class Printer : public Observer {
     if (const std::string note = PointLoads(model_, {numbers.begin(), numbers.end()}).note();
         !note.empty())
       say(model_.comm, note);
-    if (record_.levels.back().contains("fronts") && !record_.is_study() &&
+    if (record_.levels.back().contains("fronts") && !record_.is_study() && !model_.has_damage &&
         model_.uniform_level == 0 && model_.problem.degree < 3) {
       say(model_.comm,
           "Note: one large cell beside a front can shift K there by 2 or 3%, in all domains alike. "

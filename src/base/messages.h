@@ -19,10 +19,12 @@ inline void say(MPI_Comm comm, const std::string& line) {
 
 /// The kinds of warning that say a number may be wrong. docs/warnings.md explains each.
 enum class Trouble {
+  coarse_damage,
   coarse_degree,
   faces_overlap,
   faceted_shape,
   formula_jump,
+  large_length,
   locking,
   loose_solver,
   possible_crack,
@@ -32,8 +34,8 @@ enum class Trouble {
   unresolved_load
 };
 inline const std::vector<std::string> trouble_names{
-    "coarse_degree", "faces_overlap", "faceted_shape",  "formula_jump",
-    "locking",       "loose_solver",  "possible_crack", "separate_pieces",
+    "coarse_damage", "coarse_degree", "faces_overlap",  "faceted_shape",  "formula_jump",
+    "large_length",  "locking",       "loose_solver",   "possible_crack", "separate_pieces",
     "tied_crack",    "two_values",    "unresolved_load"};
 
 /// Prints each distinct warning once, and keeps it for the summary. Every rank adds the same ones.

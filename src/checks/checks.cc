@@ -7,7 +7,8 @@ namespace thermosl {
 Checks::Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& warnings)
     : model_(model) {
   for (const CrackTip& tip : tips) spoilt_tips_.push_back(check_formulas(model, tip, warnings));
-  check_formulas_at_fronts(model, warnings);
+  if (!model.has_damage) check_formulas_at_fronts(model, warnings);
+  check_damage_length(model, warnings);
   if (!model.problem.mesh.file && !model.problem.mesh.crack_segments) return;
   const Outline& outline = outline_.emplace(model.mesh());
   check_pieces(outline, warnings);
@@ -27,6 +28,12 @@ void Checks::examine(const Solution& solution, const Results& results, std::size
     check_temperature_range(solution, applied, warnings);
   }
   if (!solution.mechanics) return;
+  if (results.damage) {
+    check_damage_cells(solution, *results.damage, warnings);
+    if (outline_ && !warnings.kinds().contains("separate_pieces"))
+      check_overlap(solution, *outline_, results, warnings);
+    return;
+  }
   check_jumps_in_theta(solution, warnings);
   check_elements(solution,
                  warnings.kinds().contains("unresolved_load") || levels >= levels_for_a_bar ||

@@ -35,9 +35,10 @@ void check_overlap(const Solution& solution, const Outline& outline, const Resul
   const auto warn = [&](const Vector3& x, const std::string& evidence) {
     warnings.add(Trouble::faces_overlap,
                  text("At %s the faces of a crack pass through each other: %s. Real faces would "
-                      "press on each other, which changes J and K "
-                      "at the open tips too. Give -crack_contact.",
-                      position_text(x, mesh.dim), evidence));
+                      "press on each other, which changes %s",
+                      position_text(x, mesh.dim), evidence,
+                      results.damage ? "how it grows. Give it as -initial_damage, with a split."
+                                     : "J and K at the open tips too. Give -crack_contact."));
   };
   std::vector<TreePoint> places;  // in pairs
   std::vector<const TouchingFace*> owners;

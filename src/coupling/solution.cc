@@ -13,9 +13,16 @@ Solution::Solution(const Model& of, const Level& on, Warnings* warnings) : model
   if (model.solves_mechanics)
     mechanics = std::make_unique<Mechanics>(model, level, temperature, warnings);
 
+  if (model.has_damage) {
+    phase_field = std::make_unique<PhaseField>(model, *level.loop, temperature);
+    phase_field->never_below(damage = phase_field->initial());
+    damaged = std::make_unique<DamagedSolid>(model, *mechanics, displacement, damage);
+  }
+
   if (model.has_temperature())
     fields.push_back({"temperature", "", 1, &temperature, {}, heat ? -1 : Material::temperature});
   if (mechanics) fields.push_back({"displacement", "u", model.dim, &displacement});
+  if (damaged) fields.push_back({"damage", "", 1, &damage});
   if (mechanics) fields.push_back({"stress", "", tensor_size(model.dim), {}, &mechanics->stress});
 
   if (heat && heat->lagging)
@@ -59,6 +66,19 @@ void Solution::heat_the_solid() {
   if (mechanics && (heat || model.in_time)) mechanics->load_by(temperature);
   if (mechanics && model.free_axially) take_axial_strain_from_stress(*mechanics);
   if (mechanics) mechanics->stiffen_contact();
+  if (phase_field) phase_field->evaluate(temperature);
+}
+
+void Solution::take_fields() {
+  take_given_fields();
+  if (phase_field) phase_field->never_below(damage);
+  if (model.damage_insulates) heat->insulate(damage, temperature);
+  if (heat) heat->evaluate(temperature);
+  heat_the_solid();
+  if (!damaged) return;
+  // A mesh that is finer than the fields' own may take them beyond the limit.
+  const double ratio = damaged->settle().limit_ratio;
+  if (ratio > damaged->trusted_ratio() && ratio < 1) damaged->trust_up_to(ratio), damaged->settle();
 }
 
 }  // namespace thermosl

@@ -1,7 +1,9 @@
-// Both equations on one level, with their fields.
+// The equations on one level, with their fields.
 #pragma once
 
+#include "damage/phase_field.h"
 #include "heat/heat.h"
+#include "mechanics/damaged_solid.h"
 #include "mechanics/mechanics.h"
 
 namespace thermosl {
@@ -28,6 +30,8 @@ struct Solution {
   void start_from_rest();
   /// At the present time.
   void take_given_fields();
+  /// Brings the equations in line with fields that were put in from outside.
+  void take_fields();
   /// Call it when the temperature is final, and the stress has its start. In time it also takes the
   /// present loads.
   void heat_the_solid();
@@ -37,7 +41,10 @@ struct Solution {
   const Level& level;
   std::unique_ptr<Heat> heat;
   std::unique_ptr<Mechanics> mechanics;
-  Field temperature, displacement;
+  std::unique_ptr<PhaseField> phase_field;
+  std::unique_ptr<DamagedSolid> damaged;
+  Field temperature, displacement, damage;
+  double work = 0;                 ///< with damage: done on a unit thickness so far
   std::vector<NamedField> fields;  ///< those in use, with the nodal ones first
   /// Set once it has a start: the largest limit ratio of the solution that gave it.
   std::optional<double> started;

@@ -51,7 +51,9 @@ Solver::Solver(Solution& solution, Seconds& seconds, bool sequencing, int level)
     stepper = std::make_unique<HeatStepper>(*heat, solution.temperature, multigrid_,
                                             Stepping(solution.model, level));
   }
-  if (solution.mechanics) {
+  if (solution.damaged) {
+    descent = std::make_unique<Descent>(solution, multigrid_);
+  } else if (solution.mechanics) {
     newton_ = std::make_unique<Newton>(*solution.mechanics,
                                        multigrid_ ? Method::multigrid : Method::factorisation,
                                        prefix, rigour_);
@@ -116,6 +118,7 @@ Iterations Solver::start_heat() {
   if (steady) {
     const Unwatched trials(*solution_.model.problem.scope);
     Heat before(solution_.model, solution_.level, nullptr, true);
+    if (solution_.model.damage_insulates) before.insulate(solution_.damage, temperature);
     done = HeatSolver(before, temperature, multigrid_, sequencing_, rigour_)
                .solve(solution_.started.has_value());
   } else {
@@ -141,21 +144,65 @@ void Solver::balance(Effort& effort, bool talks) {
   note(effort.mechanics, "-snes_rtol or -snes_atol", talks, effort);
 }
 
+/// Heat without a capacity feels at once what damage does to the conductivity, and so is solved
+/// again.
+void Solver::break_solid(Effort& effort) {
+  constexpr int most_rounds = 200;
+  constexpr double settled_share = 1e-4;
+  for (int round = 0; round < most_rounds; ++round) {
+    {
+      const Stage stage("Mechanics", seconds_.mechanics);
+      solution_.heat_the_solid();
+      solution_.mechanics->supports.impose(solution_.displacement);
+      const bool done = descent->run();
+      effort.damage += descent->iterations, effort.mechanics.linear += descent->linear_iterations;
+      if (!descent->doubt().empty()) effort.doubts.push_back(descent->doubt());
+      if (!done || !solution_.model.damage_insulates) return;
+    }
+    solution_.heat->insulate(solution_.damage, solution_.temperature);
+    if (!heat_solver_) return;
+    Field change = solution_.temperature;
+    follow_heat(effort);
+    for (std::size_t i = 0; i < change.size(); ++i) change[i] -= solution_.temperature[i];
+    const auto [low, high] = range_over(solution_.level.space, solution_.temperature);
+    const auto [fall, rise] = range_over(solution_.level.space, change);
+    if (std::max(-fall, rise) <= settled_share * (high - low) + 1e-12 * std::abs(high)) return;
+  }
+  throw RunError(
+      "The damage and the temperature do not settle, as each keeps moving the other. Raise "
+      "-damage_conductivity, or give a -heat_capacity.");
+}
+
+void Solver::follow_heat(Effort& effort) {
+  const Stage stage("Heat", seconds_.heat);
+  if (solution_.heat->nonlinear) {
+    solution_.heat->supports.evaluate(nullptr);
+  } else {
+    solution_.heat->evaluate(solution_.temperature);
+  }
+  const Iterations done = heat_solver_->solve(true);
+  effort.heat += done.linear;
+  note(done, heat_flags, false, effort);
+}
+
 Effort Solver::solve(int coarser_levels) {
   const Model& model = solution_.model;
   if (!solution_.started) start_from_coarser(coarser_levels);
   stop_if_asked(model.comm);
-  const bool talks = !sequencing_ && !model.problem.study.asked() && !model.in_time;
+  const bool talks = !sequencing_ && !model.problem.study.asked() && !model.in_time && !descent;
   Effort effort;
   if (solution_.heat) {
     const Stage stage(sequencing_ ? "Coarser heat" : "Heat", seconds_.heat);
+    if (model.damage_insulates) solution_.heat->insulate(solution_.damage, solution_.temperature);
     const Iterations done = start_heat();
     effort.heat = done.linear;
     note(done, heat_flags, talks, effort);
-    if (!model.in_time) heat_solver_.reset();
+    if (!model.in_time && !model.damage_insulates) heat_solver_.reset();
     if (talks) say(model.comm, text("Heat: %d iterations", effort.heat));
   }
-  if (Mechanics* mechanics = solution_.mechanics.get()) {
+  if (descent) {
+    break_solid(effort);
+  } else if (Mechanics* mechanics = solution_.mechanics.get()) {
     const Stage stage(sequencing_ ? "Coarser mechanics" : "Mechanics", seconds_.mechanics);
     if (!solution_.started) solution_.start_from_rest();
     solution_.heat_the_solid();
@@ -175,19 +222,11 @@ Effort Solver::solve(int coarser_levels) {
 Effort Solver::follow(bool passing) {
   Effort effort;
   solution_.take_given_fields();
-  if (heat_solver_) {
-    const Stage stage("Heat", seconds_.heat);
-    if (solution_.heat->nonlinear) {
-      solution_.heat->supports.evaluate(nullptr);
-    } else {
-      solution_.heat->evaluate(solution_.temperature);
-    }
-    const Iterations done = heat_solver_->solve(true);
-    effort.heat = done.linear;
-    note(done, heat_flags, false, effort);
-  }
+  if (heat_solver_) follow_heat(effort);
   if (stepper) effort.heat = stepper->take_iterations();
-  if (Mechanics* mechanics = solution_.mechanics.get()) {
+  if (descent) {
+    break_solid(effort);
+  } else if (Mechanics* mechanics = solution_.mechanics.get()) {
     const Stage stage("Mechanics", seconds_.mechanics);
     solution_.started = mechanics->last_ratio();
     solution_.heat_the_solid();

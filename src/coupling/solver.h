@@ -1,6 +1,7 @@
-// Solves for the temperature, and then for the displacement.
+// Solves for the temperature, and then for the displacement and any damage.
 #pragma once
 
+#include "coupling/descent.h"
 #include "coupling/solution.h"
 #include "heat/heat_solver.h"
 #include "heat/heat_stepper.h"
@@ -18,7 +19,7 @@ struct Seconds {
 };
 
 struct Effort {
-  int heat = 0;
+  int heat = 0, damage = 0;
   Iterations mechanics;
   std::vector<std::string> doubts;  ///< errors that matter, and are left
 };
@@ -40,11 +41,15 @@ class Solver {
 
   std::unique_ptr<HeatStepper> stepper;  ///< null unless heat is stored
 
+  std::unique_ptr<Descent> descent;  ///< null without damage. If it is interrupted, so is a solve
+
  private:
   void start_from_coarser(int coarser_levels);
   Iterations start_heat();
   Iterations solve_mechanics(bool talks);
   void balance(Effort& effort, bool talks);
+  void break_solid(Effort& effort);
+  void follow_heat(Effort& effort);
   void note(const Iterations& done, const char* flags, bool talks, Effort& effort);
 
   Solution& solution_;

@@ -63,6 +63,11 @@ CellLoop<T>::CellLoop(const Space& on, int points_per_direction, bool is_axisymm
     if (kinds_[batch] == 0 && space.slots == 4 && Siblings<T>::match(space.nodes(first)))
       kinds_[batch] = siblings;
     if (kinds_[batch] & has_ghosts) with_ghosts_.push_back(batch);
+    for (int l = 0; l < lanes && hanging && space.degree == 1; ++l) {
+      for (const auto& [end, middle] : space.halvings(space.hanging(cell(batch, l))))
+        halvings_.emplace_back(end * lanes + l, middle * lanes + l);
+    }
+    first_halving_.push_back(static_cast<int>(halvings_.size()));
   }
   space.dim == 2 ? choose_kernels<2, 5>() : choose_kernels<3, 5>();
 }
@@ -138,6 +143,21 @@ BatchField<T> CellLoop<T>::make_field(int width) const {
 template <class T>
 [[gnu::noinline]] void CellLoop<T>::constrain(int batch, BatchField<T>& field,
                                               Space::Way way) const {
+  if (space.degree == 1 && way != Space::Way::drawn_transposed) {
+    const T half = way == Space::Way::squared_transposed ? 0.25 : 0.5;
+    for (int c = 0; c < field.width; ++c) {
+      T* values = &lane(field.nodal[c * space.slots], 0);
+      for (int k = first_halving_[batch]; k < first_halving_[batch + 1]; ++k) {
+        T &end = values[halvings_[k].first], &middle = values[halvings_[k].second];
+        if (way == Space::Way::forward) {
+          middle = half * (middle + end);
+        } else {
+          middle *= half, end += middle;
+        }
+      }
+    }
+    return;
+  }
   for (int l = 0; l < lanes && (kinds_[batch] & has_hanging); ++l) {
     const int hanging = space.hanging(cell(batch, l));
     for (int c = 0; c < field.width && hanging; ++c) {
@@ -199,6 +219,7 @@ template <class T>
 template <class T>
 void CellLoop<T>::unwarp(int batch, BatchField<T>& field, bool transposed) const {
   const Lanes<T>* warp = geometry[batch][0] + warp_at;
+  if (xsimd::all((warp[0] == T(0)) & (warp[1] == T(0)))) return;
   for (int c = 0; c < field.width; ++c) {
     Lanes<T>* u = &field.nodal[4 * c];
     using Modes = CellModes<Lanes<T>>;

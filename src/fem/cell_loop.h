@@ -183,6 +183,9 @@ class CellLoop {
   const bool linear_ = order == 2 && !axisymmetric;  ///< LinearField serves
   std::vector<char> kinds_;
   std::vector<int> with_ghosts_;  ///< those batches
+  /// At degree one, Space::halvings for all lanes of each batch, as places in `nodal`.
+  std::vector<std::pair<std::uint8_t, std::uint8_t>> halvings_;
+  std::vector<int> first_halving_{0};
   std::vector<T> weights_, to_points_, to_nodes_, derivative_, derivative_transposed_;
   void (*evaluate_)(const CellLoop&, BatchField<T>&) = nullptr;
   void (*integrate_)(const CellLoop&, BatchField<T>&, bool) = nullptr;

@@ -105,6 +105,17 @@ void Space::constrain(int hanging, T* values, int stride, Way way) const {
   }
 }
 
+std::vector<std::pair<int, int>> Space::halvings(int hanging) const {
+  std::vector<std::pair<int, int>> pairs;
+  for (int d = 0; d < dim && hanging; ++d) {
+    for (int slot = 0; slot < slots; ++slot) {
+      if ((slot >> d & 1) == (hanging >> d & 1) && line_hangs(hanging, digits(slot, 2), d))
+        pairs.emplace_back(slot, slot ^ 1 << d);
+    }
+  }
+  return pairs;
+}
+
 template void Space::constrain(int, float*, int, Way) const;
 template void Space::constrain(int, double*, int, Way) const;
 

@@ -57,6 +57,10 @@ class Space {
   template <class T>
   void constrain(int hanging, T* values, int stride, Way way) const;
 
+  /// At degree one that is, in turn for each of these pairs of slots: the second becomes their
+  /// mean.
+  [[nodiscard]] std::vector<std::pair<int, int>> halvings(int hanging) const;
+
   /// A field's values at a cell's own nodes, with the components of each together.
   void cell_values(int cell, const double* field, int width, double* values) const;
   /// The local nodes that lie in these parts. Collective.

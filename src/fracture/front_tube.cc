@@ -51,6 +51,7 @@ class TubeLayer {
   }
 
   void lay() {
+    if (model_.has_damage) front_.refusal = spread_by_damage;
     const std::vector<Obstacle> all = obstacles();
     for (const auto& [part, reason] : all) {
       if (front_.refusal.empty() && touches(part)) front_.refusal = reason;

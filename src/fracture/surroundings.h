@@ -5,6 +5,8 @@
 
 namespace thermosl {
 
+constexpr const char* spread_by_damage = "with -toughness a crack has no sharp tip";
+
 /// A domain reaches this share of the way to the nearest obstacle.
 constexpr double share_of_clearance = 0.7;
 /// J holds where an interface leaves a tip within this angle of straight ahead, in radians.

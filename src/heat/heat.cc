@@ -89,7 +89,7 @@ Heat::Heat(const Model& of, const Level& level, Warnings* warnings, bool steady)
           model.any(M::conductivity, stores ? M::specific_heat : M::k_yz, &Expression::has_theta) ||
           model.any(M::heat_source, M::heat_source, &Expression::has_theta) ||
           on_any_boundary(model, Exchange::nonlinear)),
-      jacobian_changes(nonlinear ||
+      jacobian_changes(nonlinear || model.damage_insulates ||
                        model.changes(M::conductivity, stores ? M::specific_heat : M::k_yz) ||
                        on_any_boundary(model, slopes_change)),
       level_(level),
@@ -160,16 +160,43 @@ Field Heat::capacity_at(const Field& temperature) const {
   return sums;
 }
 
+void Heat::take_conductivity(const Field& temperature) {
+  const CellLoop<double>& loop = *level_.loop;
+  const auto fill = [&](const M& m, const Cell&, const Place& place, double* out) {
+    conduction_at(m, place, out);
+  };
+  (lagging ? lagging->law : conductivity_) =
+      tabulate(model, loop, M::conductivity, M::conductivity_rate,
+               lagging ? lagging->numbers() : width_, fill, &temperature);
+  if (conducting_.width() == 0) return;
+  PointTable<double> left(loop.space.seating.count(), loop.points, width_);
+  Array<Lanes<double>> row(loop.points * width_);
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    for (int k = 0; k < std::ssize(row); ++k)
+      row[k] = conducting_[batch][k / width_] * conductivity_[batch][k / width_][k % width_];
+    left.append_smoothed(row.data(), 0);
+  }
+  conductivity_ = std::move(left);
+}
+
+void Heat::insulate(const Field& damage, const Field& temperature) {
+  constexpr double least_share = 1e-6;  // or a piece that is cut off would have no temperature
+  const CellLoop<double>& loop = *level_.loop;
+  const auto kept = tabulate(model, loop, M::damage_conductivity, M::damage_conductivity, 1,
+                             [](const M& m, const Cell&, const Place&, double* out) {
+                               *out = std::max(m.number(M::damage_conductivity), +least_share);
+                             });
+  conducting_ = PointField(loop, 1);
+  for_points_of(loop, damage, {}, [&](int batch, const auto& point, auto& d, auto&) {
+    const auto &share = kept[batch][0][0], intact = 1.0 - point.value(d, 0);
+    conducting_[batch][point.index] = share + (1.0 - share) * intact * intact;
+  });
+  take_conductivity(temperature);
+}
+
 void Heat::evaluate(const Field& temperature, Warnings* warnings) {
   const bool first = conductivity_.empty();
-  if (first || model.changes(M::conductivity, M::conductivity_rate)) {
-    const auto fill = [&](const M& m, const Cell&, const Place& place, double* out) {
-      conduction_at(m, place, out);
-    };
-    (lagging ? lagging->law : conductivity_) =
-        tabulate(model, *level_.loop, M::conductivity, M::conductivity_rate,
-                 lagging ? lagging->numbers() : width_, fill, &temperature);
-  }
+  if (first || model.changes(M::conductivity, M::conductivity_rate)) take_conductivity(temperature);
   if (stores && (first || model.changes(M::heat_capacity, M::specific_heat)))
     capacity_ = capacity_at(temperature);
   if (on_any_boundary(model, [](const Conditions& c) { return c.temperature.has_time(); }))

@@ -31,6 +31,10 @@ class Heat : public Equation {
   [[nodiscard]] Field first_temperature() const;
   /// Evaluates the formulas that change, at the present time and this temperature.
   void evaluate(const Field& temperature, Warnings* warnings = nullptr);
+  /// From now on the conductivity is that under this damage, for -damage_conductivity.
+  void insulate(const Field& damage, const Field& temperature);
+  /// Empty, or at each Gauss point the share of the conductivity that damage leaves.
+  [[nodiscard]] const PointField& conducting() const { return conducting_; }
   /// What flows out of each owned node or is stored there, less what is put in. At a held node,
   /// the support gives it. The temperature is the one last evaluated.
   [[nodiscard]] Field imbalance(const Field& temperature) const;
@@ -61,6 +65,7 @@ class Heat : public Equation {
                                     const PointTable<double>&) const override;
 
  private:
+  void take_conductivity(const Field& temperature);
   void conduction_at(const Material& material, const Place& place, double* out) const;
   [[nodiscard]] double source_at(const Material& material, const Place& place) const;
   [[nodiscard]] Field sources_at(const Field& temperature) const;
@@ -70,6 +75,7 @@ class Heat : public Equation {
   const Level& level_;
   const int width_;                  ///< of a conductivity: one number, or a symmetric tensor
   PointTable<double> conductivity_;  ///< where the flux lags, the effective one
+  PointField conducting_;
   Operator<double> outflow_, jacobian_;
   Field load_, sources_, capacity_;
   Exchange::Linearised films_;

@@ -41,7 +41,9 @@ void Heat::linearise(const Field& temperature, double shift, bool exact) {
   flux_slopes_ = PointField(loop, model.dim);
   if (lagging) return lagging->slope(of_law, temperature, rate, flux_slopes_);
   for_points_of(loop, temperature, {}, [&](int batch, const auto& point, auto& theta, auto&) {
-    const auto slope = conducted(of_law[batch][point.index], width_ == 1, point.gradient(theta, 0));
+    auto slope = conducted(of_law[batch][point.index], width_ == 1, point.gradient(theta, 0));
+    for (int d = 0; d < model.dim && conducting_.width(); ++d)
+      slope[d] *= conducting_[batch][point.index];
     std::copy(slope.begin(), slope.end(), flux_slopes_[batch] + point.index * model.dim);
   });
 }

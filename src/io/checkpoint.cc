@@ -196,9 +196,7 @@ void Checkpoint::read_fields(Solution& solution) const {
     for (std::size_t i = 0; i < values.size() && field.at_nodes; ++i)
       (*field.at_nodes)[space.nodes(0)[i / width] * width + i % width] = values[i];
   }
-  solution.take_given_fields();
-  if (solution.heat) solution.heat->evaluate(solution.temperature);
-  solution.heat_the_solid();
+  solution.take_fields();
 }
 
 }  // namespace thermosl

@@ -62,6 +62,8 @@ Row line_row(const Solution& solution, const Probe& probe, const Sample& sample,
   for (int k = 0; k < 3 && model.solves_mechanics; ++k)
     row.emplace_back(text("principal_stress_%d", k + 1), principal[k]);
   if (opens) add_vector("opening", sample.opening.value_or(Vector3()));
+  std::stable_partition(row.begin(), row.end(),
+                        [](const auto& column) { return column.first != "damage"; });
   return row;
 }
 

@@ -4,6 +4,7 @@
 
 #include "io/build_name.h"
 #include "io/output_folder.h"
+#include "problem/decode.h"
 
 namespace thermosl {
 namespace {
@@ -86,7 +87,7 @@ void flatten_into(const Json& node, const std::string& key,
 bool comes_last(const std::string& key) {
   const auto has = [&](const char* part) { return key.find(part) != std::string::npos; };
   return key.starts_with("extremes.") || has(".heat_flux.") || has(".principal_stress.") ||
-         has(".opening.") || key.starts_with("fronts.") ||
+         has(".opening.") || key.ends_with(".damage") || key.starts_with("fronts.") ||
          (key.starts_with("tips.") && (has(".T") || has(".kink_angle")));
 }
 
@@ -176,6 +177,17 @@ Json summarise(const Solution& solution, const Effort& effort, const Results& re
     if (!singularity.empty())
       entry[text("note_%s", end)] = "it depends on the mesh, as it lies at " + singularity;
   }
+  if (!results.damage) return summary;
+  const DamageResults& damage = *results.damage;
+  summary.update({{"damage_max", damage.most},
+                  {"crack_energy", damage.crack_energy},
+                  {"crack_area", damage.crack_area},
+                  {"stored_energy", damage.stored_energy},
+                  {"external_work", damage.external_work},
+                  {"damage_iterations", effort.damage},
+                  {"mesh_toughness", damage.mesh_toughness}});
+  for (const auto& [name, u] : damage.support_displacements)
+    summary["support_displacements"][name] = list_of(u, model.dim);
   return summary;
 }
 
@@ -213,7 +225,8 @@ bool is_quantity(const std::string& key) {
   const std::string first = key.substr(0, key.find('.'));
   return first == "points" || first == "reactions" || first == "heat_flows" || first == "errors" ||
          first == "heat_stored" || first == "wave_energy" || first == "potential_energy" ||
-         first == "limit_ratio_max";
+         first == "limit_ratio_max" || first == "damage_max" || first == "crack_energy" ||
+         first == "crack_area" || first == "stored_energy" || first == "external_work";
 }
 
 std::string json_text(Json summary) {
@@ -242,6 +255,20 @@ std::string report_of_peaks(const Json& peaks) {
   for (const auto& [field, entry] : extremes.items()) {
     for (const std::string end : {"max", "min"})
       add(text("%s %s", end == "max" ? "largest" : "least", field), entry.value(end, Json()), end);
+  }
+  const Json reactions = peaks.contains("crack_energy") ? at("/reactions") : Json();
+  double strongest = 0;
+  for (const auto& entry : flatten(reactions)) {
+    if (entry.first.ends_with(".max") || entry.first.ends_with(".min"))
+      strongest = std::max(strongest, std::abs(entry.second));
+  }
+  for (const auto& [name, force] : reactions.items()) {
+    for (std::size_t d = 0; d < force.size(); ++d) {
+      const std::string end =
+          force[d].value("max", 0.0) > -force[d].value("min", 0.0) ? "max" : "min";
+      if (std::abs(force[d].value(end, 0.0)) > 1e-3 * strongest)
+        add(text("reaction %s, %c", name, "xyz"[d]), force[d], end);
+    }
   }
   for (const std::string kind : {"tip", "front"}) {
     for (std::size_t i = 0; i < at("/" + kind + "s").size(); ++i) {
@@ -291,6 +318,11 @@ std::string report(const Json& summary) {
   for (const auto& [index, front] : fronts.items())
     add(text("front %s, %.5g long", index, front.value("length", 0.0)), front_text(front));
   if (summary.contains("heat_stored")) add("heat stored", numbers_text(summary["heat_stored"]));
+  for (const std::string key : {"crack_area", "crack_energy", "stored_energy", "external_work"}) {
+    if (summary.contains(key)) add(replace_all(key, "_", " "), numbers_text(summary[key]));
+  }
+  if (summary.value("mesh_toughness", 1.0) > 1)
+    add("toughness of this mesh", text("about %.3g G_c", summary.value("mesh_toughness", 1.0)));
   if (summary.value("limit_ratio_max", 0.0) > 0)
     add("largest limit ratio", numbers_text(summary["limit_ratio_max"]));
   return join(lines, "\n");

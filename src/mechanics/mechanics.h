@@ -15,6 +15,10 @@ struct AtPoint {
   enum { stress = 0, strain = 6, energy = 12, limit_ratio, psi, potential, count };
 };
 
+/// Multigrid does not project the dilatation, and would lock. So it gets no larger lambda / mu than
+/// this. That leaves CG two clusters of eigenvalues, which it deals with quickly.
+constexpr double unlocked_ratio = 2;
+
 class Mechanics : public StressEquation {
  public:
   /// Collective. Evaluates every formula, and throws InputError for a wrong value.
@@ -28,6 +32,8 @@ class Mechanics : public StressEquation {
   Solid solid;
   /// The law's stress T at each Gauss point (in plane stress, S of solid.h). Set it before use.
   PointField stress;
+  /// With damage the stress is the true one, and these are AtPoint's energy, limit ratio and psi.
+  PointField of_damaged;
   std::optional<Submesh> patches;  ///< see singular_patches.h
 
   std::unique_ptr<Contact> contact;  ///< null without it
@@ -42,6 +48,8 @@ class Mechanics : public StressEquation {
   /// Collective. The forces of the supports. If there has been a residual, the last one must be
   /// that of this displacement, as it is after a solve.
   const std::map<std::string, Vector3>& reactions(const Field& displacement);
+  /// Collective. Takes them from a residual that has the rows of held unknowns.
+  void take_reactions(const double* u, const double* residual);
   /// The traction that contact or a foundation puts on a face of a tree, where the body has this
   /// displacement and outward normal.
   [[nodiscard]] Vector3 support_traction(const Part& face, const Vector3& in_tree, const Vector3& u,

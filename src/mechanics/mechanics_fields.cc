@@ -35,9 +35,13 @@ void describe_points(const Mechanics& mechanics, int batch, BatchField<double>& 
     out.fill(Real(0.0));
     material.elasticity.shift(stress, -material.relief()).store(&out[AtPoint::stress]);
     strain.store(&out[AtPoint::strain]);
-    out[AtPoint::energy] = solid.energy(response.law.s);
-    out[AtPoint::limit_ratio] = solid.beta * response.law.s * response.law.softening;
-    out[AtPoint::psi] = psi;
+    if (mechanics.of_damaged.width() > 0) {
+      std::copy_n(mechanics.of_damaged[batch] + 3 * point.index, 3, &out[AtPoint::energy]);
+    } else {
+      out[AtPoint::energy] = solid.energy(response.law.s);
+      out[AtPoint::limit_ratio] = solid.beta * response.law.s * response.law.softening;
+      out[AtPoint::psi] = psi;
+    }
     out[AtPoint::potential] = out[AtPoint::energy] - material.pressure * trace(strain);
     visit(point, out, load_work);
   });

@@ -163,7 +163,13 @@ StressEquation::Balance Mechanics::residual(const double* u, double* result) {
   last_ratio_ = sizes.stress_limit_ratio;
   if (contact) contact->add_forces(u, result);
   for (const auto& entry : foundations_) entry.second->add(1.0, u, result);
-  reactions_ = supports.reactions(result);
+  take_reactions(u, result);
+  jacobian_.zero_held(result);
+  return sizes;
+}
+
+void Mechanics::take_reactions(const double* u, const double* residual) {
+  reactions_ = supports.reactions(residual);
   for (const auto& [boundary, springs] : foundations_) {
     const auto stretches = springs->stretches(u);
     Vector3 force;
@@ -173,8 +179,6 @@ StressEquation::Balance Mechanics::residual(const double* u, double* result) {
     (*reactions_)[boundary->name] += force;
   }
   for (auto& entry : *reactions_) entry.second = model_.thickness * entry.second;
-  jacobian_.zero_held(result);
-  return sizes;
 }
 
 const std::map<std::string, Vector3>& Mechanics::reactions(const Field& displacement) {

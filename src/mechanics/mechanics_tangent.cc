@@ -10,10 +10,6 @@ namespace {
 
 using Real = Lanes<double>;
 
-/// Multigrid does not project the dilatation, and would lock. So it gets no larger lambda / mu than
-/// this. That leaves CG two clusters of eigenvalues, which it deals with quickly.
-constexpr double unlocked_ratio = 2;
-
 /// `tangent_at(point)` gives anything that applies itself to a strain.
 template <int Dim, class T, class TangentAt>
 void stiffen(const CellLoop<T>& loop, int batch, BatchField<T>& u, const TangentAt& tangent_at) {

@@ -20,10 +20,7 @@ PointTable<double>::Row row_or_zero(const PointTable<double>& table, int batch) 
 
 Solid::Solid(const Model& model, const Level& level, const Field& temperature)
     : model_(model), loop_(*level.loop), prepared_(loop_.points) {
-  for (const Material& m : model.materials) {
-    laws_.emplace_back(static_cast<std::size_t>(m.number(M::law)), m.number(M::limit_a),
-                       m.number(M::limit_beta));
-  }
+  for (const Material& m : model.materials) laws_.push_back(law_of(m));
   for (int batch = 0; batch < loop_.batches; ++batch) {
     const Law* shared = &law(batch, 0);
     for (int l = 1; l < loop_.lanes && shared && laws_.size() > 1; ++l) {
@@ -222,6 +219,14 @@ bool Solid::Batch::mild() const {
   for (const Prepared& at : std::span(prepared_, points_))
     r = xsimd::max(r, at.law.s * at.law.softening), psi = xsimd::max(psi, at.law.psi);
   return is_mild(beta * r, psi);
+}
+
+Real Solid::Batch::at_strain(const Real& r) const {
+  if (law_) return law_->at_strain(r);
+  Real all = r;
+  for (int l = 0; l < solid_.loop_.lanes; ++l)
+    lane(all, l) = solid_.law(batch_, l).at_strain(lane(r, l));
+  return all;
 }
 
 Real Solid::Batch::energy(const Real& s) const {

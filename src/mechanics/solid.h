@@ -99,6 +99,7 @@ class Solid {
     [[nodiscard, gnu::always_inline]] Stiffening<Real> at_stress(const Real& s) const {
       return law_ ? law_->at_stress(s) : mixed_at_stress(s);
     }
+    [[nodiscard]] Real at_strain(const Real& r) const;
     /// The batch's one law, if its stress follows from its strain without iterating. Else null.
     [[nodiscard]] const Law* explicit_law() const;
     /// Whether the linearised law is far from its limit at every point.

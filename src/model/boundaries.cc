@@ -68,7 +68,7 @@ Boundary resolve(Model& model, const std::string& key, const Named<Conditions>& 
     const std::string& name = model.problem.points.at(key).name;
     const Probe& probe = model.points.at(name);
     Boundary point{name, named.value, {}, 0, {probe.places[0]}};
-    if (any_support(named.value) || named.value.temperature) {
+    if (any_support(named.value) || named.value.temperature || named.value.damage) {
       point.parts = parts_of_point(model, probe, named.origin);
     } else {
       point.parts = {{probe.places[0].tree, (1 << model.dim) - 1}};

@@ -117,6 +117,7 @@ Model::Model(MPI_Comm communicator, const Problem& options, Warnings& warnings)
   place_probes(*this, warnings);
   find_boundaries(*this, warnings);
   check_heat_in_time(*this, warnings);
+  check_damage(*this, warnings);
   pair_faces(*this, warnings);
   check_anchors(*this);
   for (const std::string& origin : {problem.axial_force.origin, problem.projected_dilatation.origin,

@@ -68,8 +68,12 @@ struct Model {
   bool stores_heat = false;  ///< it is in time and has a heat capacity
   bool flux_lags = false;    ///< and somewhere heat does not obey Fourier's law
 
+  bool has_damage = false;
+  bool damage_insulates = false;  ///< somewhere a broken point conducts less
+
   std::vector<Material> materials;          ///< no two are alike
   std::vector<int> material_of, region_of;  ///< for each tree
+  std::vector<double> damage_lengths;       ///< for each material
   std::vector<Boundary> boundaries;
   std::vector<ContactFace> contact_faces;  ///< in order. Empty without -crack_contact
   std::vector<ContactFace> gap_faces;      ///< the same for those with a gap conductance
@@ -81,6 +85,7 @@ struct Model {
 
   [[nodiscard]] const CoarseMesh& mesh() const { return trees->mesh; }
   [[nodiscard]] const Material& material(int tree) const { return materials[material_of[tree]]; }
+  [[nodiscard]] double damage_length(int tree) const { return damage_lengths[material_of[tree]]; }
   [[nodiscard]] bool has_temperature() const { return solves_heat || given_temperature; }
   /// Whether in some material a property from `first` to `last` passes a test.
   [[nodiscard]] bool any(int first, int last, bool (Expression::*test)() const) const {
@@ -123,6 +128,7 @@ void find_boundaries(Model& model, Warnings& warnings);
 void pair_faces(Model& model, Warnings& warnings);
 void check_anchors(const Model& model);
 void check_heat_in_time(Model& model, Warnings& warnings);
+void check_damage(Model& model, Warnings& warnings);
 
 /// Whether some material has one of these properties. If one does, all must.
 bool in_use(const Model& model, int first, int last, const std::string& what,

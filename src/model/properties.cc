@@ -26,6 +26,17 @@ double not_negative(const Expression& option, const Place& place) {
   return value;
 }
 
+double share_at(const Expression& option, const Place& place) {
+  const double value = option.at(place);
+  if (value < 0 || value > 1) refuse(option, value, place, "it must be from 0 to 1");
+  return value;
+}
+
+Law law_of(const Material& material) {
+  return {static_cast<std::size_t>(material.number(M::law)), material.number(M::limit_a),
+          material.number(M::limit_beta)};
+}
+
 Moduli moduli_at(const Material& material, const Place& place) {
   if (material[M::mu]) {
     const Moduli moduli{material[M::lambda].at(place), positive(material[M::mu], place)};
@@ -68,6 +79,12 @@ double cell_size(const CoarseMesh& mesh, const Cell& cell) {
   return cell.fraction() * mesh.maps[cell.tree].shortest_edge();
 }
 
+double longest_edge(const CoarseMesh& mesh, const Cell& cell) {
+  const Matrix3 edges = mesh.maps[cell.tree].tangents(cell.in_tree(Part().middle(mesh.dim)));
+  return cell.fraction() * std::sqrt(std::max({dot(edges[0], edges[0]), dot(edges[1], edges[1]),
+                                               dot(edges[mesh.dim - 1], edges[mesh.dim - 1])}));
+}
+
 bool any_nonzero(const Material& material, int first, int last) {
   return !std::all_of(&material[first], &material[last] + 1, std::mem_fn(&Expression::zero));
 }
@@ -80,9 +97,10 @@ bool any_nonzero(const Model& model, int first, int last) {
 PointTable<double> tabulate(
     const Model& model, const CellLoop<double>& loop, int first, int last, int width,
     const std::function<void(const Material&, const Cell&, const Place&, double*)>& fill,
-    const Field* temperature) {
+    const Field* temperature, bool varies_anyway) {
   std::vector<bool> varies;
-  for (const Material& material : model.materials) varies.push_back(!material.uniform(first, last));
+  for (const Material& material : model.materials)
+    varies.push_back(varies_anyway || !material.uniform(first, last));
   const bool has_theta = model.any(first, last, &Expression::has_theta);
   PointTable<double> table;
   agree(model.comm, [&] {

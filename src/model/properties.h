@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fem/geometry.h"
+#include "material/laws.h"
 #include "model/model.h"
 
 namespace thermosl {
@@ -12,6 +13,10 @@ struct Moduli {
 
 Moduli moduli_at(const Material& material, const Place& place);
 
+Law law_of(const Material& material);
+
+/// From 0 to 1.
+double share_at(const Expression& option, const Place& place);
 double not_negative(const Expression& option, const Place& place);
 double positive(const Expression& option, const Place& place);
 
@@ -26,6 +31,9 @@ inline double slope_step(double size) { return 1e-7 * (size > 0 ? size : 1); }
 /// The size of a cell, for differences of formulas that stay inside it.
 double cell_size(const CoarseMesh& mesh, const Cell& cell);
 
+/// Across its middle.
+double longest_edge(const CoarseMesh& mesh, const Cell& cell);
+
 /// Whether any material has a property from `first` to `last` that is not zero.
 bool any_nonzero(const Model& model, int first, int last);
 bool any_nonzero(const Material& material, int first, int last);
@@ -35,7 +43,7 @@ bool any_nonzero(const Material& material, int first, int last);
 PointTable<double> tabulate(
     const Model& model, const CellLoop<double>& loop, int first, int last, int width,
     const std::function<void(const Material&, const Cell&, const Place&, double*)>& fill,
-    const Field* temperature = nullptr);
+    const Field* temperature = nullptr, bool varies_anyway = false);
 
 /// Collective. Adds the integral of a table's numbers, tested with each function, to local nodes.
 void add_integral(const CellLoop<double>& loop, const PointTable<double>& table, Field& sums);

@@ -31,6 +31,7 @@ Material merged(const Material& body, const std::vector<const Material*>& region
   if (own.any(M::young, M::poisson)) drop(M::lambda, M::mu);
   if (own.any(M::lambda, M::mu)) drop(M::young, M::poisson);
   if (own[M::conductivity]) drop(M::k_xx, M::k_yz);
+  if (own.any(M::damage_length, M::strength)) drop(M::damage_length, M::strength);
   if (own[M::heat_capacity]) drop(M::density, M::specific_heat);
   if (own.any(M::density, M::specific_heat)) drop(M::heat_capacity, M::heat_capacity);
   for (int p = 0; p < M::count; ++p) {

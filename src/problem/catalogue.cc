@@ -1,14 +1,9 @@
 #include "problem/catalogue.h"
 
 #include <filesystem>
-#include <limits>
-
-#include "material/law_names.h"
 
 namespace thermosl {
 namespace {
-
-constexpr double unbounded = std::numeric_limits<double>::infinity();
 
 Section mesh_options() {
   const std::vector<std::string> kinematics{"plane_strain", "plane_stress", "axisymmetric",
@@ -67,86 +62,6 @@ Section mesh_options() {
         [](Problem& p, Value& v) { p.axial_force = v.given(v.in_time()); }}}};
 }
 
-Section material_options() {
-  using M = Material;
-  Section section{"Material",
-                  "For one region, put region_NAME_ before the name: -region_steel_young. Without "
-                  "moduli only heat is solved, and without a conductivity only mechanics.",
-                  true,
-                  {}};
-  const auto add = [&](int property, Option option,
-                       const std::function<Expression(Value&)>& read = &Value::property) {
-    option.read = [=](Problem& p, Value& v) {
-      (v.name().empty() ? p.material : v.entry(p.regions).value).properties[property] = read(v);
-    };
-    section.options.push_back(option);
-    section.options.push_back({"region_NAME_" + option.name, "", "", "", option.read});
-  };
-  const auto formula = [&](int property, const std::string& name, const std::string& help) {
-    add(property, {name, "EXPR", "", help, {}});
-  };
-  const auto choice = [&](int property, const std::string& name,
-                          const std::vector<std::string>& choices, const std::string& help) {
-    add(property, {name, join(choices, "|"), choices[0], help, {}},
-        [=](Value& v) { return v.as_expression(v.choice(choices)); });
-  };
-  formula(M::lambda, "lambda", "First Lame constant, with -mu");
-  formula(M::mu, "mu", "Shear modulus");
-  formula(M::young, "young", "Young's modulus, with -poisson, in place of -lambda and -mu");
-  formula(M::poisson, "poisson", "Poisson's ratio, above -1 and below 0.5");
-  choice(M::law, "law", law_names(), "The constitutive law");
-  add(M::limit_a, {"limit_a", "A", "1", "Exponent a of the law, from 0.01 to 100", {}},
-      [](Value& v) { return v.as_expression(v.number(0.01, 100)); });
-  add(M::limit_beta, {"limit_beta", "B", "0", "Beta of the law; 0 is linear elasticity", {}},
-      [](Value& v) { return v.as_expression(v.number(0, unbounded)); });
-  formula(M::conductivity, "conductivity", "Thermal conductivity");
-  int entry = M::k_xx;
-  for (const std::string axes : {"xx", "yy", "zz", "xy", "xz", "yz"}) {
-    formula(entry++, "conductivity_" + axes, "Entry " + axes + " of an anisotropic conductivity");
-  }
-  formula(M::heat_source, "heat_source", "Heat made per volume");
-  formula(M::heat_capacity, "heat_capacity", "Per volume. With it, heat takes time to spread");
-  formula(M::density, "density", "With -specific_heat, in place of -heat_capacity");
-  formula(M::specific_heat, "specific_heat", "Heat capacity per mass");
-  add(M::initial_temperature,
-      {"initial_temperature", "EXPR|steady", "", "Required with a heat capacity", {}},
-      [](Value& v) { return v.expression(); });
-  section.options[section.options.size() - 2].read = [read = section.options.back().read](
-                                                         Problem& p, Value& v) {
-    if (lower_case(v.verbatim().value) != "steady") return read(p, v);
-    p.time.starts_steady = v.given(v.choice({"steady"}) == 0);
-  };
-  const auto not_negative = [](Value& v) { return v.as_expression(v.number(0, unbounded)); };
-  add(M::relaxation_time,
-      {"relaxation_time", "TAU", "", "By which the heat flux lags: Cattaneo's law", {}},
-      not_negative);
-  add(M::gradient_lag,
-      {"gradient_lag", "TAU", "", "By which the gradient lags: the dual phase lag", {}},
-      not_negative);
-  formula(M::conductivity_rate, "conductivity_rate",
-          "Green and Naghdi's k*: type III, or with -conductivity 0 type II");
-  for (int d = 0; d < 3; ++d) {
-    const std::string axis(1, "xyz"[d]);
-    add(M::force_x + d, {"body_force_" + axis, "EXPR", "", "Force per volume along " + axis, {}},
-        &Value::expression);
-  }
-  add(M::temperature,
-      {"temperature", "EXPR", "", "A given temperature field, in place of a solved one", {}},
-      &Value::expression);
-  formula(M::expansion, "expansion",
-          "Coefficient of linear thermal expansion: the mean from the reference temperature");
-  choice(M::coupling, "coupling", {"strain", "stress", "gradient"},
-         "How temperature loads the solid. The paper uses gradient");
-  add(M::reference_temperature,
-      {"reference_temperature",
-       "EXPR",
-       "",
-       "Temperature of no thermal strain. Required where the answer depends on it",
-       {}},
-      &Value::expression);
-  return section;
-}
-
 Section boundary_options() {
   Section section{"Conditions",
                   "NAME is a side of the box, a group of the mesh or a point. Elsewhere the "
@@ -191,6 +106,9 @@ Section boundary_options() {
   add("ambient_temperature", "Required with a film or radiation", &Conditions::ambient_temperature);
   add("gap_conductance", "Heat per area and temperature jump across the crack NAME",
       &Conditions::gap_conductance);
+  section.options.push_back(
+      {"bc_NAME_damage", "EXPR", "", "Held damage: 1 makes a crack, and 0 keeps a grip whole",
+       [](Problem& p, Value& v) { v.entry(p.conditions).value.damage = v.in_space(); }});
   section.options.push_back(
       {"stefan_boltzmann", "S", "", "Required with radiation: 5.670374e-8 in SI units",
        [](Problem& p, Value& v) { p.stefan_boltzmann = v.given(v.number(0, unbounded, false)); }});
@@ -361,9 +279,10 @@ Section program_options() {
 
 const std::vector<Section>& catalogue() {
   static const std::vector<Section> sections = {
-      mesh_options(),   material_options(),   boundary_options(), table_options(),
-      time_options(),   request_options(),    output_options(),   warning_options(),
-      solver_options(), refinement_options(), study_options(),    program_options()};
+      mesh_options(),    material_options(), boundary_options(),   table_options(),
+      time_options(),    damage_options(),   request_options(),    output_options(),
+      warning_options(), solver_options(),   refinement_options(), study_options(),
+      program_options()};
   return sections;
 }
 

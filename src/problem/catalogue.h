@@ -2,12 +2,15 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <string>
 #include <vector>
 
 #include "problem/value.h"
 
 namespace thermosl {
+
+constexpr double unbounded = std::numeric_limits<double>::infinity();
 
 struct Option {
   std::string name;      ///< NAME in it stands for a name of the user's
@@ -24,6 +27,9 @@ struct Section {
 };
 
 const std::vector<Section>& catalogue();
+// Two of its sections.
+Section material_options();
+Section damage_options();
 
 /// The text of -help.
 std::string help_text();

@@ -68,7 +68,7 @@ bool is_read_at_set_up(const Problem& problem, std::string name) {
   if (name.starts_with("dm_")) return !name.ends_with("view");
   // A dry run on a coarser mesh than these levels need sets up no solver.
   if (problem.dry_run && problem.settings.contains("pc_mg_levels")) return false;
-  if (name.starts_with("heat_")) name.erase(0, 5);
+  if (name.starts_with("heat_") || name.starts_with("damage_")) name.erase(0, name.find('_') + 1);
   // Reports and inner solvers read theirs when they are first needed.
   for (const char* late : {"view", "_converged_", "monitor", "_test_", "_compare_", "_check_",
                            "_plot_", "_ksp_", "_pc_", "_mat_", "_gamg_", "_bddc_"}) {
@@ -137,7 +137,7 @@ bool has_petsc_prefix(const std::string& lower_case_name) {
   std::string name = lower_case_name;
   if (name.starts_with("options_file")) return false;
   if (is_global(name) || name.starts_with("ts_")) return true;
-  for (const std::string ours : {"sequence_", "heat_"}) {
+  for (const std::string ours : {"sequence_", "heat_", "damage_"}) {
     if (name.starts_with(ours)) name.erase(0, ours.size());
   }
   return starts_with_any(name, {"snes_", "ksp_", "pc_", "mat_", "vec_", "dm_", "mg_", "sub_", "is_",

@@ -20,6 +20,8 @@ namespace thermosl {
 enum class Kinematics { plane_strain, plane_stress, axisymmetric, generalized_plane_strain };
 enum class Coupling { strain, stress, gradient };
 enum class Preset { direct, multigrid };
+enum class DamageModel { at1, at2 };
+enum class DamageSplit { volumetric, none, spectral };
 
 /// A value with the place where it was typed, which is empty for a default.
 template <class T>
@@ -70,6 +72,14 @@ struct Material {
     expansion,
     coupling,
     reference_temperature,
+    toughness,
+    damage_length,
+    strength,
+    damage_model,
+    damage_split,
+    damage_noise,
+    damage_conductivity,
+    initial_damage,
     count
   };
   std::array<Expression, count> properties;
@@ -97,7 +107,7 @@ struct Material {
 struct Conditions {
   std::array<Expression, 3> displacement, traction, force;
   Expression normal_displacement, stiffness, pressure, temperature, heat_flux, film_coefficient,
-      ambient_temperature, emissivity, gap_conductance;
+      ambient_temperature, emissivity, gap_conductance, damage;
 
   /// Whether heat crosses the boundary by a flux, a film or radiation.
   [[nodiscard]] bool exchanges_heat() const { return heat_flux || film_coefficient || emissivity; }
@@ -161,6 +171,8 @@ struct Problem {
   int line_samples = 0;
   std::array<Expression, 3> exact_displacement;
   Expression exact_temperature;
+  double damage_cells = 0;
+  int damage_seed = 0;
   Preset preset = Preset::direct;
   int grid_sequence = 0;
   StudyOptions study;

@@ -150,7 +150,7 @@ Suggestion suggest(const std::string& typed) {
                                    "ksp_max_it",
                                    "ksp_converged_reason",
                                    "pc_type"}) {
-    for (const std::string& option : {theirs, "heat_" + theirs}) {
+    for (const std::string& option : {theirs, "heat_" + theirs, "damage_" + theirs}) {
       // PETSc has too many names of its own that are two letters apart.
       const bool exists = option == theirs || theirs.starts_with("ksp_") || theirs == "pc_type";
       if (exists && slips_between(name, option) <= 1) consider(name != option, option, false);

@@ -74,6 +74,12 @@ Expression Value::expression() {
   return result;
 }
 
+Expression Value::in_space() {
+  Expression formula = expression();
+  if (formula.has_time()) refuse("this may depend on the position, but not on the time.");
+  return formula;
+}
+
 Expression Value::in_time() {
   Expression result = property();
   if (!result.uniform()) refuse("a number is expected here, or a formula in t alone.");

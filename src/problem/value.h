@@ -24,6 +24,8 @@ class Value {
   Expression expression();
   /// One in the time alone.
   Expression in_time();
+  /// One in the position alone.
+  Expression in_space();
   /// One that may hold theta too.
   Expression property();
   /// A checked number in the form that a Material stores.

@@ -25,6 +25,7 @@ void HeatFlux::compute(int batch) {
     conductivity_at(model.materials[material_[l]], x, Dim, tensor.data());
     for (int k = 0; k < 6; ++k) lane(conductivity_[k], l) = tensor[k];
   };
+  const PointField& conducting = solution_.heat->conducting();
   bool any_varies = false;
   for (int l = 0; l < loop_.lanes; ++l) {
     const int material = varies_.size() == 1 ? 0 : model.material_of[loop_.tree(batch, l)];
@@ -44,7 +45,7 @@ void HeatFlux::compute(int batch) {
       Lanes<double> flux(0.0);
       for (int j = 0; j < Dim; ++j)
         flux -= conductivity_[Symmetric<Dim, double>::index(i, j)] * gradient[j];
-      values_[q * Dim + i] = flux;
+      values_[q * Dim + i] = conducting.width() ? conducting[batch][q] * flux : flux;
     }
   }
 }

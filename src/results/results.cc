@@ -108,6 +108,7 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips, bo
     for (const CrackTip& tip : tips) results.tips.push_back(integrate_around(tip, solution));
     results.fronts = integrate_along_fronts(solution);
   }
+  if (solution.damaged) results.damage = damage_results(solution);
   return results;
 }
 

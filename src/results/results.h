@@ -17,6 +17,14 @@ struct Sample {
   std::optional<Vector3> opening;  ///< on a crack: the left face's displacement less the right's
 };
 
+/// Totals over the thickness.
+struct DamageResults {
+  double most = 0, crack_energy = 0, crack_area = 0, stored_energy = 0, external_work = 0;
+  double most_coarseness = 0;  ///< of softened cells: the longest edge over the damage's length
+  double mesh_toughness = 1;   ///< the factor by which the cells of cracks raise G_c
+  std::map<std::string, Vector3> support_displacements;  ///< the mean of each that has a reaction
+};
+
 struct Results {
   std::map<std::string, Sample> points;
   std::map<std::string, std::vector<Sample>> lines;
@@ -25,12 +33,16 @@ struct Results {
   std::vector<Extreme> extremes;
   std::vector<TipResult> tips;
   std::vector<FrontResult> fronts;
+  std::optional<DamageResults> damage;
   double h_min = 0, limit_ratio_max = 0, potential_energy = 0;
 };
 
 /// Collective.
 Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips,
                  bool with_lines = true);
+
+/// Collective. Defined in damage_results.cc.
+DamageResults damage_results(const Solution& solution);
 
 /// Collective. Adds NAME_l2 and NAME_h1 for each field that has an exact solution.
 std::map<std::string, double> errors_of(const Solution& solution);

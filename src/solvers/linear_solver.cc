@@ -61,9 +61,12 @@ LinearSolver::LinearSolver(KSP ksp, const Equation& equation, Method method, std
   dm_ = create_dm(equation.level(), width);
   check(KSPGetPC(ksp, &pc_));
   const std::string asked = option_text(prefix_, "-pc_type");
-  if (asked == PCLU || asked == PCCHOLESKY || (asked.empty() && method == Method::factorisation)) {
+  if (asked == PCLU || asked == PCCHOLESKY ||
+      (asked.empty() && (method == Method::factorisation || method == Method::cholesky))) {
     check(KSPSetType(ksp, KSPPREONLY));
-    use_factorisation(pc_, asked.empty() ? PCLU : asked.c_str());
+    use_factorisation(pc_, !asked.empty()               ? asked.c_str()
+                           : method == Method::cholesky ? PCCHOLESKY
+                                                        : PCLU);
   } else if (asked.empty() && method == Method::multigrid) {
     check(KSPSetType(ksp, KSPCG));
     check(KSPSetNormType(
@@ -127,7 +130,8 @@ void LinearSolver::multiply(Vec in, Vec out) const {
 bool LinearSolver::is(PCType type) const { return has_type(pc_, type); }
 
 void LinearSolver::prepare() {
-  check(KSPMonitorSet(ksp_, watch_for_signals, nullptr, nullptr));
+  // With a monitor, even a single step would form its residual.
+  if (!has_type(ksp_, KSPPREONLY)) check(KSPMonitorSet(ksp_, watch_for_signals, nullptr, nullptr));
   if (is(PCSHELL) && !multigrid_) {
     throw InputError(text("-%spc_type shell: leave it out, and give -solver multigrid.", prefix_));
   }

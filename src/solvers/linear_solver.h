@@ -8,7 +8,7 @@
 
 namespace thermosl {
 
-enum class Method { factorisation, cg_with_sor, multigrid };
+enum class Method { factorisation, cholesky, cg_with_sor, multigrid };
 
 /// Whether the option, with its dash, is in the database under this prefix.
 bool option_given(const std::string& prefix, const char* name);

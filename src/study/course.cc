@@ -10,6 +10,7 @@ Json Course::json() const {
               {"peaks", nlohmann::json(peaks.tracks)},
               {"latest", latest},
               {"notes", notes}};
+  if (latest.contains("crack_energy")) stored["growth"] = nlohmann::json(growth);
   if (pace.step > 0) {
     stored["pace"] = {{"step", pace.step},
                       {"low", pace.low},
@@ -24,6 +25,7 @@ Course Course::from(const Json& stored) {
   Course course{stored["end"],    stored["time"], stored["steps"], stored["finished"], {}, {},
                 stored["latest"], stored["notes"]};
   nlohmann::json(stored["peaks"]).get_to(course.peaks.tracks);
+  if (stored.contains("growth")) nlohmann::json(stored["growth"]).get_to(course.growth);
   if (stored.contains("pace")) {
     const Json& pace = stored["pace"];
     course.pace = {pace["step"],   pace["low"],        pace["high"],

@@ -1,6 +1,7 @@
 // How far a run in time has come on one mesh. With the fields, it is all that a restart needs.
 #pragma once
 
+#include "study/growth_pace.h"
 #include "study/peaks.h"
 
 namespace thermosl {
@@ -14,6 +15,7 @@ struct Course {
   Json latest;  ///< the summary of the last step, without its peaks
   /// What each observer must remember, under its name.
   Json notes = Json::object();
+  GrowthPace growth;  ///< only with damage
 
   /// The summary of the last step, with its peaks.
   [[nodiscard]] Json summary() const {

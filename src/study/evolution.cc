@@ -14,6 +14,9 @@ namespace {
 constexpr double beside_jump = 1e-12, same_moment = 1e-13;
 /// An estimate of the error costs several steps.
 constexpr int steps_per_estimate = 8;
+/// A step of the damage is as long as so many of heat at most, and after a jump as this share of
+/// one.
+constexpr double most_heat_steps = 16, first_heat_steps = 0.1;
 
 double typical_temperature(const Solution& solution) {
   if (global_min(solution.model.comm, static_cast<int>(solution.temperature.size() ==
@@ -33,6 +36,17 @@ double wave_energy(const Solution& solution) {
   return global_sum(solution.model.comm, sum) + heat.lagging->energy();
 }
 
+/// Says when an error came.
+auto dated(double time, const auto& work) {
+  try {
+    return work();
+  } catch (const Stopped&) {
+    throw;
+  } catch (const Error& error) {
+    throw RunError(text("At t = %g: %s", time, error.what()));
+  }
+}
+
 }  // namespace
 
 void add_time(Json& summary, const Solution& solution, const Course& course) {
@@ -44,26 +58,28 @@ void add_time(Json& summary, const Solution& solution, const Course& course) {
     summary["wave_energy"] = model.thickness * wave_energy(solution);
 }
 
-Evolution::Evolution(Step& step, Solver& solver, Record& record, const std::vector<CrackTip>& tips,
-                     Warnings& warnings, Seconds& seconds)
+Evolution::Evolution(std::unique_ptr<Step>& step, std::unique_ptr<Solver>& solver, Record& record,
+                     const std::vector<CrackTip>& tips, Warnings& warnings, Seconds& seconds)
     : step_(step),
       solver_(solver),
       course_(record.course),
-      model_(step.solution.model),
+      model_(step->solution.model),
       tips_(tips),
       warnings_(warnings),
       seconds_(seconds),
       stepping_(model_, static_cast<int>(record.levels.size())),
-      schedule_(model_, typical_temperature(step.solution), warnings),
-      bends_(model_) {}
+      schedule_(model_, typical_temperature(step->solution), warnings),
+      bends_(model_) {
+  if (model_.has_damage) growth_.emplace(step, solver, record, warnings, seconds);
+}
 
 void Evolution::run(const std::vector<Observer*>& observers) {
   [[maybe_unused]] const FlushSubnormals flushed;
   observers_ = observers;
   course_.end = model_.problem.time.end.value;
-  if (HeatStepper* stepper = solver_.stepper.get())
-    stepper->pace = course_.pace, stepper->least_range = schedule_.least_warming();
-  if (!solver_.stepper) option_given("", "-ts_adapt_type");  // Stepping has obeyed it
+
+  if (!solver_->stepper) option_given("", "-ts_adapt_type");  // Stepping has obeyed it
+  if (growth_ && course_.steps >= 0) growth_->resume();
   if (course_.steps < 0) start();
   while (course_.time < course_.end) {
     stop_if_due();
@@ -74,8 +90,8 @@ void Evolution::run(const std::vector<Observer*>& observers) {
 }
 
 void Evolution::start() {
-  const Effort effort = solver_.solve(model_.problem.grid_sequence);
-  if (solver_.stepper) solver_.stepper->settle(0, &warnings_);
+  const Effort effort = growth_ ? growth_->start() : solver_->solve(model_.problem.grid_sequence);
+  if (solver_->stepper) solver_->stepper->settle(0, &warnings_);
   note(effort, {.before_jump = schedule_.corners()[0].jumps});
 }
 
@@ -89,7 +105,7 @@ void Evolution::stop_if_due() {
                most.origin, course_.steps, course_.time));
     }
   } catch (const Error&) {
-    for (Observer* observer : observers_) observer->interrupted(step_);
+    for (Observer* observer : observers_) observer->interrupted(*step_);
     throw;
   }
 }
@@ -102,35 +118,89 @@ double Evolution::next_output() const {
   return next;
 }
 
-double Evolution::advance(const Schedule::Corner& last, const Schedule::Corner& next, double stop) {
+void Evolution::restart_heat(const Schedule::Corner& last, const Schedule::Corner& next) {
+  HeatStepper& stepper = *solver_->stepper;
+  stepper.pace = course_.pace, stepper.least_range = schedule_.least_warming();
+  stepper.restart(course_.time, last.time, next.time);
+  stretch_ = last.time;
+}
+
+/// Heat may take several steps within one of the damage, but cuts one of its own shorter itself.
+double Evolution::longest_step(const Schedule::Corner& last, const Schedule::Corner& next,
+                               double stop) {
   const double now = course_.time, age = now - schedule_.last_jump(now);
-  HeatStepper* stepper = solver_.stepper.get();
+  HeatStepper* stepper = solver_->stepper.get();
   const bool young =
       stepper && !stepping_.fixed && age > 1e3 * beside_jump * (now - age > 0 ? now : course_.end);
   const double most = young ? std::min(stepping_.longest, stepping_.share_of_age * age)
                             : stepping_.longest,
                room = std::min(most, stop - now);
-  if (stepper && std::exchange(stretch_, last.time) != last.time)
-    stepper->restart(now, last.time, next.time);
-  const double hoped = stepper && !stepping_.fixed ? std::min(room, stepper->pace.step) : room;
+  if (stepper && stretch_ != last.time) restart_heat(last, next);
+  const double heat_steps = !growth_ ? 1 : young ? most_heat_steps : first_heat_steps;
+  const double hoped =
+      stepper && !stepping_.fixed ? std::min(room, heat_steps * stepper->pace.step) : room;
   // Fixed steps are only warned of, and so get more leeway.
   const double share = stepping_.load_share * (stepping_.fixed ? 30 : 1),
                allowed = schedule_.longest_step(
                    now,
-                   stepping_.fixed ? hoped : bends_.longest_step(step_.solution, now, hoped, share),
+                   stepping_.fixed ? hoped
+                                   : bends_.longest_step(step_->solution, now, hoped, share),
                    share);
   if (stepping_.fixed && allowed < hoped) {
     warnings_.add(
         Trouble::unresolved_load,
         "A formula varies too quickly for the fixed steps. Lower -ts_dt, or let the steps adapt.");
   }
-  const double longest = allowed < hoped && !stepping_.fixed ? allowed : most;
-  if (stepper) {
+  return allowed < hoped && !stepping_.fixed ? allowed : growth_ && hoped < room ? hoped : most;
+}
+
+double Evolution::advance(const Schedule::Corner& last, const Schedule::Corner& next, double stop) {
+  const double now = course_.time, longest = longest_step(last, next, stop);
+  if (HeatStepper* stepper = solver_->stepper.get()) {
     const Stage stage("Heat", seconds_.heat);
     return stepper->advance(now, stop, longest, warnings_);
   }
   const double step = step_towards(stop - now, longest, longest == stepping_.longest);
   return step == stop - now ? stop : now + step;
+}
+
+void Evolution::grow(const Schedule::Corner& last, const Schedule::Corner& next, double stop) {
+  const double now = course_.time, longest = longest_step(last, next, stop);
+  const GrowthPace& pace = course_.growth;
+  if (now == last.time) growth_->turn();
+  for (;;) {
+    const double wanted = stepping_.fixed || pace.step == 0
+                              ? longest
+                              : std::min(longest, std::max(pace.step, growth_->least_step())),
+                 step = step_towards(stop - now, wanted, wanted == stepping_.longest),
+                 reached = step == stop - now ? stop : now + step;
+    const bool before_jump = reached == next.time && next.felt_at_once;
+    const double time =
+        before_jump ? std::max(reached * (1 - beside_jump), (now + reached) / 2) : reached;
+    const auto advance_heat = [&](bool put_back) {
+      if (solver_->stepper) {
+        const Stage stage("Heat", seconds_.heat);
+        if (put_back) restart_heat(last, next);
+        for (double at = now; at < reached;)
+          at = solver_->stepper->advance(at, reached, step, warnings_);
+      }
+      model_.set_time(time);
+    };
+    const std::int64_t cells = step_->level->space.forest->global_size();
+    const auto effort =
+        dated(time, [&] { return growth_->attempt(time - now, stepping_.fixed, advance_heat); });
+    if (step_->level->space.forest->global_size() != cells) bends_.forget();
+    if (!effort) continue;
+    if (growth_->ran && stepping_.fixed && step > 4 * growth_->least_step()) {
+      warnings_.add(Trouble::unresolved_load,
+                    "The cracks grow too far in a fixed step, so a peak of the load may be missed. "
+                    "Let the steps adapt.");
+    }
+    course_.time = time;
+    note(*effort, {.before_jump = reached == next.time && next.jumps, .ran = growth_->ran});
+    if (before_jump) solve_at(reached, {});
+    return;
+  }
 }
 
 void Evolution::take_step() {
@@ -143,6 +213,7 @@ void Evolution::take_step() {
   }
   const double output = next_output(),
                stop = output < next.time * (1 - same_moment) ? output : next.time;
+  if (growth_) return grow(last, next, stop);
   const double before = course_.time, reached = advance(last, next, stop);
   if (reached != next.time) return solve_at(reached, {});
   if (next.felt_at_once) {
@@ -154,14 +225,14 @@ void Evolution::take_step() {
 
 void Evolution::solve_at(double time, Moment moment) {
   model_.set_time(time);
-  Effort effort;
-  try {
-    effort = solver_.follow(time < next_output() * (1 - same_moment));
-  } catch (const Stopped&) {
-    throw;
-  } catch (const Error& error) {
-    throw RunError(text("At t = %g: %s", time, error.what()));
-  }
+  const Effort effort = dated(time, [&] {
+    if (!growth_) return solver_->follow(time < next_output() * (1 - same_moment));
+    growth_->turn(), bends_.forget();
+    return *growth_->attempt(time - course_.time, true, [&](bool put_back) {
+      if (put_back) stretch_.reset();
+      model_.set_time(time);
+    });
+  });
   course_.time = time;
   note(effort, moment);
 }
@@ -179,31 +250,33 @@ void Evolution::note(const Effort& effort, Moment moment) {
   for (const std::string& doubt : effort.doubts) {
     if (warnings_.awaits(Trouble::loose_solver)) warnings_.add(Trouble::loose_solver, doubt);
   }
-  if (solver_.stepper) {
-    course_.pace = solver_.stepper->pace;
-    solver_.stepper->show(course_.steps, time, moment.last);
+  if (solver_->stepper) {
+    if (stretch_) course_.pace = solver_->stepper->pace;
+    solver_->stepper->show(course_.steps, time, moment.last);
   } else if (option_given("", "-ts_monitor")) {
     say(model_.comm, text("%d TS dt %g time %g", course_.steps, stepping_.longest, time));
   }
   {
     const Stage stage("Results", seconds_.results);
-    step_.results = evaluate(step_.solution, tips_, moment.stored);
-    course_.latest = summarise(step_.solution, effort, step_.results);
-    add_time(course_.latest, step_.solution, course_);
+    step_->results = evaluate(step_->solution, tips_, moment.stored);
+    course_.latest = summarise(step_->solution, effort, step_->results);
+    add_time(course_.latest, step_->solution, course_);
+    // Growth sets in and ends with kinks, and its steps are short.
+    if (course_.latest.value("damage_max", 0.0) > 0) course_.peaks.cut();
     course_.peaks.add(course_.latest);
     if (const auto corner = schedule_.around(time).first; corner.time == time)
       course_.peaks.turn(corner.jumps || time == 0);
   }
   if (model_.problem.study.adaptive.value && !moment.last &&
       course_.steps % steps_per_estimate == steps_per_estimate - 1) {
-    errors.resize(1, std::vector<double>(step_.level->space.cells()));
-    for (const std::vector<double>& field : estimate_errors(step_.solution)) {
+    errors.resize(1, std::vector<double>(step_->level->space.cells()));
+    for (const std::vector<double>& field : estimate_errors(step_->solution)) {
       const double total =
           global_sum(model_.comm, std::accumulate(field.begin(), field.end(), 0.0));
       for (std::size_t c = 0; c < field.size(); ++c) errors[0][c] += field[c] / total;
     }
   }
-  for (Observer* observer : observers_) observer->stepped(step_, moment);
+  for (Observer* observer : observers_) observer->stepped(*step_, moment);
 }
 
 }  // namespace thermosl

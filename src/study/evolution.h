@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/schedule.h"
+#include "study/growth.h"
 #include "study/observer.h"
 #include "study/property_bends.h"
 
@@ -13,8 +14,9 @@ void add_time(Json& summary, const Solution& solution, const Course& course);
 /// All of it is collective.
 class Evolution {
  public:
-  Evolution(Step& step, Solver& solver, Record& record, const std::vector<CrackTip>& tips,
-            Warnings& warnings, Seconds& seconds);
+  /// With damage, it replaces the step and its solver when the mesh changes.
+  Evolution(std::unique_ptr<Step>& step, std::unique_ptr<Solver>& solver, Record& record,
+            const std::vector<CrackTip>& tips, Warnings& warnings, Seconds& seconds);
 
   /// From the record's course, to -ts_max_time. Throws if a solver fails or the run must stop.
   void run(const std::vector<Observer*>& observers);
@@ -25,6 +27,9 @@ class Evolution {
  private:
   void start();
   void take_step();
+  double longest_step(const Schedule::Corner& last, const Schedule::Corner& next, double stop);
+  void grow(const Schedule::Corner& last, const Schedule::Corner& next, double stop);
+  void restart_heat(const Schedule::Corner& last, const Schedule::Corner& next);
   /// The time that the next step reaches.
   double advance(const Schedule::Corner& last, const Schedule::Corner& next, double stop);
   void solve_at(double time, Moment moment);
@@ -32,8 +37,8 @@ class Evolution {
   void stop_if_due();
   [[nodiscard]] double next_output() const;
 
-  Step& step_;
-  Solver& solver_;
+  std::unique_ptr<Step>& step_;
+  std::unique_ptr<Solver>& solver_;
   Course& course_;
   const Model& model_;
   const std::vector<CrackTip>& tips_;
@@ -42,6 +47,7 @@ class Evolution {
   const Stepping stepping_;
   const Schedule schedule_;
   PropertyBends bends_;
+  std::optional<Growth> growth_;
   std::vector<Observer*> observers_;
   std::optional<double> stretch_;  ///< the corner from which the stepper was last restarted
 };

@@ -24,6 +24,8 @@ struct Moment {
   bool stored = false;       ///< its fields are asked for
   bool before_jump = false;  ///< some formula is about to jump
   bool last = false;
+  /// Set if a crack ran in it: the share of the stored energy that no crack took up.
+  std::optional<double> ran;
 };
 
 /// Watches a loop, which itself writes and prints nothing. Each call is collective.

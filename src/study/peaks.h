@@ -11,6 +11,10 @@ class Peaks {
   void add(const Json& step);
   /// The last step lies on a corner, across which nothing is interpolated.
   void turn(bool jumps);
+  /// Nothing is interpolated between the steps so far and the next.
+  void cut() {
+    for (auto& entry : tracks) entry.second.window.clear();
+  }
   /// The entry "peaks" of a summary, nested as that step is.
   [[nodiscard]] Json json(const Json& step) const;
 

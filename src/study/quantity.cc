@@ -50,7 +50,7 @@ Quantity::Quantity(const std::string& key)
   kind = field == "von_mises" || field == "principal_stress" ? "stress"
          : field == "opening"                                ? "displacement"
                                                              : field;
-  form = kind == "temperature" || kind == "displacement" ? value : gradient;
+  form = kind == "temperature" || kind == "damage" || kind == "displacement" ? value : gradient;
   family = site + "." + kind;
 }
 

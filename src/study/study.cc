@@ -32,6 +32,7 @@ void Study::run(std::unique_ptr<Step> restored, std::vector<Observer*> observers
       model_.in_time ? solver.follow() : solver.solve(0);
     }
     step->level->drop_coarser();
+    step->solution.work = record.levels.back().value("external_work", 0.0) / model_.thickness;
     step->results = evaluate(step->solution, tips_);
     for (Observer* observer : observers_) observer->solved(*step, true);
   } else {
@@ -46,7 +47,7 @@ void Study::solve_on(const std::function<Forest()>& make_forest) {
   {
     const Stage stage("Mesh", costs_.seconds.mesh);
     Forest forest = make_forest();
-    if (model_.in_time) step.reset(), model_.set_time(0), record.course = {};
+    if (model_.in_time || model_.has_damage) step.reset(), model_.set_time(0), record.course = {};
     auto next = std::make_unique<Step>(model_, std::move(forest), warnings_);
     if (step)
       next->solution.start_from(step->solution, Transfer(step->level->space, next->level->space));
@@ -57,9 +58,10 @@ void Study::solve_on(const std::function<Forest()>& make_forest) {
 }
 
 void Study::solve(const Costs& before) {
-  Solver solver(step->solution, costs_.seconds, false, static_cast<int>(record.levels.size()));
+  auto solver = std::make_unique<Solver>(step->solution, costs_.seconds, false,
+                                         static_cast<int>(record.levels.size()));
   std::optional<Evolution> evolution;
-  if (model_.in_time) evolution.emplace(*step, solver, record, tips_, warnings_, costs_.seconds);
+  if (model_.in_time) evolution.emplace(step, solver, record, tips_, warnings_, costs_.seconds);
   for (Observer* observer : observers_) {
     if (record.levels.empty() && record.course.steps < 0) observer->starts(*step);
   }
@@ -68,7 +70,9 @@ void Study::solve(const Costs& before) {
     errors_in_time_ = std::move(evolution->errors);
     return add_level(record.course.summary(), before);
   }
-  const Effort effort = solver.solve(model_.problem.grid_sequence);
+  const Effort effort = model_.has_damage
+                            ? Growth(step, solver, record, warnings_, costs_.seconds).start()
+                            : solver->solve(model_.problem.grid_sequence);
   for (const std::string& doubt : effort.doubts) warnings_.add(Trouble::loose_solver, doubt);
   step->level->drop_coarser();
   {

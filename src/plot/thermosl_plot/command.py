@@ -60,8 +60,8 @@ def plane(text: str) -> tuple[float, ...]:
 
 def make_parser() -> Parser:
     parser = Parser(prog="thermosl-plot", allow_abbrev=False, description=(
-        "Draws the fields, lines, convergence studies, crack fronts and histories in thermosl's "
-        "results folders. The lines, fronts and histories of several runs are overlaid."))
+        "Draws the fields, lines, convergence studies, crack fronts, histories and loads in "
+        "thermosl's results folders. The curves of several runs are overlaid."))
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER",
                         help="the -output folder of a run")
 
@@ -168,14 +168,15 @@ def animate(request: Request) -> None:
             raise PlotError(f"--animate: {run.folder} has no fields at several times. Give "
                             "thermosl -output_times or -output_every.")
         last = read_solution(run)
-        usual = [name for name in ("temperature", "von_mises") if name in last.datasets]
+        usual = [name for name in ("temperature", "von_mises", "damage") if name in last.datasets]
         fields = worth_drawing(last.fields, request.fields or usual, last.values)
         if not fields:
             raise PlotError(f"There is nothing to draw for {', '.join(request.fields)} in "
                             f"{run.folder}.")
         for field in fields:
             path = request.path(run, field.name).with_suffix(".gif")
-            save_animation(frames(run, field, request.view, request.limits), path, request.view.dpi)
+            save_animation(frames(run, field, request.view, request.limits or field.limits), path,
+                           request.view.dpi)
             print(os.fsencode(path).decode(errors="replace"), flush=True)
 
 

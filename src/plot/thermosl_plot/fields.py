@@ -22,6 +22,7 @@ class Field:
     dataset: str
     column: int | None = None
     colours: str = "viridis"
+    limits: tuple[float, float] | None = None  # of its colours, if they have natural ones
 
 
 FIELDS = (
@@ -41,6 +42,7 @@ FIELDS = (
             rank - 1) for rank in (1, 2, 3)),
     *(Field(f"opening_{axis}", f"Opening $[u_{axis}]$", "opening", column)
       for column, axis in enumerate("xyz")),
+    Field("damage", "Damage $d$", "damage", colours="bone_r", limits=(0, 1)),
 )
 
 

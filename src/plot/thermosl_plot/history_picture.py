@@ -12,7 +12,8 @@ from .page import COLOURS, number, plain
 from .results import Run, read_columns
 
 USUAL = re.compile(r"tips\.\d+\.(J|K_I|K_II)|fronts\.\d+\.(J|K_I)_max|extremes\.\w+\.(max|min)"
-                   r"|points\..*\.(temperature|von_mises)|heat_flows\..*|reactions\..*")
+                   r"|points\..*\.(temperature|von_mises)|heat_flows\..*|reactions\..*"
+                   r"|crack_(area|energy)|stored_energy|external_work")
 # A component below this share of its fellows is only rounding.
 ROUND_OFF = 1e-7
 

@@ -12,6 +12,7 @@ from .front_picture import draw_along_front, draw_fronts
 from .fronts import QUANTITIES, read_fronts
 from .history_picture import draw_history, read_history, usual_keys
 from .line_picture import Curve, draw_line
+from .load_picture import draw_load, load_curve, moved_supports
 from .messages import PlotError, report
 from .page import number
 from .results import Run, read_line, read_solution
@@ -20,7 +21,7 @@ from .study import read_histories
 from .study_picture import draw_study
 from .view import View
 
-KINDS = ("fields", "lines", "study", "fronts", "history")
+KINDS = ("fields", "lines", "study", "fronts", "history", "load")
 FAILED = "not converged"
 
 
@@ -84,6 +85,18 @@ def pictures(request: Request) -> Iterator[Picture]:
         yield from front_pictures(request)
     if "history" in request.kinds and request.time is None:
         yield from history_pictures(request)
+    if "load" in request.kinds and request.time is None:
+        yield from load_pictures(request)
+
+
+def load_pictures(request: Request) -> Iterator[Picture]:
+    histories = [read_history(run) for run in request.runs]
+    for support in dict.fromkeys(key for history in histories for key in moved_supports(history)):
+        curves = [Curve(position, request.labels[position], *load_curve(history, support))
+                  for position, history in enumerate(histories)
+                  if support in moved_supports(history)]
+        yield Picture(request.path(None, f"load_{support}"),
+                      draw_load(support, curves, request.legend), (f"reactions.{support}",))
 
 
 def history_pictures(request: Request) -> Iterator[Picture]:
@@ -120,8 +133,8 @@ def field_pictures(request: Request, run: Run) -> Iterator[Picture]:
     if run.times:
         notes.append(f"$t$ = {number(run.times[-1 if run.frame is None else run.frame])}")
     for field in fields:
-        figure = draw_field(scene, field, solution.values(field), request.limits, axisymmetric,
-                            ", ".join(notes))
+        figure = draw_field(scene, field, solution.values(field), request.limits or field.limits,
+                            axisymmetric, ", ".join(notes))
         stem = f"slice_{field.name}" if request.view.plane else field.name
         yield Picture(request.path(run, stem), figure, (field.name, field.dataset))
 

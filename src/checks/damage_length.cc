@@ -1,0 +1,56 @@
+// The length of the damage must be large beside the cells, and small beside the part.
+#include "checks/checks.h"
+
+namespace thermosl {
+namespace {
+
+/// Of the longest edge over the length: beyond this, a crack is too tough and follows the mesh.
+constexpr double most_coarseness = 0.5 * (1 + 1e-6);
+/// The band of a crack is some four lengths wide, and so takes this share's fourfold of the part.
+constexpr double most_of_part = 0.1 * (1 + 1e-6);
+
+}  // namespace
+
+void check_damage_length(const Model& model, Warnings& warnings) {
+  if (!model.has_damage) return;
+  Vector3 low = model.mesh().maps[0].nodes()[0], high = low;
+  for (const TreeMap& map : model.mesh().maps) {
+    for (const Vector3& x : map.nodes()) {
+      for (int d = 0; d < 3; ++d)
+        low[d] = std::min(low[d], x[d]), high[d] = std::max(high[d], x[d]);
+    }
+  }
+  // A plate may be thin: what counts is its middle extent. In the plane that is the lesser one.
+  Vector3 extents = high - low;
+  if (model.axisymmetric && low[0] < 1e-9 * high[0]) extents[0] *= 2;
+  std::sort(extents.begin(), extents.end());
+  const double longest =
+      *std::max_element(model.damage_lengths.begin(), model.damage_lengths.end());
+  if (longest <= most_of_part * extents[1]) return;
+  warnings.add(Trouble::large_length,
+               text("The length of the damage, %.3g, is not small beside the part, which is %.3g "
+                    "across. So it breaks by its strength, and not as Griffith's cracks do. If "
+                    "that is not meant, lower -damage_length, or raise -strength.",
+                    longest, extents[1]));
+}
+
+void check_damage_cells(const Solution& solution, const DamageResults& damage, Warnings& warnings) {
+  const Model& model = solution.model;
+  if (damage.most == 0) {
+    for (const Material& m : model.materials) {
+      if (m[Material::initial_damage].zero()) continue;
+      warnings.add(Trouble::coarse_damage,
+                   m[Material::initial_damage].origin() +
+                       " is zero at every node, so there is no crack. Make its band as wide as "
+                       "half the length of the damage, and leave -damage_cells at 4.");
+    }
+  }
+  if (damage.most_coarseness <= most_coarseness) return;
+  warnings.add(Trouble::coarse_damage,
+               text("The mesh is too coarse for the length of the damage: where it is damaged, its "
+                    "cells are up to %.2g lengths long. Cracks then start late, are too tough, "
+                    "and follow the mesh. Give -damage_cells 4.",
+                    damage.most_coarseness));
+}
+
+}  // namespace thermosl

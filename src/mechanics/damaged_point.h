@@ -1,0 +1,78 @@
+// The law of a damaged solid at one Gauss point, and the loop over all of them.
+#pragma once
+
+#include "fem/kernels/corner_shapes.h"
+#include "material/split.h"
+#include "mechanics/damaged_solid.h"
+
+namespace thermosl {
+
+/// The share of its moduli that a broken point keeps.
+constexpr double residual_stiffness = 1e-8;
+
+template <int Dim>
+struct DamagedSolid::Point {
+  using Real = Lanes<double>;
+  using Tensor = Symmetric<Dim, Real>;
+  const Solid::Batch& solid;
+  const Real* law;  ///< a row of laws_
+  PointMaterial<Dim> material;
+  Tensor strain;  ///< without the thermal one
+  SplitStress<Dim> split;
+  Real intact, share;    ///< 1 - d, and what it leaves of the moduli
+  Real scaled_work, r2;  ///< e : scaled, and r^2
+  Real psi = 1.0, q = 0.0;
+
+  [[gnu::always_inline]] Point(const DamagedSolid& of, const Solid::Batch& on_batch,
+                               const Real* numbers, const GaussPoint<Dim, double>& point,
+                               const auto& u, const Real& damage)
+      : solid(on_batch),
+        law(numbers),
+        material(solid.material<Dim>(point.index)),
+        strain(material.elastic_strain(point, u)),
+        split(material.elasticity, strain, law[0], law[1], of.spectral_),
+        intact(1.0 - damage),
+        share((1 - residual_stiffness) * intact * intact + residual_stiffness),
+        scaled_work(contract(strain, split.scaled)),
+        r2(xsimd::max(share * scaled_work + contract(strain, split.kept), Real(1e-200))) {
+    if (of.model_.nonlinear) stiffen();
+  }
+
+  [[nodiscard, gnu::always_inline]] Tensor stress() const {
+    return psi * (share * split.scaled + split.kept);
+  }
+  [[nodiscard, gnu::always_inline]] Real energy() const { return 0.5 * r2 + extra_energy_; }
+
+ private:
+  [[gnu::noinline]] void stiffen() {
+    const Real r = sqrt(r2), within = xsimd::min(r, law[2]), beyond = r - within,
+               s = solid.at_strain(within) * within;
+    psi = (s + law[4] * beyond) / r;
+    q = xsimd::select(beyond > 0.0, law[4] / psi - 1.0, solid.at_stress(s).q);
+    extra_energy_ = solid.energy(s) + beyond * (law[3] + 0.5 * law[4] * beyond) - 0.5 * r2;
+  }
+  Real extra_energy_ = 0.0;  ///< over that of Hooke's law
+};
+
+/// Calls work(batch, point, at, u, shapes) at each Gauss point, and then after_batch(batch, u),
+/// where u holds the integral of any stress that was set.
+template <int Dim, class Work, class After>
+void DamagedSolid::for_points(const Work& work, const After& after_batch) const {
+  const CornerShapes<Dim> shapes(loop_);
+  BatchField<double> u = loop_.make_field(Dim), d = loop_.make_field(1);
+  u.filter = mechanics_.solid.projection();
+  for (int batch = 0; batch < loop_.batches; ++batch) {
+    loop_.gather(batch, loop_.split(displacement_.data(), Dim), u);
+    loop_.gather(batch, loop_.split(damage_.data(), 1), d);
+    const Solid::Batch solid(mechanics_.solid, batch);
+    const Lanes<double>* law = laws_[batch][0];
+    loop_.apply<Dim, Dim>(batch, u, [&](const auto& point, auto& field) {
+      const Point<Dim> at(*this, solid, law, point, field,
+                          shapes.value(point.index, d.nodal.data()));
+      work(batch, point, at, field, shapes);
+    });
+    after_batch(batch, u);
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,178 @@
+// The energy of a damaged solid, and its derivatives.
+#include <numeric>
+
+#include "mechanics/damaged_point.h"
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+using Real = Lanes<double>;
+
+/// A point with less of 1 - d than this is broken.
+constexpr double broken_below = 0.01;
+constexpr double first_trusted_ratio = 0.5;
+
+}  // namespace
+
+DamagedSolid::DamagedSolid(const Model& model, Mechanics& mechanics, const Field& displacement,
+                           const Field& damage)
+    : model_(model),
+      mechanics_(mechanics),
+      loop_(*mechanics.level().loop),
+      displacement_(displacement),
+      damage_(damage),
+      strain_(loop_, tensor_size(model.dim)) {
+  for (const Material& m : model.materials) {
+    splits_ |= DamageSplit(m.number(Material::damage_split)) != DamageSplit::none;
+    spectral_ |= DamageSplit(m.number(Material::damage_split)) == DamageSplit::spectral;
+  }
+  trust_up_to(first_trusted_ratio);
+  mechanics.of_damaged = PointField(loop_, 3);
+  mechanics.of_damaged.set_zero();
+  jacobian_ = on(loop_, tangent_);
+  jacobian_.kernel = [this, kernel = jacobian_.kernel](int batch, BatchField<double>& u) {
+    if (tangent_.empty()) take_tangent();
+    kernel(batch, u);
+  };
+}
+
+void DamagedSolid::trust_up_to(double ratio) {
+  trusted_ratio_ = ratio;
+  std::vector<std::array<double, 5>> rows;
+  for (const Material& m : model_.materials) {
+    const auto split = DamageSplit(m.number(Material::damage_split));
+    const Law law = law_of(m);
+    const double r = law.beta() > 0 ? ratio / law.beta() : 1e100, s = law.at_strain(r) * r;
+    const auto [psi, q] = law.at_stress(s);
+    rows.push_back({split == DamageSplit::volumetric ? 1.0 : 0.0,
+                    split == DamageSplit::spectral ? 1.0 : 0.0, r, s, psi * (1 + q)});
+  }
+  laws_ = tabulate(
+      loop_, 5, [](int) { return false; },
+      [&](const Cell& cell, const Vector3&, double, double* out) {
+        std::copy_n(rows[model_.material_of[cell.tree]].data(), 5, out);
+      });
+}
+
+/// keep(batch, index, at) sees each point.
+template <int Dim, class Keep>
+DamagedSolid::Energies DamagedSolid::sum_up(Field& forces, Field& slopes, Field& curvatures,
+                                            const Keep& keep) const {
+  const Space& space = loop_.space;
+  forces.assign(space.local() * Dim, 0);
+  slopes.assign(space.local(), 0), curvatures.assign(space.local(), 0);
+  BatchField<double> slope = loop_.make_field(1), curvature = loop_.make_field(1);
+  Real stored(0.0), torn(0.0), ratio(0.0), of_batch(0.0), torn_in_batch(0.0);
+  const bool nonlinear = model_.nonlinear;
+  for_points<Dim>(
+      [&](int batch, const auto& point, const Point<Dim>& at, auto& u, const auto& shapes) {
+        set_stress(point, u, at.stress());
+        const Real drive = (1 - residual_stiffness) * point.volume * at.psi * at.scaled_work;
+        Real second = drive;
+        if (nonlinear) {
+          second += drive * at.q * at.intact * at.intact * at.scaled_work / at.r2;
+          ratio = xsimd::max(ratio, at.solid.beta * at.solid.beta * at.r2);
+        }
+        shapes.add(point.index, -at.intact * drive, slope.nodal.data());
+        shapes.add(point.index, second, curvature.nodal.data());
+        of_batch += point.volume * at.energy();
+        torn_in_batch += xsimd::select(at.intact < broken_below, 0.5 * at.share * drive, Real(0.0));
+        keep(batch, point.index, at);
+      },
+      [&](int batch, BatchField<double>& u) {
+        const Real live = loop_.live(batch);
+        stored += live * std::exchange(of_batch, Real(0.0));
+        torn += live * std::exchange(torn_in_batch, Real(0.0));
+        loop_.scatter(batch, u, 1, loop_.split(forces.data(), Dim));
+        for (const auto& [from, to] : {std::pair(&slope, &slopes), {&curvature, &curvatures}}) {
+          loop_.scatter(batch, *from, 1, loop_.split(to->data(), 1));
+          std::fill_n(from->nodal.data(), 1 << Dim, Real(0.0));
+        }
+      });
+  space.halo().collect(forces.data(), Dim);
+  space.halo().collect(slopes.data(), 1), space.halo().collect(curvatures.data(), 1);
+  Energies energies{.stored = sum_of(stored), .torn = sum_of(torn)};
+  if (nonlinear) energies.limit_ratio = std::sqrt(global_max(model_.comm, largest(ratio)));
+  return energies;
+}
+
+/// Adds those of the loads and the foundations, and sums the energies over the ranks.
+void DamagedSolid::add_loads(Field& forces, Energies& energies) const {
+  const double* load = mechanics_.solid.load().data();
+  double work = 0;
+  for (std::size_t i = 0, size = jacobian_.size(); i < size; ++i) {
+    forces[i] -= load[i];
+    if (load[i] != 0) work += load[i] * displacement_[i];
+  }
+  for (const auto& springs : mechanics_.jacobian().springs) {
+    springs->add(1.0, displacement_.data(), forces.data());
+    const auto stretches = springs->stretches(displacement_.data());
+    for (std::size_t s = 0; s < stretches.size(); ++s)
+      energies.of_ground += springs->stiffness[s] * stretches[s] * stretches[s] / 2;
+  }
+  std::array sums{energies.stored, energies.torn, work, energies.of_ground};
+  sum_each(model_.comm, sums);
+  energies = {sums[0], sums[1], sums[2], sums[3], energies.limit_ratio};
+}
+
+DamagedSolid::Energies DamagedSolid::derive(double* by_displacement, double* by_damage,
+                                            double* curvature) const {
+  const Event event("Residual");
+  Field forces, slopes, curvatures;
+  Energies energies = with_dimension(model_.dim, [&](auto dim) {
+    return sum_up<dim>(forces, slopes, curvatures, [](int, int, const auto&) {});
+  });
+  add_loads(forces, energies);
+  jacobian_.zero_held(forces.data());
+  std::copy_n(forces.data(), jacobian_.size(), by_displacement);
+  std::copy_n(slopes.data(), loop_.space.owned(), by_damage);
+  std::copy_n(curvatures.data(), loop_.space.owned(), curvature);
+  return energies;
+}
+
+DamagedSolid::Energies DamagedSolid::settle() {
+  Field forces, slopes, curvatures;
+  Energies energies = with_dimension(model_.dim, [&](auto dim) {
+    return sum_up<dim>(forces, slopes, curvatures, [&](int batch, int q, const auto& at) {
+      at.stress().store(mechanics_.stress[batch] + q * strain_.width());
+      at.strain.store(strain_[batch] + q * strain_.width());
+      Real* out = mechanics_.of_damaged[batch] + 3 * q;
+      out[0] = at.energy(), out[1] = at.solid.beta * sqrt(at.r2), out[2] = at.psi;
+    });
+  });
+  add_loads(forces, energies);
+  mechanics_.take_reactions(displacement_.data(), forces.data());
+  return energies;
+}
+
+PointField DamagedSolid::drives() const {
+  PointField result(loop_, 1);
+  with_dimension(model_.dim, [&](auto dim) {
+    for_points<dim>([&](int batch, const auto& point, const auto& at, auto&,
+                        const auto&) { result[batch][point.index] = at.psi * at.scaled_work; },
+                    [](int, auto&) {});
+  });
+  return result;
+}
+
+void DamagedSolid::remember() { stress_before_ = mechanics_.stress, strain_before_ = strain_; }
+
+double DamagedSolid::work_since() const {
+  Real sum(0.0);
+  with_dimension(model_.dim, [&](auto dim) {
+    for (int batch = 0; batch < loop_.batches; ++batch) {
+      loop_.for_points<dim>(batch, [&, live = loop_.live(batch)](const auto& point) {
+        const auto at = [&](const PointField& field) {
+          return Symmetric<dim, Real>::load(field[batch] + point.index * field.width());
+        };
+        sum +=
+            live * point.volume *
+            contract(at(stress_before_) + at(mechanics_.stress), at(strain_) - at(strain_before_));
+      });
+    }
+  });
+  return global_sum(model_.comm, sum_of(sum)) / 2;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,90 @@
+// What a run with damage reports of it.
+#include "fem/cell_sampler.h"
+#include "model/properties.h"
+#include "results/results.h"
+
+namespace thermosl {
+namespace {
+
+/// A cell is part of a crack if a node of it has more damage than this.
+constexpr double cracked = 0.9;
+/// With more than this it is past its strength, in either model.
+constexpr double softened = 0.25;
+
+void measure_cells(const Solution& solution, DamageResults& results) {
+  const Model& model = solution.model;
+  const Space& space = solution.level.space;
+  std::array<double, 2> sums{};
+  for (int c = 0; c < space.cells(); ++c) {
+    const std::span nodes(space.nodes(c), space.slots);
+    double most = 0;
+    for (const int node : nodes) most = std::max(most, solution.damage[node]);
+    if (most <= softened) continue;
+    const Cell& cell = space.forest->cells()[c];
+    const double edge = longest_edge(model.mesh(), cell),
+                 coarseness = edge / model.damage_length(cell.tree),
+                 area = std::pow(edge, model.dim - 1);
+    results.most_coarseness = std::max(results.most_coarseness, coarseness);
+    if (most <= cracked) continue;
+    const bool at1 =
+        DamageModel(model.material(cell.tree).number(Material::damage_model)) == DamageModel::at1;
+    // On a plane of symmetry, the broken cells are two abreast.
+    const auto& ligaments = model.mesh().ligaments;
+    const bool mirrored = std::any_of(ligaments.begin(), ligaments.end(), [&](const Part& face) {
+      return face.tree == cell.tree && cell.touches(face);
+    });
+    sums[0] += area;
+    sums[1] += area * coarseness * (at1 ? 0.375 : 0.5) * (mirrored ? 2 : 1);
+  }
+  sum_each(model.comm, sums);
+  results.most_coarseness = global_max(model.comm, results.most_coarseness);
+  if (sums[0] > 0) results.mesh_toughness += sums[1] / sums[0];
+}
+
+Vector3 mean_displacement(const Solution& solution, const Boundary& boundary) {
+  const Model& model = solution.model;
+  const Space& space = solution.level.space;
+  std::array<double, 4> sums{};
+  space.forest->for_cells_at(boundary.parts, [&](int c, const Part& part) {
+    const Cell& cell = space.forest->cells()[c];
+    Part own = part;
+    for (int d = 0; d < model.dim; ++d)
+      own.at[d] = part.fixes(d) && part.at[d] != cell.at[d] ? tree_length : 0;
+    const ReferencePoint point(space, own.middle(model.dim));
+    const double weight = stretch_of(
+        own, model.dim, CellField(space, c, space.coordinates().data(), model.dim).slopes(point));
+    const Vector3 u = CellField(space, c, solution.displacement.data(), model.dim).value(point);
+    for (int k = 0; k < 4; ++k) sums[k] += weight * (k < 3 ? u[k] : 1);
+  });
+  sum_each(model.comm, sums);
+  return (1 / sums[3]) * Vector3(sums[0], sums[1], sums[2]);
+}
+
+}  // namespace
+
+DamageResults damage_results(const Solution& solution) {
+  const Model& model = solution.model;
+  const CellLoop<double>& loop = *solution.level.loop;
+  const double* damage = solution.damage.data();
+  Lanes<double> stored(0.0);
+  with_dimension(model.dim, [&](auto dim) {
+    for (int batch = 0; batch < loop.batches; ++batch) {
+      loop.for_points<dim>(batch, [&, live = loop.live(batch)](const auto& point) {
+        stored += live * point.volume * solution.mechanics->of_damaged[batch][3 * point.index];
+      });
+    }
+  });
+  DamageResults results{.most = range_over(loop.space, solution.damage).second,
+                        .crack_energy = model.thickness * solution.phase_field->energy().at(damage),
+                        .crack_area = model.thickness * solution.phase_field->area.at(damage),
+                        .stored_energy = model.thickness * global_sum(model.comm, sum_of(stored)),
+                        .external_work = model.thickness * solution.work};
+  measure_cells(solution, results);
+  for (const Boundary& boundary : model.boundaries) {
+    if (boundary.supports() && !boundary.name.empty())
+      results.support_displacements[boundary.name] = mean_displacement(solution, boundary);
+  }
+  return results;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,192 @@
+#include "study/crack_mesh.h"
+
+#include "base/error.h"
+#include "model/properties.h"
+
+namespace thermosl {
+namespace {
+
+/// The damage that a coarse cell may hold. AT2 has some wherever there is stress, and this much
+/// before a uniform bar peaks.
+constexpr double most_at1 = 0.01, most_at2 = 0.2;
+/// The same for sigma : e, as a share of that at the strength.
+constexpr double most_stress = 0.9;
+/// A cell hides a concentration of the stress in proportion to its size.
+constexpr double hidden_share = 0.5;
+/// When the mesh changes, cells that are this near to needing a split get one too.
+constexpr double spare_share = 0.55;
+/// And so many lengths around the damage become fine, in 2D and 3D, so that a crack can go on.
+constexpr double room_in_plane = 3, room_in_space = 1.5;
+/// The most places at which one rank looks for the initial damage in one pass.
+constexpr double most_samples = 2e7;
+
+struct Ball {
+  Vector3 centre;
+  double radius;
+};
+
+Vector3 middle_of(const CoarseMesh& mesh, const Cell& cell) {
+  return mesh.maps[cell.tree](cell.in_tree(Part().middle(mesh.dim)));
+}
+
+/// Collective. Those of all ranks, sorted by x.
+std::vector<Ball> gathered(MPI_Comm comm, const std::vector<Ball>& mine) {
+  auto all = concatenate(comm, mine);
+  std::sort(all.begin(), all.end(), [](auto& a, auto& b) { return a.centre < b.centre; });
+  return all;
+}
+
+}  // namespace
+
+CrackMesh::CrackMesh(const Solution& solution, int level)
+    : solution_(solution),
+      model_(solution.model),
+      space_(solution.level.space),
+      cells_per_length_(std::ldexp(model_.problem.damage_cells, level)),
+      allowed_(space_.local(), 2) {
+  for (int c = 0; c < space_.cells(); ++c) {
+    const Cell& cell = space_.forest->cells()[c];
+    if (coarseness(cell) <= 1) continue;
+    coarse_.push_back(c);
+    for (const int node : std::span(space_.nodes(c), space_.slots))
+      allowed_[node] = std::min(allowed_[node], least_damage(cell.tree));
+  }
+}
+
+double CrackMesh::coarseness(const Cell& cell) const {
+  return longest_edge(model_.mesh(), cell) * cells_per_length_ / model_.damage_length(cell.tree) *
+         (1 - 1e-6);
+}
+
+double CrackMesh::least_damage(int tree) const {
+  return DamageModel(model_.material(tree).number(Material::damage_model)) == DamageModel::at1
+             ? most_at1
+             : most_at2;
+}
+
+bool CrackMesh::reached() const {
+  int any = 0;
+  for (std::size_t i = 0; i < allowed_.size(); ++i) any |= solution_.damage[i] >= allowed_[i];
+  return global_max(model_.comm, any) > 0;
+}
+
+bool CrackMesh::any_needs(const std::vector<double>& urgencies) const {
+  const bool any = std::any_of(urgencies.begin(), urgencies.end(), [](double u) { return u >= 1; });
+  return global_max(model_.comm, static_cast<int>(any)) > 0;
+}
+
+bool CrackMesh::threatened() const { return reached() || any_needs(by_stress()); }
+bool CrackMesh::lacks_initial_damage() const { return reached() || any_needs(by_formula()); }
+
+std::vector<double> CrackMesh::by_damage() const {
+  std::vector<double> urgencies;
+  for (const int c : coarse_) {
+    double most = 0;
+    for (const int node : std::span(space_.nodes(c), space_.slots))
+      most = std::max(most, solution_.damage[node]);
+    urgencies.push_back(most / least_damage(space_.forest->cells()[c].tree));
+  }
+  return urgencies;
+}
+
+std::vector<double> CrackMesh::by_stress() const {
+  if (coarse_.empty()) return {};
+  const CellLoop<double>& loop = *solution_.level.loop;
+  const PointField drives = solution_.damaged->drives();
+  std::vector<double> urgencies;
+  Lanes<double> low, high;
+  for (int last = -1; const int c : coarse_) {
+    const int seat = space_.seating.seat(c), batch = seat / loop.lanes;
+    for (int q = 0; q < loop.points && batch != last; ++q) {
+      const auto share = drives[batch][q] / solution_.phase_field->energy().onset(batch, q);
+      low = q ? xsimd::min(low, share) : share, high = q ? xsimd::max(high, share) : share;
+    }
+    last = batch;
+    const double most = lane(high, seat % loop.lanes), spread = most - lane(low, seat % loop.lanes),
+                 lengths = coarseness(space_.forest->cells()[c]) / cells_per_length_;
+    urgencies.push_back((most + hidden_share * lengths * spread) / most_stress);
+  }
+  return urgencies;
+}
+
+/// It looks at the nodes that the cell would have if it were fine.
+std::vector<double> CrackMesh::by_formula() const {
+  const auto sides_of = [&](const Cell& cell) {
+    return std::exp2(std::ceil(std::log2(coarseness(cell))));
+  };
+  double samples = 0;
+  for (const int c : coarse_) samples += std::pow(sides_of(space_.forest->cells()[c]), model_.dim);
+  const double thinning =
+      std::exp2(std::ceil(std::log2(std::max(samples / most_samples, 1.0)) / model_.dim));
+  std::vector<double> urgencies;
+  agree(model_.comm, [&] {
+    for (const int c : coarse_) {
+      const Cell& cell = space_.forest->cells()[c];
+      const Expression& formula = model_.material(cell.tree)[Material::initial_damage];
+      const int sides = static_cast<int>(std::max(sides_of(cell) / thinning, 2.0));
+      double most = 0;
+      for (int k = 0; formula.has_position() && most < 1 && k < power(sides + 1, model_.dim); ++k) {
+        const auto [x, y, z] = digits(k, sides + 1);
+        const Vector3 place = cell.in_tree((1.0 / sides) * Vector3(x, y, z));
+        most =
+            share_at(formula, {model_.mesh().maps[cell.tree](place), 0}) / least_damage(cell.tree);
+      }
+      urgencies.push_back(most);
+    }
+  });
+  return urgencies;
+}
+
+std::vector<Forest> CrackMesh::refined(bool initial) const {
+  const CoarseMesh& mesh = model_.mesh();
+  const auto damage = by_damage(), other = initial ? by_formula() : by_stress();
+  std::vector<bool> marked(space_.cells());
+  std::vector<Ball> mine;
+  agree(model_.comm, [&] {
+    for (std::size_t i = 0; i < coarse_.size(); ++i) {
+      const Cell& cell = space_.forest->cells()[coarse_[i]];
+      if (std::max(damage[i], other[i]) < spare_share) continue;
+      if (cell.level == deepest_level(model_.dim)) {
+        throw RunError(
+            text("The length of the damage needs cells that are split over %d times. "
+                 "Check its unit, or start from a finer mesh.",
+                 cell.level));
+      }
+      marked[coarse_[i]] = true;
+      // In a larger cell, the damage has no true place yet.
+      if (initial || damage[i] < 1 || coarseness(cell) > 2) continue;
+      mine.push_back(
+          {middle_of(mesh, cell),
+           model_.damage_length(cell.tree) * (model_.dim == 2 ? room_in_plane : room_in_space)});
+    }
+  });
+  const std::vector<Ball> balls = gathered(model_.comm, mine);
+  double widest = 0;
+  for (const Ball& ball : balls) widest = std::max(widest, ball.radius);
+  const auto near_damage = [&](const Cell& cell) {
+    if (balls.empty() || coarseness(cell) <= 1) return false;
+    const Vector3 x = middle_of(mesh, cell);
+    const double reach = 0.5 * std::sqrt(model_.dim) * longest_edge(mesh, cell);
+    auto ball = std::partition_point(balls.begin(), balls.end(), [&](const Ball& b) {
+      return b.centre[0] < x[0] - reach - widest;
+    });
+    for (; ball != balls.end() && ball->centre[0] <= x[0] + reach + widest; ++ball) {
+      if (length(ball->centre - x) < ball->radius + reach) return true;
+    }
+    return false;
+  };
+  std::vector<Forest> forests;
+  for (const Forest* last = space_.forest.get();; last = &forests.back()) {
+    int any = 0;
+    for (int c = 0; c < last->size(); ++c) {
+      const Cell& cell = last->cells()[c];
+      marked[c] = marked[c] || (cell.level < deepest_level(model_.dim) && near_damage(cell));
+      any |= marked[c];
+    }
+    if (global_max(model_.comm, any) == 0) return forests;
+    forests.push_back(last->refined(marked));
+    marked.assign(forests.back().size(), false);
+  }
+}
+
+}  // namespace thermosl

@@ -1,0 +1,42 @@
+// The mesh that follows the damage: which cells are too coarse for it, and the finer forests.
+#pragma once
+
+#include "coupling/solution.h"
+
+namespace thermosl {
+
+/// It reads the solution's present fields. All of it is collective.
+class CrackMesh {
+ public:
+  /// Each `level` of a study halves the cells that damage needs.
+  CrackMesh(const Solution& solution, int level);
+
+  /// Whether damage has reached a cell that is too coarse for it.
+  [[nodiscard]] bool reached() const;
+  /// Whether that is so or about to be. The forces must be in balance.
+  [[nodiscard]] bool threatened() const;
+  /// The same for -initial_damage, which the nodes of a coarse cell may miss.
+  [[nodiscard]] bool lacks_initial_damage() const;
+
+  /// Forests that lead to one with room to spare. Each splits cells of the last once.
+  [[nodiscard]] std::vector<Forest> refined(bool initial) const;
+
+ private:
+  /// For each of the coarse cells, how near it is to needing a split, which it does from 1 on.
+  [[nodiscard]] std::vector<double> by_damage() const;
+  [[nodiscard]] std::vector<double> by_stress() const;
+  [[nodiscard]] std::vector<double> by_formula() const;
+  [[nodiscard]] bool any_needs(const std::vector<double>& urgencies) const;
+  /// A cell's longest edge, over the one that damage needs.
+  [[nodiscard]] double coarseness(const Cell& cell) const;
+  [[nodiscard]] double least_damage(int tree) const;
+
+  const Solution& solution_;
+  const Model& model_;
+  const Space& space_;
+  const double cells_per_length_;
+  std::vector<int> coarse_;
+  Field allowed_;  ///< at each local node, the damage at which a coarse cell needs a split
+};
+
+}  // namespace thermosl

@@ -1,0 +1,218 @@
+#include "study/growth.h"
+
+#include "study/sizes.h"
+
+namespace thermosl {
+namespace {
+
+/// On its way the iteration may overshoot the cracks' energy by this factor, and come back.
+constexpr double overshoot = 1.5;
+/// Reactions count as a load if they could do this share of the stored energy as work.
+constexpr double least_load_share = 0.1;
+
+void add(Effort& sum, const Effort& more) {
+  sum.heat += more.heat, sum.mechanics.linear += more.mechanics.linear, sum.damage += more.damage;
+  sum.doubts = more.doubts;
+}
+
+}  // namespace
+
+Growth::Growth(std::unique_ptr<Step>& step, std::unique_ptr<Solver>& solver, Record& record,
+               Warnings& warnings, Seconds& seconds)
+    : step_(step),
+      solver_(solver),
+      course_(record.course),
+      pace_(course_.growth),
+      model_(step->solution.model),
+      warnings_(warnings),
+      seconds_(seconds),
+      level_(static_cast<int>(record.levels.size())),
+      fineness_(std::exp2(-level_)) {
+  watch();
+}
+
+void Growth::watch() {
+  mesh_.emplace(step_->solution, level_);
+  solver_->descent->most_stored = pace_.most_stored;
+  solver_->descent->interrupts = [this](const Descent::Standing& now) {
+    return (cause_ = judge(now)) != Cause::none;
+  };
+}
+
+Growth::Cause Growth::judge(const Descent::Standing& now) const {
+  const double stored = now.solid.stored + now.solid.of_ground;
+  if (now.balanced ? mesh_->threatened() : mesh_->reached()) return Cause::too_coarse;
+  if (2 * now.solid.torn > stored && 2 * now.solid.of_loads > stored)
+    return length_ ? Cause::too_far : Cause::collapse;
+  // A toughness that has changed is no growth.
+  const bool too_far = length_ && now.of_cracks - solver_->descent->cracks_at_bound >
+                                      (now.balanced ? 1 : overshoot) *
+                                          pace_.allowed(*length_, now.solid.stored, fineness_);
+  return too_far ? Cause::too_far : Cause::none;
+}
+
+void Growth::collapse() const {
+  throw RunError(
+      text("The body breaks under its loads, and its pieces find no balance.%s To follow it "
+           "further, hold a displacement in place of the force.",
+           course_.steps < 0 ? " Lower them, or raise them in time to find what it bears."
+                             : text(" It last bore them at t = %g.", course_.time)));
+}
+
+void Growth::refine(bool initial) {
+  const Stage stage("Mesh", seconds_.mesh);
+  std::vector<Forest> forests = mesh_->refined(initial);
+  const auto cells = static_cast<double>(forests.back().global_size());
+  if (const std::string why = too_large(model_, {cells, cells}); !why.empty()) {
+    throw RunError(
+        text("The mesh that the damage needs is too large, with %.0f cells. Raise "
+             "-damage_length, or lower -damage_cells. %s",
+             cells, why));
+  }
+  const double trusted = step_->solution.damaged->trusted_ratio();
+  carried_.displacement = initial ? Field() : step_->solution.displacement;
+  carried_.damage = initial ? Field() : step_->solution.damage;
+  std::vector<std::pair<Field*, int>> nodal;
+  if (!initial) nodal = {{&carried_.displacement, model_.dim}, {&carried_.damage, 1}};
+  if (course_.steps >= 0) nodal.emplace_back(&carried_.velocity, model_.dim);
+  for (std::size_t i = 0; i < carried_.nodal.size(); ++i)
+    nodal.emplace_back(&carried_.nodal[i], step_->solution.fields[i].width);
+
+  model_.set_time(course_.time);
+  mesh_.reset(), solver_.reset();
+  auto next = std::make_unique<Step>(model_, forests.back(), warnings_);
+  std::unique_ptr<Level> between;
+  for (const Level* from = step_->level.get(); const Forest& forest : forests) {
+    auto made = &forest == &forests.back()
+                    ? nullptr
+                    : std::make_unique<Level>(std::make_shared<Forest>(forest), 1,
+                                              from->loop->order, model_.axisymmetric);
+    const Level& to = made ? *made : *next->level;
+    const Transfer transfer(from->space, to.space);
+    for (const auto& [field, width] : nodal) *field = transfer.prolong(*field, width);
+    for (PointField& field : carried_.at_points)
+      field = interpolate(field, *from->loop, transfer.overlap(), *to.loop);
+    between = std::move(made), from = &to;
+  }
+  step_ = std::move(next);
+  step_->solution.damaged->trust_up_to(trusted);
+  solver_ = std::make_unique<Solver>(step_->solution, seconds_, false, level_);
+  watch();
+}
+
+void Growth::go_on_from_trial() {
+  Solution& solution = step_->solution;
+  const PhaseField& field = *solution.phase_field;
+  solution.displacement = std::move(carried_.displacement);
+  for (std::size_t i = 0; i < solution.damage.size(); ++i)
+    solution.damage[i] = std::clamp(carried_.damage[i], field.lower[i], field.upper[i]);
+}
+
+Effort Growth::start() {
+  Effort effort;
+  for (bool tried = false;; tried = true) {
+    while (!tried && mesh_->lacks_initial_damage()) refine(true);
+    step_->solution.start_from_rest();
+    if (tried) go_on_from_trial();
+    add(effort, solver_->solve(0));
+    if (cause_ == Cause::none) break;
+    if (cause_ == Cause::collapse) collapse();
+    refine(false);
+  }
+  step_->solution.work = pace_.work = solver_->descent->standing().solid.stored;
+  resume();
+  bear();
+  return effort;
+}
+
+void Growth::resume() {
+  carried_.velocity.assign(step_->solution.displacement.size(), 0);
+  keep();
+}
+
+void Growth::keep() {
+  Solution& solution = step_->solution;
+  solution.phase_field->never_below(solution.damage);
+  carried_.nodal.clear(), carried_.at_points.clear();
+  for (const NamedField& field : solution.fields) {
+    if (field.at_nodes) carried_.nodal.push_back(*field.at_nodes);
+    if (field.at_gauss_points) carried_.at_points.push_back(*field.at_gauss_points);
+  }
+  solution.damaged->remember();
+}
+
+void Growth::put_back() {
+  Solution& solution = step_->solution;
+  model_.set_time(course_.time);
+  auto nodal = carried_.nodal.begin();
+  auto at_points = carried_.at_points.begin();
+  for (const NamedField& field : solution.fields) {
+    if (field.at_nodes) *field.at_nodes = *nodal++;
+    if (field.at_gauss_points) *field.at_gauss_points = *at_points++;
+  }
+  solution.take_fields();
+  solution.damaged->remember();
+  solution.work = pace_.work, put_back_ = true;
+}
+
+void Growth::bear() {
+  Solution& solution = step_->solution;
+  stored_before_ = solver_->descent->standing().solid.stored;
+  solver_->descent->most_stored = pace_.most_stored = std::max(pace_.most_stored, stored_before_);
+  double load = 0, reach = 0;
+  for (const auto& entry : solution.mechanics->reactions(solution.displacement))
+    load = std::max(load, length(entry.second) / model_.thickness);
+  for (const double u : solution.displacement) reach = std::max(reach, std::abs(u));
+  reach = global_max(model_.comm, reach);
+  pace_.bear(load * reach > least_load_share * stored_before_ ? load : 0);
+}
+
+double Growth::least_step() const { return pace_.least_step(course_.time, course_.end, fineness_); }
+
+std::optional<Effort> Growth::attempt(double length, bool forced,
+                                      const std::function<void(bool)>& advance) {
+  length_ = forced || length <= 1.3 * least_step() ? std::nullopt : std::optional(length);
+  Field& guess = step_->solution.displacement;
+  for (std::size_t i = 0; i < guess.size() && foretells_; ++i)
+    guess[i] += length * carried_.velocity[i];
+  Effort effort;
+  for (;;) {
+    advance(std::exchange(put_back_, false));
+    add(effort, solver_->follow());
+    if (getenv("DBG1"))
+      say(model_.comm, text("t %g dt %g cause %d its %d cells %d", model_.time(), length,
+                            int(cause_), effort.damage, step_->level->space.forest->global_size()));
+    if (cause_ == Cause::none) break;
+    const Cause cause = cause_;
+    if (cause == Cause::too_coarse) refine(false);
+    put_back();
+    if (cause == Cause::collapse) collapse();
+    if (cause == Cause::too_far)
+      return pace_.refuse(course_.time, length), refused_ = effort, std::nullopt;
+    go_on_from_trial();
+  }
+  add(effort, std::exchange(refused_, {}));
+
+  Solution& solution = step_->solution;
+  const Descent::Standing& now = solver_->descent->standing();
+  const double work = solution.damaged->work_since(),
+               taken = now.of_cracks - solver_->descent->cracks_at_bound;
+  const bool too_far = taken > pace_.allowed(length, now.solid.stored, fineness_);
+  solution.work = pace_.work += work;
+  pace_.power = too_far ? pace_.power : std::abs(work) / length;
+  ran = too_far ? std::optional((stored_before_ + work - now.solid.stored - taken) /
+                                std::max(stored_before_, now.solid.stored))
+                : std::nullopt;
+  bear();
+  pace_.accept(course_.time + length, length, taken, too_far, fineness_);
+  for (std::size_t i = 0; solution.fields[i].at_nodes; ++i) {
+    if (solution.fields[i].at_nodes != &solution.displacement) continue;
+    for (std::size_t k = 0; k < carried_.velocity.size(); ++k)
+      carried_.velocity[k] = (solution.displacement[k] - carried_.nodal[i][k]) / length;
+  }
+  foretells_ = !too_far;
+  keep();
+  return effort;
+}
+
+}  // namespace thermosl

@@ -1,0 +1,68 @@
+// One step of a run with damage. It is solved again on a finer mesh wherever the damage needs that,
+// and taken back if the cracks grow too far in it.
+#pragma once
+
+#include "study/crack_mesh.h"
+#include "study/observer.h"
+
+namespace thermosl {
+
+/// All of it is collective.
+class Growth {
+ public:
+  /// It replaces the step and its solver when the mesh changes.
+  Growth(std::unique_ptr<Step>& step, std::unique_ptr<Solver>& solver, Record& record,
+         Warnings& warnings, Seconds& seconds);
+
+  /// The steady solution, or that at t = 0.
+  Effort start();
+  /// Goes on from the present fields, as after a restart.
+  void resume();
+  /// `advance` takes the time and stored heat to the end of a step of this `length`. It is told
+  /// whether they were put back since its last call. Returns nothing if the step was too long, and
+  /// the fields are then as before. A `forced` one never is.
+  std::optional<Effort> attempt(double length, bool forced,
+                                const std::function<void(bool put_back)>& advance);
+  [[nodiscard]] double least_step() const;
+  /// The loads have a corner, so the last step foretells nothing.
+  void turn() { foretells_ = false; }
+  /// If the last step took more than was allowed: the share of the stored energy that it lost.
+  std::optional<double> ran;
+
+ private:
+  enum class Cause { none, too_coarse, too_far, collapse };
+  /// What goes along to a finer mesh.
+  struct Carried {
+    std::vector<Field> nodal;  ///< the last state, as Solution::fields lists it
+    std::vector<PointField> at_points;
+    Field velocity, displacement, damage;  ///< of the last step; the two fields of a broken-off one
+  };
+
+  void watch();
+  Cause judge(const Descent::Standing& now) const;
+  void refine(bool initial);
+  void keep();
+  void put_back();
+  void go_on_from_trial();
+  void bear();
+  [[noreturn]] void collapse() const;
+
+  std::unique_ptr<Step>& step_;
+  std::unique_ptr<Solver>& solver_;
+  Course& course_;
+  GrowthPace& pace_;
+  const Model& model_;
+  Warnings& warnings_;
+  Seconds& seconds_;
+  const int level_;
+  const double fineness_;
+  std::optional<CrackMesh> mesh_;
+  Carried carried_;
+  double stored_before_ = 0;
+  Effort refused_;                ///< that went into steps which were taken back
+  std::optional<double> length_;  ///< of a step that may be refused
+  Cause cause_ = Cause::none;
+  bool foretells_ = false, put_back_ = false;
+};
+
+}  // namespace thermosl
