@@ -82,6 +82,8 @@ void Examiner::stepped(const Step& step, const Moment& moment) {
   if (notes().is_null()) notes() = Json::object();
   if (model_.stores_heat) examine_heat(step.solution, moment);
   draft([&](Warnings& found) { check_tables(model_, found); }, {}, false);
+  if (const auto& damage = step.results.damage)
+    draft([&](Warnings& found) { check_damage_cells(step.solution, *damage, found); }, {});
   const double severity = severity_of(step, record_.course.latest),
                worst = notes().value("worst", 0.0);
   notes()["worst"] = std::max(severity, worst);

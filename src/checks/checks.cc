@@ -29,7 +29,8 @@ void Checks::examine(const Solution& solution, const Results& results, std::size
   }
   if (!solution.mechanics) return;
   if (results.damage) {
-    check_damage_cells(solution, *results.damage, warnings);
+    check_stiffening(solution, *results.damage, warnings);
+    if (!model_.in_time) check_damage_cells(solution, *results.damage, warnings);
     if (outline_ && !warnings.kinds().contains("separate_pieces"))
       check_overlap(solution, *outline_, results, warnings);
     return;

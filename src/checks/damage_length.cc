@@ -1,6 +1,8 @@
 // The length of the damage must be large beside the cells, and small beside the part.
 #include "checks/checks.h"
 
+#include "mechanics/stress_error.h"
+
 namespace thermosl {
 namespace {
 
@@ -32,6 +34,23 @@ void check_damage_length(const Model& model, Warnings& warnings) {
                     "across. So it breaks by its strength, and not as Griffith's cracks do. If "
                     "that is not meant, lower -damage_length, or raise -strength.",
                     longest, extents[1]));
+}
+
+void check_stiffening(const Solution& solution, const DamageResults& damage, Warnings& warnings) {
+  constexpr double allowed = 0.05, sound_below = 0.2;
+  const Model& model = solution.model;
+  const Space& space = solution.level.space;
+  if (model.problem.damage_cells > 0 || damage.stored_energy == 0) return;
+  const std::vector<double> errors = stress_errors(*solution.mechanics);
+  double sum = 0;
+  for (int c = 0; c < space.cells(); ++c)
+    sum += solution.damage[space.nodes(c)[0]] < sound_below ? errors[c] : 0;
+  const double share = model.thickness * global_sum(model.comm, sum) / damage.stored_energy;
+  if (share <= allowed) return;
+  warnings.add(Trouble::coarse_degree,
+               text("The mesh is too stiff by about %.0f%%, and -damage_cells 0 leaves it alone. "
+                    "Raise -dm_refine, or leave that option out.",
+                    100 * std::min(share, 1.0)));
 }
 
 void check_damage_cells(const Solution& solution, const DamageResults& damage, Warnings& warnings) {

@@ -6,29 +6,29 @@
 namespace thermosl {
 namespace {
 
-double tune(const char* name, double fallback) {
-  const char* value = std::getenv(name);
-  return value ? std::atof(value) : fallback;
-}
-
 /// The defaults of -damage_snes_rtol, -damage_snes_atol and -damage_snes_max_it.
-const double default_strain_tolerance = tune("RT", 1e-4),
-             default_damage_tolerance = tune("AT", 1e-3);
+constexpr double default_strain_tolerance = 1e-3, default_damage_tolerance = 1e-3;
 constexpr int most_iterations = 200000;
-/// Without growth, digits are cheap, and the strain's tolerance is this share.
-constexpr double elastic_share = 1e-3;
+/// Its share at a time that was asked for, and a further one while nothing grows, as digits are
+/// then cheap.
+constexpr double asked_share = 0.1, elastic_share = 1e-3;
 /// The damage stays until the error of the strain is below this, or it would follow false strains.
-const double balanced_error = tune("BAL", 1e-2);
+constexpr double balanced_error = 2e-2;
+/// Errors count against at least this share of an energy that was stored, or that cracks have.
+constexpr double faint_share = 1e-2;
 /// No iteration moves the damage further, so that none leaps a barrier that should hold a crack.
-const double longest_move = tune("LM", 0.25);
+constexpr double longest_move = 0.25;
 /// A step must gain this share of what its slope promises. It goes on while that share is left.
 constexpr double least_gain = 1e-4, steep_share = 0.8;
 constexpr int most_trials = 40;
-const std::size_t kept_steps = static_cast<std::size_t>(tune("MEM", 8));
+constexpr std::size_t kept_steps = 8;
 /// The damage is shaken by this share of its growth, once its error is below that share.
-const double shake_share = tune("SH", 0.2), shake_error = 0.05;
+constexpr double shake_share = 0.2, shake_error = 0.05;
 /// The preconditioner is stale once 1 - d has changed by this factor, down to that floor.
-const double stale_factor = tune("SF", 1.4), intact_floor = 0.03;
+constexpr double stale_factor = 1.7, intact_floor = 0.03;
+/// It serves for so many iterations at least, which is about what a new one costs. Where the
+/// tangent changes with the strain, it serves for so many times that at most.
+constexpr int least_multigrid_age = 5, least_factors_age = 12, bent_ages = 3;
 
 }  // namespace
 
@@ -86,7 +86,7 @@ Descent::Descent(Solution& solution, bool multigrid)
 
 std::string Descent::doubt() const {
   if (damage_tolerance_ <= 2 * default_damage_tolerance &&
-      strain_tolerance_ <= 10 * default_strain_tolerance)
+      strain_tolerance_ <= 2 * default_strain_tolerance)
     return "";
   return text(
       "With %s so loose, a crack that should run may seem to rest. The defaults are "
@@ -111,15 +111,15 @@ void Descent::evaluate() {
   double* by_damage = gradient_.data() + first_damage_;
   now_.solid = solid_.derive(gradient_.data(), by_damage, curvature_.data());
   now_.of_cracks = field_.energy().at(solution_.damage.data(), by_damage);
+  if (!std::isfinite(now_.total()))
+    throw RunError("The energy is not finite. Check the sizes of the loads and moduli.");
 }
 
-/// A new preconditioner costs several iterations, and a factorisation many.
-void Descent::renew_if_stale(bool confirming) {
-  static const int mg_age = static_cast<int>(tune("AGE", 4)),
-                   lu_age = static_cast<int>(tune("LAGE", 12));
-  const int least_age = linear_->is_matrix_free() ? mg_age : lu_age;
+/// A solution is `confirming` only by a preconditioner that knows its cracks.
+bool Descent::renew_if_stale(bool confirming) {
+  const int least_age = linear_->is_matrix_free() ? least_multigrid_age : least_factors_age;
   const bool first = age_ < 0;
-  if (!first && age_ < (confirming ? 1 : least_age)) return;
+  if (!first && age_ < (confirming ? 1 : least_age)) return false;
   double most = 1;
   for (std::size_t i = 0; i < prepared_for_.size(); ++i) {
     const double now = 1 + intact_floor - solution_.damage[i],
@@ -128,11 +128,12 @@ void Descent::renew_if_stale(bool confirming) {
   }
   const bool changed = global_max(space_.comm(), most) > stale_factor,
              bent = solid_.tangent_varies() && !confirming &&
-                    (setbacks_ > 1 || (age_ > 10 * least_age && iterations > 10));
-  if (!first && !changed && !bent) return;
+                    (setbacks_ > 1 || (age_ >= bent_ages * least_age && iterations > 2));
+  if (!first && !changed && !bent) return false;
   solid_.forget_tangent();
   linear_->update(true, false);
   prepared_for_ = solution_.damage, age_ = setbacks_ = 0;
+  return true;
 }
 
 void Descent::precondition(Vector& in, Vector& out) {
@@ -144,12 +145,20 @@ void Descent::precondition(Vector& in, Vector& out) {
     check(KSPGetConvergedReason(ksp_, &reason));
     check(KSPGetIterationNumber(ksp_, &count));
     linear_iterations += static_cast<int>(count);
-    if (reason > 0 || reason == KSP_DIVERGED_ITS) break;
+    if (reason > 0 || reason == KSP_DIVERGED_ITS ||
+        (reason == KSP_DIVERGED_INDEFINITE_PC && count > 1))
+      break;
     if (linear_->recover().empty()) throw RunError("Mechanics failed: " + linear_->failure());
   }
   std::copy_n(+Entries<const double>(displacements_), first_damage_, out.data());
   damage_solver_.solve(curvature_.data(), free_, in.data() + first_damage_,
                        out.data() + first_damage_);
+}
+
+/// A body that is unloaded, or that moves or expands freely, has no energy to measure against.
+double Descent::own_scale() const {
+  return std::max({now_.solid.stored + now_.solid.of_ground, faint_share * most_stored,
+                   1e-8 * first_stored_, 1e-300});
 }
 
 Descent::Errors Descent::find_direction(bool moves_damage) {
@@ -169,9 +178,7 @@ Descent::Errors Descent::find_direction(bool moves_damage) {
     step[i] *= free_[i];
     most = std::max(most, std::abs(std::clamp(d[i] + step[i], lower[i], upper[i]) - d[i]));
   }
-  // A body that is unloaded, or that moves or expands freely, has no energy to measure against.
-  const double scale = std::max(
-      {now_.solid.stored + now_.solid.of_ground, 1e-2 * most_stored, 1e-8 * first_stored_, 1e-300});
+  const double scale = std::max(own_scale(), moves_damage ? faint_share * now_.of_cracks : 0);
   return {std::sqrt(std::abs(inner_product(space_.comm(), downhill, direction_)) / (2 * scale)),
           global_max(space_.comm(), most)};
 }
@@ -218,9 +225,7 @@ bool Descent::search_line(double damage_change) {
     } else {
       for (std::size_t i = 0; i < change.size(); ++i) change[i] = gradient_[i] - change[i];
       memory_.add(std::move(step), std::move(change));
-      if (getenv("DBG"))
-        say(space_.comm(),
-            text("   share %.3g trials %d age %d E %.10g", share, trial + 1, age_, now_.total()));
+
       return true;
     }
   }
@@ -230,7 +235,7 @@ bool Descent::search_line(double damage_change) {
 
 /// Damage that grows evenly may be at a saddle of the energy, where no gradient leads away.
 /// Shaken, it leaves a saddle, and returns to a minimum.
-bool Descent::shake() {
+void Descent::shake() {
   const Model& model = solution_.model;
   const double length = *std::max_element(model.damage_lengths.begin(), model.damage_lengths.end());
   for (int node = 0; node < space_.owned(); ++node) {
@@ -245,7 +250,6 @@ bool Descent::shake() {
     d += shake_share * noise * std::min(growth, field_.upper[node] - d);
   }
   evaluate();
-  return true;
 }
 
 /// Whether the solution lies where the law is the true one. If not, that is extended.
@@ -260,74 +264,79 @@ bool Descent::trusts_law() {
   solid_.trust_up_to(1 - (1 - trusted) / 3);
   memory_.clear(), age_ = -1;
   evaluate();
+  renew_if_stale(false);
   return false;
 }
 
-void Descent::iterate() {
-  const MPI_Comm comm = space_.comm();
+double Descent::growth() const {
+  double most = 0;
+  for (std::size_t i = 0; i < free_.size(); ++i)
+    most = std::max(most, solution_.damage[i] - field_.lower[i]);
+  return global_max(space_.comm(), most);
+}
+
+void Descent::take_step(const Errors& error) {
   PetscInt most = 0;
   check(SNESGetTolerances(snes_, nullptr, nullptr, nullptr, &most, nullptr));
-  const auto breaks_off = [&](bool balanced) {
-    now_.balanced = balanced;
-    return interrupted_ = interrupts && interrupts(now_);
-  };
-  static const bool keep = tune("KEEP", 1) > 0;
-  if (!keep) memory_.clear();
-  evaluate();
-  first_stored_ = now_.solid.stored;
-  bool moves_damage = false, shaken = false;
-  while (!interrupted_) {
-    if (!std::isfinite(now_.total()))
-      throw RunError("The energy is not finite. Check the sizes of the loads and moduli.");
-    renew_if_stale(false);
-    const Errors error = find_direction(moves_damage);
-    if (!moves_damage && error.strain <= balanced_error) {
-      moves_damage = true, breaks_off(true);
-      continue;
-    }
-    check(SNESSetIterationNumber(snes_, iterations));
-    check(
-        SNESMonitor(snes_, iterations,
+  if (iterations >= most) {
+    throw RunError(
+        text("The damage did not converge in %d iterations: it would still move by %.1e, and the "
+             "strain by %.1e of its size. Raise -damage_snes_max_it.",
+             iterations, error.damage, error.strain));
+  }
+  check(SNESMonitor(snes_, iterations,
                     std::max(error.strain, error.damage * strain_tolerance_ / damage_tolerance_)));
-    if (getenv("DBG"))
-      say(comm, text("%d: strain %.2e damage %.2e", iterations, error.strain, error.damage));
-    double growth = 0;
-    for (std::size_t i = 0; i < free_.size(); ++i)
-      growth = std::max(growth, solution_.damage[i] - field_.lower[i]);
-    growth = global_max(comm, growth);
-    const bool grows = growth > damage_tolerance_;
-    if (!shaken && grows && shake_share > 0 &&
-        error.damage < std::max(shake_error * growth, damage_tolerance_)) {
-      shaken = shake();
-      continue;
-    }
-    if (moves_damage && error.damage <= damage_tolerance_ &&
-        error.strain <= (growth > 0 ? 1 : elastic_share) * strain_tolerance_) {
-      const int age = age_;
-      renew_if_stale(true);
-      if (age_ != age || !trusts_law()) continue;
-      breaks_off(true);
-      break;
-    }
-    if (iterations >= most) {
-      throw RunError(
-          text("The damage did not converge in %d iterations: it would still move by %.1e, and the "
-               "strain by %.1e of its size. Raise -damage_snes_max_it.",
-               iterations, error.damage, error.strain));
-    }
-    if (++iterations % 10 == 0) stop_if_asked(comm);
-    if (search_line(error.damage)) {
-      ++age_;
-      if (moves_damage) breaks_off(false);
-    } else if (!memory_.empty() || age_ > 0) {
-      memory_.clear(), age_ = -1;
-    } else {
-      throw RunError(
-          text("The damage did not converge: no step lowers the energy, though the strain errs by "
-               "%.1e of its size. Leave out any solver flags, or try the other -solver.",
-               error.strain));
+  check(SNESSetIterationNumber(snes_, ++iterations));
+  if (iterations % 10 == 0) stop_if_asked(space_.comm());
+  if (search_line(error.damage)) {
+    ++age_;
+  } else if (!memory_.empty() || age_ > 0) {
+    memory_.clear(), age_ = -1;
+  } else {
+    throw RunError(
+        text("The damage did not converge: no step lowers the energy, though the strain errs by "
+             "%.1e of its size. Leave out any solver flags, or try the other -solver.",
+             error.strain));
+  }
+  renew_if_stale(false);
+}
+
+void Descent::balance(double tolerance) {
+  for (Errors error; (error = find_direction(false)).strain > tolerance;) take_step(error);
+}
+
+bool Descent::breaks_off(bool balanced) {
+  now_.balanced = balanced;
+  return interrupted_ = interrupts && interrupts(now_);
+}
+
+void Descent::descend() {
+  const double tolerance = (passing ? 1 : asked_share) * strain_tolerance_;
+  for (bool shaken = false;;) {
+    const Errors error = find_direction(true);
+    const double grown = growth();
+    if (!shaken && grown > damage_tolerance_ &&
+        error.damage < std::max(shake_error * grown, damage_tolerance_)) {
+      shake(), shaken = true;
+    } else if (error.damage > damage_tolerance_ || error.strain > tolerance) {
+      take_step(error);
+      if (breaks_off(false)) return;
+    } else if (!renew_if_stale(true)) {
+      const bool elastic = grown == 0;
+      if (elastic || own_scale() < faint_share * now_.of_cracks)
+        balance((elastic ? elastic_share : 1) * tolerance);
+      if (trusts_law()) return (void)breaks_off(true);
     }
   }
+}
+
+void Descent::iterate() {
+  memory_.clear();
+  evaluate();
+  first_stored_ = now_.solid.stored;
+  renew_if_stale(false);
+  balance(balanced_error);
+  if (!breaks_off(true)) descend();
   check(SNESSetConvergedReason(
       snes_, interrupted_ ? SNES_DIVERGED_FUNCTION_DOMAIN : SNES_CONVERGED_SNORM_RELATIVE));
 }

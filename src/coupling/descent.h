@@ -31,6 +31,9 @@ class Descent {
   /// The largest energy that the body has stored. One that is unloaded is measured against it.
   double most_stored = 0;
 
+  /// The solution lies between the times that were asked for.
+  bool passing = false;
+
   /// From the solution's fields, whose held values are set. Returns false if it was interrupted,
   /// and throws RunError if it fails.
   bool run();
@@ -48,13 +51,21 @@ class Descent {
   };
 
   void iterate();
+  /// Moves the displacement alone.
+  void balance(double tolerance);
+  /// Moves both fields.
+  void descend();
+  void take_step(const Errors& error);
+  bool breaks_off(bool balanced);
+  [[nodiscard]] double growth() const;
+  [[nodiscard]] double own_scale() const;
   void evaluate();
-  void renew_if_stale(bool confirming);
+  bool renew_if_stale(bool confirming);
   void precondition(Vector& in, Vector& out);
   Errors find_direction(bool moves_damage);
   bool search_line(double damage_change);
   void move(const Vector& start, double share);
-  bool shake();
+  void shake();
   bool trusts_law();
 
   Solution& solution_;

@@ -224,6 +224,7 @@ Effort Solver::follow(bool passing) {
   solution_.take_given_fields();
   if (heat_solver_) follow_heat(effort);
   if (stepper) effort.heat = stepper->take_iterations();
+  if (descent) descent->passing = passing;
   if (descent) {
     break_solid(effort);
   } else if (Mechanics* mechanics = solution_.mechanics.get()) {

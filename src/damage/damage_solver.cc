@@ -8,7 +8,7 @@ namespace {
 
 /// The quasi-Newton method around this solve mends what it leaves.
 constexpr double loose_rtol = 0.2;
-constexpr int few_iterations = 8;
+constexpr int few_iterations = 6;
 
 }  // namespace
 

@@ -60,6 +60,27 @@ struct Principal {
   }
 };
 
+/// The tensor with its positive principal values made zero.
+template <int Dim>
+[[gnu::always_inline]] inline Symmetric<Dim, Lanes<double>> negative_part(
+    const Symmetric<Dim, Lanes<double>>& a) {
+  using Real = Lanes<double>;
+  const Real zero(0.0);
+  if constexpr (Dim == 2) {
+    const Real mean = 0.5 * (a[0] + a[1]), half = a[0] - mean,
+               radius = sqrt(half * half + a[3] * a[3]) + 1e-150,
+               high = xsimd::min(mean + radius, zero), low = xsimd::min(mean - radius, zero),
+               middle = 0.5 * (high + low), share = 0.5 * (high - low) / radius;
+    return {{middle + share * half, middle - share * half, xsimd::min(a[2], zero), share * a[3]}};
+  } else {
+    const Principal<Dim> principal(a);
+    auto sum = xsimd::min(principal.values[0], zero) * principal.dyad(0, 0);
+    for (int i = 1; i < 3; ++i)
+      sum = sum + xsimd::min(principal.values[i], zero) * principal.dyad(i, i);
+    return sum;
+  }
+}
+
 /// A strain's stress in the sound body, in its two parts. In plane stress, the strain in the plane
 /// is split: a broken point that could thin freely would let a crack's faces overlap.
 template <int Dim>
@@ -78,12 +99,7 @@ struct SplitStress {
     kept_lambda =
         xsimd::select(change < 0.0, volumetric * bulk + spectral * sound.lambda, Real(0.0));
     kept.fill(Real(0.0));
-    if (any_spectral) {
-      const Principal<Dim> principal(strain);
-      for (int i = 0; i < 3; ++i)
-        kept = kept + 2.0 * spectral * sound.mu * xsimd::min(principal.values[i], Real(0.0)) *
-                          principal.dyad(i, i);
-    }
+    if (any_spectral) kept = 2.0 * spectral * sound.mu * negative_part<Dim>(strain);
     kept = sound.shift(kept, kept_lambda * change);
     scaled = sound.apply(strain) - kept;
   }

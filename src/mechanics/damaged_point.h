@@ -35,7 +35,9 @@ struct DamagedSolid::Point {
         share((1 - residual_stiffness) * intact * intact + residual_stiffness),
         scaled_work(contract(strain, split.scaled)),
         r2(xsimd::max(share * scaled_work + contract(strain, split.kept), Real(1e-200))) {
-    if (of.model_.nonlinear) stiffen();
+    if (!of.model_.nonlinear) return;
+    const Stiffened numbers_there = stiffened(solid, law, r2);
+    psi = numbers_there.psi, q = numbers_there.q, extra_energy_ = numbers_there.energy - 0.5 * r2;
   }
 
   [[nodiscard, gnu::always_inline]] Tensor stress() const {
@@ -44,12 +46,16 @@ struct DamagedSolid::Point {
   [[nodiscard, gnu::always_inline]] Real energy() const { return 0.5 * r2 + extra_energy_; }
 
  private:
-  [[gnu::noinline]] void stiffen() {
+  struct Stiffened {
+    Real psi, q, energy;
+  };
+  /// It sees no member, so that those may stay in registers.
+  [[gnu::noinline]] static Stiffened stiffened(const Solid::Batch& solid, const Real* law,
+                                               Real r2) {
     const Real r = sqrt(r2), within = xsimd::min(r, law[2]), beyond = r - within,
-               s = solid.at_strain(within) * within;
-    psi = (s + law[4] * beyond) / r;
-    q = xsimd::select(beyond > 0.0, law[4] / psi - 1.0, solid.at_stress(s).q);
-    extra_energy_ = solid.energy(s) + beyond * (law[3] + 0.5 * law[4] * beyond) - 0.5 * r2;
+               s = solid.at_strain(within) * within, psi = (s + law[4] * beyond) / r;
+    return {psi, xsimd::select(beyond > 0.0, law[4] / psi - 1.0, solid.at_stress(s).q),
+            solid.energy(s) + beyond * (law[3] + 0.5 * law[4] * beyond)};
   }
   Real extra_energy_ = 0.0;  ///< over that of Hooke's law
 };

@@ -143,6 +143,8 @@ DamagedSolid::Energies DamagedSolid::settle() {
   });
   add_loads(forces, energies);
   mechanics_.take_reactions(displacement_.data(), forces.data());
+  jacobian_.zero_held(forces.data());
+  unbalanced_ = std::move(forces);
   return energies;
 }
 
@@ -156,7 +158,9 @@ PointField DamagedSolid::drives() const {
   return result;
 }
 
-void DamagedSolid::remember() { stress_before_ = mechanics_.stress, strain_before_ = strain_; }
+void DamagedSolid::remember() {
+  before_ = {mechanics_.stress, strain_, displacement_, unbalanced_};
+}
 
 double DamagedSolid::work_since() const {
   Real sum(0.0);
@@ -168,11 +172,15 @@ double DamagedSolid::work_since() const {
         };
         sum +=
             live * point.volume *
-            contract(at(stress_before_) + at(mechanics_.stress), at(strain_) - at(strain_before_));
+            contract(at(before_.stress) + at(mechanics_.stress), at(strain_) - at(before_.strain));
       });
     }
   });
-  return global_sum(model_.comm, sum_of(sum)) / 2;
+  // A state from a coarser mesh is out of balance on this one, but those forces are no loads.
+  double work = sum_of(sum);
+  for (std::size_t i = 0; i < jacobian_.size(); ++i)
+    work -= (before_.unbalanced[i] + unbalanced_[i]) * (displacement_[i] - before_.displacement[i]);
+  return global_sum(model_.comm, work) / 2;
 }
 
 }  // namespace thermosl

@@ -73,7 +73,12 @@ class DamagedSolid : public Equation {
   double trusted_ratio_ = 0;
   /// Whether the split is volumetric and spectral, the trusted r, and the s and ds/dr there.
   PointTable<double> laws_;
-  PointField strain_, stress_before_, strain_before_;
+  PointField strain_;
+  Field unbalanced_;
+  struct {
+    PointField stress, strain;
+    Field displacement, unbalanced;
+  } before_;
   PointTable<double> tangent_;
   Operator<double> jacobian_;
 };

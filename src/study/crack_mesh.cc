@@ -1,6 +1,7 @@
 #include "study/crack_mesh.h"
 
 #include "base/error.h"
+#include "mechanics/stress_error.h"
 #include "model/properties.h"
 
 namespace thermosl {
@@ -17,6 +18,13 @@ constexpr double hidden_share = 0.5;
 constexpr double spare_share = 0.55;
 /// And so many lengths around the damage become fine, in 2D and 3D, so that a crack can go on.
 constexpr double room_in_plane = 3, room_in_space = 1.5;
+/// The coarse cells together may make the body too stiff by this share, in 2D and 3D.
+constexpr double stiffening_in_plane = 0.007, stiffening_in_space = 0.03;
+/// A cell is then split if it causes this many times the mean. Rounding must not decide on alike
+/// ones.
+constexpr double worse_than_mean = 0.99;
+/// That counts only from this share of sigma : e at the strength: less may be all error.
+constexpr double least_stress = 1e-4;
 /// The most places at which one rank looks for the initial damage in one pass.
 constexpr double most_samples = 2e7;
 
@@ -75,7 +83,9 @@ bool CrackMesh::any_needs(const std::vector<double>& urgencies) const {
   return global_max(model_.comm, static_cast<int>(any)) > 0;
 }
 
-bool CrackMesh::threatened() const { return reached() || any_needs(by_stress()); }
+bool CrackMesh::threatened(double stored) const {
+  return reached() || any_needs(by_stress(stored));
+}
 bool CrackMesh::lacks_initial_damage() const { return reached() || any_needs(by_formula()); }
 
 std::vector<double> CrackMesh::by_damage() const {
@@ -89,12 +99,13 @@ std::vector<double> CrackMesh::by_damage() const {
   return urgencies;
 }
 
-std::vector<double> CrackMesh::by_stress() const {
-  if (coarse_.empty()) return {};
+std::vector<double> CrackMesh::by_stress(double stored) const {
+  if (cells_per_length_ == 0) return {};
   const CellLoop<double>& loop = *solution_.level.loop;
   const PointField drives = solution_.damaged->drives();
   std::vector<double> urgencies;
   Lanes<double> low, high;
+  double highest = 0;
   for (int last = -1; const int c : coarse_) {
     const int seat = space_.seating.seat(c), batch = seat / loop.lanes;
     for (int q = 0; q < loop.points && batch != last; ++q) {
@@ -105,8 +116,23 @@ std::vector<double> CrackMesh::by_stress() const {
     const double most = lane(high, seat % loop.lanes), spread = most - lane(low, seat % loop.lanes),
                  lengths = coarseness(space_.forest->cells()[c]) / cells_per_length_;
     urgencies.push_back((most + hidden_share * lengths * spread) / most_stress);
+    highest = std::max(highest, most);
   }
+  if (global_max(model_.comm, highest) > least_stress) add_stiffening(stored, urgencies);
   return urgencies;
+}
+
+/// If there is too much, the cells that cause more than their share need a split.
+void CrackMesh::add_stiffening(double stored, std::vector<double>& urgencies) const {
+  solution_.damaged->settle();
+  const std::vector<double> errors = stress_errors(*solution_.mechanics);
+  std::array<double, 2> sums{0, static_cast<double>(coarse_.size())};
+  for (const int c : coarse_) sums[0] += errors[c];
+  sum_each(model_.comm, sums);
+  if (sums[0] <= (model_.dim == 2 ? stiffening_in_plane : stiffening_in_space) * stored) return;
+  for (std::size_t i = 0; i < coarse_.size(); ++i) {
+    if (errors[coarse_[i]] * sums[1] > worse_than_mean * sums[0]) urgencies[i] = 1;
+  }
 }
 
 /// It looks at the nodes that the cell would have if it were fine.
@@ -137,9 +163,10 @@ std::vector<double> CrackMesh::by_formula() const {
   return urgencies;
 }
 
-std::vector<Forest> CrackMesh::refined(bool initial) const {
+std::vector<Forest> CrackMesh::refined(std::optional<double> stored) const {
+  const bool initial = !stored;
   const CoarseMesh& mesh = model_.mesh();
-  const auto damage = by_damage(), other = initial ? by_formula() : by_stress();
+  const auto damage = by_damage(), other = initial ? by_formula() : by_stress(*stored);
   std::vector<bool> marked(space_.cells());
   std::vector<Ball> mine;
   agree(model_.comm, [&] {

@@ -13,18 +13,22 @@ class CrackMesh {
 
   /// Whether damage has reached a cell that is too coarse for it.
   [[nodiscard]] bool reached() const;
-  /// Whether that is so or about to be. The forces must be in balance.
-  [[nodiscard]] bool threatened() const;
+  /// Whether that is so or about to be, or such cells make the body too stiff. The forces must be
+  /// in
+  /// balance. `stored` is the largest energy that it has held.
+  [[nodiscard]] bool threatened(double stored) const;
   /// The same for -initial_damage, which the nodes of a coarse cell may miss.
   [[nodiscard]] bool lacks_initial_damage() const;
 
   /// Forests that lead to one with room to spare. Each splits cells of the last once.
-  [[nodiscard]] std::vector<Forest> refined(bool initial) const;
+  /// Without an energy, they are for the initial damage.
+  [[nodiscard]] std::vector<Forest> refined(std::optional<double> stored) const;
 
  private:
   /// For each of the coarse cells, how near it is to needing a split, which it does from 1 on.
   [[nodiscard]] std::vector<double> by_damage() const;
-  [[nodiscard]] std::vector<double> by_stress() const;
+  [[nodiscard]] std::vector<double> by_stress(double stored) const;
+  void add_stiffening(double stored, std::vector<double>& urgencies) const;
   [[nodiscard]] std::vector<double> by_formula() const;
   [[nodiscard]] bool any_needs(const std::vector<double>& urgencies) const;
   /// A cell's longest edge, over the one that damage needs.

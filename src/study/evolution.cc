@@ -118,6 +118,8 @@ double Evolution::next_output() const {
   return next;
 }
 
+bool Evolution::is_passing(double time) const { return time < next_output() * (1 - same_moment); }
+
 void Evolution::restart_heat(const Schedule::Corner& last, const Schedule::Corner& next) {
   HeatStepper& stepper = *solver_->stepper;
   stepper.pace = course_.pace, stepper.least_range = schedule_.least_warming();
@@ -187,8 +189,9 @@ void Evolution::grow(const Schedule::Corner& last, const Schedule::Corner& next,
       model_.set_time(time);
     };
     const std::int64_t cells = step_->level->space.forest->global_size();
-    const auto effort =
-        dated(time, [&] { return growth_->attempt(time - now, stepping_.fixed, advance_heat); });
+    const auto effort = dated(time, [&] {
+      return growth_->attempt(time - now, stepping_.fixed, is_passing(time), advance_heat);
+    });
     if (step_->level->space.forest->global_size() != cells) bends_.forget();
     if (!effort) continue;
     if (growth_->ran && stepping_.fixed && step > 4 * growth_->least_step()) {
@@ -226,9 +229,9 @@ void Evolution::take_step() {
 void Evolution::solve_at(double time, Moment moment) {
   model_.set_time(time);
   const Effort effort = dated(time, [&] {
-    if (!growth_) return solver_->follow(time < next_output() * (1 - same_moment));
+    if (!growth_) return solver_->follow(is_passing(time));
     growth_->turn(), bends_.forget();
-    return *growth_->attempt(time - course_.time, true, [&](bool put_back) {
+    return *growth_->attempt(time - course_.time, true, is_passing(time), [&](bool put_back) {
       if (put_back) stretch_.reset();
       model_.set_time(time);
     });

@@ -36,6 +36,8 @@ class Evolution {
   void note(const Effort& effort, Moment moment);
   void stop_if_due();
   [[nodiscard]] double next_output() const;
+  /// Whether this time comes before the next that was asked for.
+  [[nodiscard]] bool is_passing(double time) const;
 
   std::unique_ptr<Step>& step_;
   std::unique_ptr<Solver>& solver_;

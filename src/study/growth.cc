@@ -7,7 +7,10 @@ namespace {
 
 /// On its way the iteration may overshoot the cracks' energy by this factor, and come back.
 constexpr double overshoot = 1.5;
-/// Reactions count as a load if they could do this share of the stored energy as work.
+/// The share of the cracks' energy by which a solve may err.
+constexpr double left_undone = 1e-4;
+/// Reactions count as a load if the supports that move and the forces could do this share of the
+/// stored energy as work.
 constexpr double least_load_share = 0.1;
 
 void add(Effort& sum, const Effort& more) {
@@ -39,15 +42,20 @@ void Growth::watch() {
   };
 }
 
+/// A toughness that has changed is no growth, nor is what the last solve left undone.
+double Growth::taken(const Descent::Standing& now) const {
+  return now.of_cracks - (1 + left_undone) * solver_->descent->cracks_at_bound;
+}
+
 Growth::Cause Growth::judge(const Descent::Standing& now) const {
   const double stored = now.solid.stored + now.solid.of_ground;
-  if (now.balanced ? mesh_->threatened() : mesh_->reached()) return Cause::too_coarse;
+  if (now.balanced ? mesh_->threatened(std::max(stored, pace_.most_stored)) : mesh_->reached())
+    return Cause::too_coarse;
   if (2 * now.solid.torn > stored && 2 * now.solid.of_loads > stored)
     return length_ ? Cause::too_far : Cause::collapse;
-  // A toughness that has changed is no growth.
-  const bool too_far = length_ && now.of_cracks - solver_->descent->cracks_at_bound >
-                                      (now.balanced ? 1 : overshoot) *
-                                          pace_.allowed(*length_, now.solid.stored, fineness_);
+  const bool too_far =
+      length_ && taken(now) > (now.balanced ? 1 : overshoot) *
+                                  pace_.allowed(*length_, now.solid.stored, fineness_);
   return too_far ? Cause::too_far : Cause::none;
 }
 
@@ -61,7 +69,10 @@ void Growth::collapse() const {
 
 void Growth::refine(bool initial) {
   const Stage stage("Mesh", seconds_.mesh);
-  std::vector<Forest> forests = mesh_->refined(initial);
+  const DamagedSolid::Energies& now = solver_->descent->standing().solid;
+  std::vector<Forest> forests = mesh_->refined(
+      initial ? std::nullopt
+              : std::optional(std::max(now.stored + now.of_ground, pace_.most_stored)));
   const auto cells = static_cast<double>(forests.back().global_size());
   if (const std::string why = too_large(model_, {cells, cells}); !why.empty()) {
     throw RunError(
@@ -162,14 +173,17 @@ void Growth::bear() {
   double load = 0, reach = 0;
   for (const auto& entry : solution.mechanics->reactions(solution.displacement))
     load = std::max(load, length(entry.second) / model_.thickness);
-  for (const double u : solution.displacement) reach = std::max(reach, std::abs(u));
-  reach = global_max(model_.comm, reach);
-  pace_.bear(load * reach > least_load_share * stored_before_ ? load : 0);
+  Field held(solution.displacement.size(), 0);
+  solution.mechanics->supports.impose(held);
+  for (const double u : held) reach = std::max(reach, std::abs(u));
+  const double work =
+      load * global_max(model_.comm, reach) + std::abs(solver_->descent->standing().solid.of_loads);
+  pace_.bear(work > least_load_share * stored_before_ ? load : 0);
 }
 
 double Growth::least_step() const { return pace_.least_step(course_.time, course_.end, fineness_); }
 
-std::optional<Effort> Growth::attempt(double length, bool forced,
+std::optional<Effort> Growth::attempt(double length, bool forced, bool passing,
                                       const std::function<void(bool)>& advance) {
   length_ = forced || length <= 1.3 * least_step() ? std::nullopt : std::optional(length);
   Field& guess = step_->solution.displacement;
@@ -178,10 +192,8 @@ std::optional<Effort> Growth::attempt(double length, bool forced,
   Effort effort;
   for (;;) {
     advance(std::exchange(put_back_, false));
-    add(effort, solver_->follow());
-    if (getenv("DBG1"))
-      say(model_.comm, text("t %g dt %g cause %d its %d cells %d", model_.time(), length,
-                            int(cause_), effort.damage, step_->level->space.forest->global_size()));
+    add(effort, solver_->follow(passing));
+
     if (cause_ == Cause::none) break;
     const Cause cause = cause_;
     if (cause == Cause::too_coarse) refine(false);
@@ -195,13 +207,12 @@ std::optional<Effort> Growth::attempt(double length, bool forced,
 
   Solution& solution = step_->solution;
   const Descent::Standing& now = solver_->descent->standing();
-  const double work = solution.damaged->work_since(),
-               taken = now.of_cracks - solver_->descent->cracks_at_bound;
+  const double work = solution.damaged->work_since(), taken = this->taken(now);
   const bool too_far = taken > pace_.allowed(length, now.solid.stored, fineness_);
   solution.work = pace_.work += work;
   pace_.power = too_far ? pace_.power : std::abs(work) / length;
   ran = too_far ? std::optional((stored_before_ + work - now.solid.stored - taken) /
-                                std::max(stored_before_, now.solid.stored))
+                                std::max({stored_before_, now.solid.stored, 1e-300}))
                 : std::nullopt;
   bear();
   pace_.accept(course_.time + length, length, taken, too_far, fineness_);

@@ -20,8 +20,8 @@ class Growth {
   void resume();
   /// `advance` takes the time and stored heat to the end of a step of this `length`. It is told
   /// whether they were put back since its last call. Returns nothing if the step was too long, and
-  /// the fields are then as before. A `forced` one never is.
-  std::optional<Effort> attempt(double length, bool forced,
+  /// the fields are then as before. A `forced` one never is. See Solver::follow for `passing`.
+  std::optional<Effort> attempt(double length, bool forced, bool passing,
                                 const std::function<void(bool put_back)>& advance);
   [[nodiscard]] double least_step() const;
   /// The loads have a corner, so the last step foretells nothing.
@@ -39,7 +39,9 @@ class Growth {
   };
 
   void watch();
-  Cause judge(const Descent::Standing& now) const;
+  /// The energy that cracks have taken in this step.
+  [[nodiscard]] double taken(const Descent::Standing& now) const;
+  [[nodiscard]] Cause judge(const Descent::Standing& now) const;
   void refine(bool initial);
   void keep();
   void put_back();

@@ -8,11 +8,11 @@ namespace thermosl {
 
 /// A checkpoint keeps all of it. Energies are per thickness.
 struct GrowthPace {
-  /// A step should turn about the first share of the stored energy into cracks, and at most the
+  /// A step should turn about the first share of the work so far into cracks, and at most the
   /// second.
-  static constexpr double usual_share = 0.025, most_share = 0.05;
-  /// Near the largest load, at most this share more than the last step foretold. The load falls by
-  /// as much, so a peak is missed by no more.
+  static constexpr double usual_share = 0.03, most_share = 0.08;
+  /// Near the largest load, at most this share more than the last step
+  /// foretold. The load falls by as much, so a peak is missed by no more.
   static constexpr double surprise_share = 0.005, near_peak_share = 0.95;
   /// A step is taken whatever grows in it, if it is this share of the time, or the loads do that
   /// share of the stored energy as work. None is shorter than the last share of the run.
@@ -34,7 +34,7 @@ struct GrowthPace {
   }
   /// The energy that cracks may take in a step of this length, which ends with `stored`.
   [[nodiscard]] double allowed(double length, double stored, double fineness) const {
-    const double scale = fineness * std::max(most_stored, stored);
+    const double scale = fineness * std::max({work, most_stored, stored});
     return near_peak ? std::min(most_share * scale, rate * length + surprise_share * scale)
                      : most_share * scale;
   }
@@ -43,16 +43,17 @@ struct GrowthPace {
   void accept(double time, double length, double taken, bool ran, double fineness) {
     rate = ran ? 0 : std::max(taken, 0.0) / length;
     // A step that was cut short to land says little of the next.
-    step = std::min(2 * std::max(length, step),
-                    fineness * usual_share * most_stored / (rate + 1e-300) + 1e-300);
-    if (rate == 0 && !ran) step = 2 * std::max(length, step);
+    step = std::max(2 * length, ran ? 0 : step);
+    if (rate > 0)
+      step = std::min(step, fineness * usual_share * std::max(work, most_stored) / rate);
     if (refused > time && !ran) step = std::min(step, (refused - time) * (1 + 1e-9));
     if (ran) refused = 0;
   }
-  /// `load` is the largest reaction, or zero if those do no work to speak of.
+  /// `load` is the largest reaction, or zero if those do no work to speak of: any step may then
+  /// hold a peak.
   void bear(double load) {
     most_load = std::max(most_load, load);
-    near_peak = load > 0 ? load >= near_peak_share * most_load : most_stored == 0;
+    near_peak = load == 0 || load >= near_peak_share * most_load;
   }
 };
 
