@@ -18,6 +18,9 @@ constexpr int most_shortest_steps = 30, most_complaints = 30;
 /// After a jump, so many steps are at least as long as the mesh resolves, but no more than this
 /// share of the way to the next stop.
 constexpr double unresolved_steps = 3, unresolved_share = 0.05;
+/// A temperature from a coarser mesh is smoothed by so many steps, of this share of the last.
+constexpr int settling_steps = 4;
+constexpr double settling_share = 0.125;
 /// A long run divides the tolerance by this at most.
 constexpr double most_crowding = 20;
 /// BDF starts anew with a step of this share of those that it remembers, which fade by the second.
@@ -158,7 +161,7 @@ double HeatStepper::first_step() const {
 }
 
 void HeatStepper::restart(double time, double start, double end) {
-  start_ = start, end_ = end, steps_since_start_ = 0, longest_kept_ = 0;
+  start_ = start, end_ = end, steps_since_start_ = 0, longest_kept_ = settling_ = 0;
   const auto widen = [&](std::pair<double, double> range) {
     pace.low = std::min(pace.low, range.first), pace.high = std::max(pace.high, range.second);
   };
@@ -189,10 +192,15 @@ void HeatStepper::restart(double time, double start, double end) {
   check(TSRestartStep(ts_));
 }
 
+void HeatStepper::let_settle() {
+  if (!heat_.lagging && pace.steps > 0) pace.step = settling_ = settling_share * pace.step;
+}
+
 double HeatStepper::advance(double time, double stop, double longest, Warnings& warnings) {
-  const double unresolved = time - start_ < unresolved_steps * unresolved_
-                                ? std::min(unresolved_, unresolved_share * (stop - start_))
-                                : 0;
+  const double unresolved = std::max(time - start_ < unresolved_steps * unresolved_
+                                         ? std::min(unresolved_, unresolved_share * (stop - start_))
+                                         : 0,
+                                     steps_since_start_ < settling_steps ? settling_ : 0);
   const double least =
       std::max({unresolved, least_step_, least_share * (end_ - start_), 1e-13 * time});
   const double wanted = stepping_.fixed

@@ -30,6 +30,9 @@ class HeatStepper {
   double least_range = 0;  ///< that errors count against
   /// Goes on from the present temperature and time. Formulas are smooth from `start` to `end`.
   void restart(double time, double start, double end);
+  /// After a restart in mid-run. The kinks that a coarser mesh has left then fade without being
+  /// followed.
+  void let_settle();
   /// Takes one step, no longer than `longest`, towards `stop`. Returns the new time.
   /// Throws RunError if there is no way on.
   double advance(double time, double stop, double longest, Warnings& warnings);
@@ -57,7 +60,7 @@ class HeatStepper {
   Handle<Vec> tolerances_;  ///< only where the flux lags, which they leave out
   std::optional<CapacityPeaks> peaks_;
   Field before_;  ///< the temperature that the step starts from
-  double start_ = 0, end_ = 0, unresolved_ = 0, longest_kept_ = 0;
+  double start_ = 0, end_ = 0, unresolved_ = 0, settling_ = 0, longest_kept_ = 0;
   double least_step_ = 0, most_step_ = 0;  ///< of the flags
   int steps_since_start_ = 0, shortest_steps_ = 0, complaints_ = 0;
 };

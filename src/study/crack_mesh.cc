@@ -19,7 +19,7 @@ constexpr double spare_share = 0.55;
 /// And so many lengths around the damage become fine, in 2D and 3D, so that a crack can go on.
 constexpr double room_in_plane = 3, room_in_space = 1.5;
 /// The coarse cells together may make the body too stiff by this share, in 2D and 3D.
-constexpr double stiffening_in_plane = 0.007, stiffening_in_space = 0.03;
+constexpr double stiffening_in_plane = 0.01, stiffening_in_space = 0.03;
 /// A cell is then split if it causes this many times the mean. Rounding must not decide on alike
 /// ones.
 constexpr double worse_than_mean = 0.99;
@@ -169,6 +169,10 @@ std::vector<Forest> CrackMesh::refined(std::optional<double> stored) const {
   const auto damage = by_damage(), other = initial ? by_formula() : by_stress(*stored);
   std::vector<bool> marked(space_.cells());
   std::vector<Ball> mine;
+  const auto add_ball = [&](const Cell& cell) {
+    mine.push_back({middle_of(mesh, cell), model_.damage_length(cell.tree) *
+                                               (model_.dim == 2 ? room_in_plane : room_in_space)});
+  };
   agree(model_.comm, [&] {
     for (std::size_t i = 0; i < coarse_.size(); ++i) {
       const Cell& cell = space_.forest->cells()[coarse_[i]];
@@ -181,12 +185,18 @@ std::vector<Forest> CrackMesh::refined(std::optional<double> stored) const {
       }
       marked[coarse_[i]] = true;
       // In a larger cell, the damage has no true place yet.
-      if (initial || damage[i] < 1 || coarseness(cell) > 2) continue;
-      mine.push_back(
-          {middle_of(mesh, cell),
-           model_.damage_length(cell.tree) * (model_.dim == 2 ? room_in_plane : room_in_space)});
+      if (!initial && damage[i] >= 1 && coarseness(cell) <= 2) add_ball(cell);
     }
   });
+  // All cracks that are on their way get room at once, so that the mesh changes less often.
+  for (int c = 0; c < space_.cells() && !initial; ++c) {
+    const Cell& cell = space_.forest->cells()[c];
+    const int node = space_.nodes(c)[0];
+    const double least = least_damage(cell.tree);
+    if (cell.child_number() == 0 && solution_.phase_field->lower[node] < least &&
+        solution_.damage[node] >= least && coarseness(cell) <= 1)
+      add_ball(cell);
+  }
   const std::vector<Ball> balls = gathered(model_.comm, mine);
   double widest = 0;
   for (const Ball& ball : balls) widest = std::max(widest, ball.radius);

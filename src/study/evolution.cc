@@ -183,6 +183,7 @@ void Evolution::grow(const Schedule::Corner& last, const Schedule::Corner& next,
       if (solver_->stepper) {
         const Stage stage("Heat", seconds_.heat);
         if (put_back) restart_heat(last, next);
+        if (put_back && now > last.time) solver_->stepper->let_settle();
         for (double at = now; at < reached;)
           at = solver_->stepper->advance(at, reached, step, warnings_);
       }

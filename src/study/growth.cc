@@ -178,7 +178,7 @@ void Growth::bear() {
   for (const double u : held) reach = std::max(reach, std::abs(u));
   const double work =
       load * global_max(model_.comm, reach) + std::abs(solver_->descent->standing().solid.of_loads);
-  pace_.bear(work > least_load_share * stored_before_ ? load : 0);
+  pace_.bear(work > least_load_share * stored_before_ ? load : 0, stored_before_);
 }
 
 double Growth::least_step() const { return pace_.least_step(course_.time, course_.end, fineness_); }
