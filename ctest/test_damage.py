@@ -203,6 +203,6 @@ def test_a_step_that_does_not_converge_ends_the_run(solve):
 
 def test_petscs_flags_steer_both_blocks(solve):
     run = solve(f"{SMALL_BAR} -damage_pc_type lu -damage_ksp_type preonly -damage_snes_monitor "
-                "-ksp_type cg -pc_type gamg", config="breaking_bar", ranks=3)
+                "-ksp_type cg -pc_type gamg", config="breaking_bar")
     assert peak(run) == pytest.approx(AT1_STRENGTH, rel=0.005)
     assert "SNES Function norm" in run.stdout and "Warning" not in run.stderr

@@ -35,3 +35,17 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+# install_environment FOLDER PACKAGE...: installs packages of conda-forge there, unless it has them.
+install_environment() {
+  local folder=$1
+  shift
+  [[ $(cat "$folder/.packages" 2>/dev/null) != "$*" ]] || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "micromamba is missing. Install it: it fetches $* from conda-forge." >&2
+    return 1
+  fi
+  echo "Installing $* into $folder"
+  micromamba create --yes --quiet --prefix "$folder" --channel conda-forge "$@"
+  echo "$*" >"$folder/.packages"
+}

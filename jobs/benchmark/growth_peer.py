@@ -59,7 +59,7 @@ def sheared_plate(coarsening: int, steps: int) -> dict[str, Any]:
         solver.solve(max(loads, default=100) * time / 2)
         loads.append(float(solver.forces().array[top].sum()))
     return {"peaks": {"reactions": {"top": [{"max": max(loads)}]}}, "loads": loads,
-            "crack_area": solver.crack_area(), "sweeps": solver.sweeps, "nodes": len(damage.x.array)}
+            "crack_area": solver.crack_area(), "sweeps": solver.sweeps}
 
 
 def quenched_ceramic(coarsening: int, steps: int) -> dict[str, Any]:
@@ -98,7 +98,7 @@ def quenched_ceramic(coarsening: int, steps: int) -> dict[str, Any]:
         # Without a scatter, the even band of damage would stay.
         rise.x.array[:] = (temperature.array - drop) * random.normal(1, 1e-3, len(rise.x.array))
         solver.solve(young * (expansion * drop) ** 2 * width * np.sqrt(diffusivity * end) / 10)
-    return {"crack_area": solver.crack_area(), "sweeps": solver.sweeps, "nodes": len(damage.x.array)}
+    return {"crack_area": solver.crack_area(), "sweeps": solver.sweeps}
 
 
 def main() -> None:

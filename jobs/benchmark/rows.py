@@ -38,7 +38,7 @@ class Row:
     figure: Figure
     must_reach: float | None = None
     aim: float | None = None
-    same_answer: bool = True  # the runs solve one discrete problem
+    same_answer: bool = True  # the runs solve one problem
 
 
 def _time_ratio(_: Bench, results: list[Result]) -> Measurement:
@@ -90,6 +90,11 @@ def all_rows(small: bool) -> list[Row]:
                    (Thermosl("square", fine), Thermosl("square", fine - 1)), SLOW_DOWN, 4.8, 4,
                    same_answer=False)
 
+    def breaking(problem: str, length: float) -> tuple[Run, Run]:
+        if small:
+            return Dolfinx(problem, -1), Thermosl(problem, 0, ("-damage_length", str(2 * length)))
+        return Dolfinx(problem, 0), Thermosl(problem, 1)
+
     peer, case2 = against_dolfinx("square", level)
     return [
         Row("case2_512", f"case 2, {cells(level - 1)}: speed against the tuned DOLFINx",
@@ -119,6 +124,10 @@ def all_rows(small: bool) -> list[Row]:
             SPEED_UP, 15, 40),
         Row("quench_untuned", "the same with thermosl's default steps",
             (Dolfinx("quench", quench_level), Thermosl("quench", quench_level)), SPEED_UP),
+        Row("shear", "Miehe's sheared plate: speed against the tuned DOLFINx",
+            breaking("shear", 0.015), SPEED_UP, 15, 50),
+        Row("ceramic", "a quenched ceramic that cracks: speed against the tuned DOLFINx",
+            breaking("ceramic", 0.0463), SPEED_UP, 15, 50),
         Row("bandwidth", "case 2: the operator's share of one core's memory bandwidth",
             (replace(case2, options=("-log_view",)),), BANDWIDTH, same_answer=False),
     ]

@@ -16,9 +16,14 @@ OPTIONS_FILES = {
     "block": HERE / "block.opts",
     "part": HERE / "part.opts",
     "quench": HERE / "quench.opts",
+    "shear": HERE.parent.parent / "config" / "miehe_shear.opts",
+    "ceramic": HERE / "ceramic.opts",
 }
 # The fewest of the peer's that keep their error in the peak of K below 0.1%.
 QUENCH_STEPS = 25
+# About as many as thermosl takes.
+GROWTH_STEPS = {"shear": 50, "ceramic": 150}
+SMALLEST = {"quench": 2, "shear": -3, "ceramic": -3}
 
 
 class RunFailed(Exception):
@@ -38,7 +43,7 @@ class Thermosl:
 @dataclass(frozen=True)
 class Dolfinx:
     problem: str
-    refinements: int
+    refinements: int  # where cracks grow, 0 is the full size, and each -1 doubles length and cells
     setting: str = "gamg"
 
 
@@ -54,28 +59,33 @@ class Result:
 
 
 class Bench:
-    """Makes each run once, or takes the fastest of several, and remembers its result."""
+    """Makes runs by turns, so that a slow minute of the machine weighs on all of them."""
 
-    def __init__(self, program: str, folder: Path, repeats: int) -> None:
+    def __init__(self, program: str, python: str, folder: Path, repeats: int) -> None:
         self._program = program
+        self._python = python
         self._folder = folder
         self._repeats = repeats
-        self._results: dict[Run, Result] = {}
+        self._rounds: dict[frozenset[Run], list[dict[Run, Result]]] = {}
         self._summary = folder / "output" / "summary.json"
 
-    def result(self, run: Run) -> Result:
-        if run not in self._results:
-            if isinstance(run, Dolfinx):
-                # A small run fills the cache of compiled forms.
-                self._solve(replace(run, refinements=2 if run.problem == "quench" else 0))
-            print(f"{run} ... ", end="", file=sys.stderr, flush=True)
-            tries = [self._solve(run)]
-            while len(tries) < self._repeats and sum(one.seconds for one in tries) < 60:
-                tries.append(self._solve(run))
-            best = min(tries, key=lambda result: result.seconds)
-            print(f"{best.seconds:.2f} s", file=sys.stderr)
-            self._results[run] = best
-        return self._results[run]
+    def rounds(self, runs: tuple[Run, ...]) -> list[list[Result]]:
+        """Each round has a result for each run. Rows with the same runs share them."""
+        key = frozenset(runs)
+        if key not in self._rounds:
+            for run in runs:
+                if isinstance(run, Dolfinx):
+                    # A small run fills the cache of compiled forms.
+                    self._solve(replace(run, refinements=SMALLEST.get(run.problem, 0)))
+            self._rounds[key] = [{run: self._announced(run) for run in runs}
+                                 for _ in range(self._repeats)]
+        return [[results[run] for run in runs] for results in self._rounds[key]]
+
+    def _announced(self, run: Run) -> Result:
+        print(f"{run} ... ", end="", file=sys.stderr, flush=True)
+        result = self._solve(run)
+        print(f"{result.seconds:.2f} s", file=sys.stderr)
+        return result
 
     def bandwidth(self) -> float:
         """Bytes per second between one core and memory."""
@@ -95,11 +105,14 @@ class Bench:
 
     def _command(self, run: Run) -> list[object]:
         command: list[object]
+        if isinstance(run, Dolfinx) and run.problem in GROWTH_STEPS:
+            return [self._python, HERE / "growth_peer.py", run.problem, 2 ** -run.refinements,
+                    GROWTH_STEPS[run.problem], self._summary]
         if isinstance(run, Dolfinx) and run.problem == "quench":
-            return [sys.executable, HERE / "quench_peer.py", run.refinements, QUENCH_STEPS,
+            return [self._python, HERE / "quench_peer.py", run.refinements, QUENCH_STEPS,
                     self._summary]
         if isinstance(run, Dolfinx):
-            command = [sys.executable, HERE / "peer.py", run.problem, run.refinements, run.setting,
+            command = [self._python, HERE / "peer.py", run.problem, run.refinements, run.setting,
                        self._summary]
             mesh_option = "--mesh"
         else:

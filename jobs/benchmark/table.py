@@ -12,19 +12,29 @@ from pathlib import Path
 from rows import Row, all_rows
 from runs import Bench, Result, RunFailed
 
-TIP_TOLERANCE, PEAK_TOLERANCE = 1e-6, 2e-3
-COLUMNS = ["row", "what", "from", "measured", "must reach", "aim", "tip difference", "verdict"]
+TIP_TOLERANCE, PEAK_TOLERANCE, LOAD_TOLERANCE = 1e-6, 2e-3, 1e-2
+# Which of a quench's cracks go on is chance, and a small piece holds few of them.
+PATTERN_TOLERANCE = 0.15
+COLUMNS = ["row", "what", "from", "measured", "range", "must reach", "aim", "difference", "verdict"]
 PASSES = {"aim met", "met", "ran"}
 
 
-def tip_difference(results: list[Result]) -> float:
-    """The distance between two runs' tip displacements, relative to the first's size. In
-    time it is that between their peaks of K, as J gives them."""
-    if "peaks" in results[0].summary:
-        peaks = [result.summary["peaks"]["tips"][0]["J"]["max"] for result in results]
-        return abs(math.sqrt(peaks[1] / peaks[0]) - 1)
-    first, second = (result.summary["points"]["tip"]["displacement"] for result in results)
-    return math.dist(first, second) / math.hypot(*first)
+def difference_of(results: list[Result]) -> tuple[float, float]:
+    """How far two runs' answers are apart, relative to the first, and how far they may be.
+
+    The answer is the tip's displacement. In time it is the peak of K, as J gives it, and where
+    cracks grow the peak load or, without a load, their area."""
+    first, second = (result.summary for result in results)
+    if "crack_area" in first and "peaks" not in first:
+        return abs(second["crack_area"] / first["crack_area"] - 1), PATTERN_TOLERANCE
+    if "crack_area" in first:
+        loads = [each["peaks"]["reactions"]["top"][0]["max"] for each in (first, second)]
+        return abs(loads[1] / loads[0] - 1), LOAD_TOLERANCE
+    if "peaks" in first:
+        peaks = [each["peaks"]["tips"][0]["J"]["max"] for each in (first, second)]
+        return abs(math.sqrt(peaks[1] / peaks[0]) - 1), PEAK_TOLERANCE
+    tips = [each["points"]["tip"]["displacement"] for each in (first, second)]
+    return math.dist(*tips) / math.hypot(*tips[0]), TIP_TOLERANCE
 
 
 def verdict(row: Row, value: float) -> str:
@@ -45,18 +55,22 @@ def measure(row: Row, bench: Bench, judge_speed: bool) -> dict[str, str]:
         if target is not None:
             entries[column] = row.figure.format.format(target)
     try:
-        results = [bench.result(run) for run in row.runs]
-        value, entries["from"] = row.figure.measure(bench, results)
+        rounds = bench.rounds(row.runs)
+        figures = sorted(row.figure.measure(bench, results) for results in rounds)
     except RunFailed as failure:
         print(f"\n{row.name}: {failure}", file=sys.stderr)
         return entries | {"verdict": "FAILED"}
 
+    # Of two in the middle, the worse counts.
+    value, entries["from"] = figures[(len(figures) - row.figure.more_is_better) // 2]
     entries["measured"] = row.figure.format.format(value)
+    if len(figures) > 1:
+        entries["range"] = " to ".join(row.figure.format.format(figures[i].value) for i in (0, -1))
     entries["verdict"] = verdict(row, value) if judge_speed else "ran"
     if row.same_answer:
-        difference = tip_difference(results)
-        entries["tip difference"] = f"{difference:.0e}"
-        if not difference <= (PEAK_TOLERANCE if "peaks" in results[0].summary else TIP_TOLERANCE):
+        difference, tolerance = difference_of(rounds[0])
+        entries["difference"] = f"{difference:.0e}"
+        if not difference <= tolerance:
             entries["verdict"] = "ANSWERS DIFFER"
     return entries
 
@@ -71,7 +85,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--small", action="store_true",
                         help="use tiny meshes, and check only that the answers agree")
     parser.add_argument("--repeat", type=int, default=1, metavar="N",
-                        help="take the fastest of N runs on both sides, or of a minute's worth")
+                        help="run the sides by turns N times, and take the median")
     arguments = parser.parse_args()
     for name in arguments.rows:
         if name not in titles:
@@ -86,7 +100,8 @@ def main() -> int:
     rows = [row for row in all_rows(arguments.small)
             if not arguments.rows or row.name in arguments.rows]
     with tempfile.TemporaryDirectory(prefix="thermosl-benchmark-") as folder:
-        bench = Bench(os.environ["THERMOSL"], Path(folder), arguments.repeat)
+        bench = Bench(os.environ["THERMOSL"], os.environ["DOLFINX_PYTHON"], Path(folder),
+                      arguments.repeat)
         table = [measure(row, bench, judge_speed=not arguments.small) for row in rows]
 
     body = [[entries.get(column, "") for column in COLUMNS] for entries in table]

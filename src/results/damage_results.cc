@@ -14,11 +14,13 @@ constexpr double softened = 0.25;
 void measure_cells(const Solution& solution, DamageResults& results) {
   const Model& model = solution.model;
   const Space& space = solution.level.space;
-  std::array<double, 2> sums{};
+  // The area and its excess, of the cells that a crack touches and of those that lie within one.
+  std::array<double, 4> sums{};
   for (int c = 0; c < space.cells(); ++c) {
     const std::span nodes(space.nodes(c), space.slots);
-    double most = 0;
-    for (const int node : nodes) most = std::max(most, solution.damage[node]);
+    double most = 0, least = 1;
+    for (const int node : nodes)
+      most = std::max(most, solution.damage[node]), least = std::min(least, solution.damage[node]);
     if (most <= softened) continue;
     const Cell& cell = space.forest->cells()[c];
     const double edge = longest_edge(model.mesh(), cell),
@@ -33,12 +35,14 @@ void measure_cells(const Solution& solution, DamageResults& results) {
     const bool mirrored = std::any_of(ligaments.begin(), ligaments.end(), [&](const Part& face) {
       return face.tree == cell.tree && cell.touches(face);
     });
-    sums[0] += area;
-    sums[1] += area * coarseness * (at1 ? 0.375 : 0.5) * (mirrored ? 2 : 1);
+    const int kind = least > cracked ? 2 : 0;
+    sums[kind] += area;
+    sums[kind + 1] += area * coarseness * (at1 ? 0.375 : 0.5) * (mirrored ? 2 : 1);
   }
   sum_each(model.comm, sums);
   results.most_coarseness = global_max(model.comm, results.most_coarseness);
-  if (sums[0] > 0) results.mesh_toughness += sums[1] / sums[0];
+  const int kind = sums[2] > 0 ? 2 : 0;
+  if (sums[kind] > 0) results.mesh_toughness += sums[kind + 1] / sums[kind];
 }
 
 Vector3 mean_displacement(const Solution& solution, const Boundary& boundary) {

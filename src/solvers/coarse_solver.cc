@@ -21,7 +21,7 @@ CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& pre
     const std::int64_t unknowns = space.global_size() * width;
     if (unknowns > (space.dim == 2 ? 200000 : 30000)) {
       check(PCSetType(pc, PCGAMG));
-    } else if (size_of(comm_) > 1 || unknowns > (space.dim == 2 ? 20000 : 1500)) {
+    } else if (size_of(comm_) > 1 || unknowns > (space.dim == 2 ? 5000 : 1500)) {
       use_factorisation(pc, PCCHOLESKY);
     } else {
       check(PCSetType(pc, PCCHOLESKY));
