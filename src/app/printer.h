@@ -41,6 +41,9 @@ class Printer : public Observer {
     const bool asked = moment.stored && !record_.is_study() && !model_.problem.time.output_every;
     if (!(asked || now - clock_->line > seconds_between_lines) || course.steps == clock_->steps)
       return;
+    // Steps grow dearer with their cracks, so there only the last ones count.
+    const double cost = (now - clock_->start) / (course.steps - clock_->steps);
+    if (model_.has_damage) clock_->start = now, clock_->steps = course.steps;
     clock_->line = now;
     // Steps that have grown so far will as a rule go on growing.
     const double longest = Stepping(model_, static_cast<int>(record_.levels.size())).longest,
@@ -50,15 +53,12 @@ class Printer : public Observer {
                                        step > 0.02 * course.time
                                            ? std::log(course.end / course.time) / growing
                                            : left / std::max(step, course.time / course.steps));
-    say(model_.comm,
-        text("Step %5d: t = %-11.5g dt = %-9.3g", course.steps, course.time, step) +
-            (model_.has_damage
-                 ? text(" crack area %-9.4g %d cells,", course.latest.value("crack_area", 0.0),
-                        course.latest.value("cells", std::int64_t()))
-                 : "") +
-            (moment.last ? ""
-                         : text(" about %.0f s left", steps_left * (now - clock_->start) /
-                                                          (course.steps - clock_->steps))));
+    say(model_.comm, text("Step %5d: t = %-11.5g dt = %-9.3g", course.steps, course.time, step) +
+                         (model_.has_damage ? text(" crack area %-9.4g %d cells,",
+                                                   course.latest.value("crack_area", 0.0),
+                                                   course.latest.value("cells", std::int64_t()))
+                                            : "") +
+                         (moment.last ? "" : text(" about %.0f s left", steps_left * cost)));
   }
   void solved(const Step&, bool restored) override {
     const std::size_t count = record_.levels.size();

@@ -66,6 +66,15 @@ Vector3 mean_displacement(const Solution& solution, const Boundary& boundary) {
 
 }  // namespace
 
+std::map<std::string, Vector3> support_displacements(const Solution& solution) {
+  std::map<std::string, Vector3> means;
+  for (const Boundary& boundary : solution.model.boundaries) {
+    if (boundary.supports() && !boundary.name.empty())
+      means[boundary.name] = mean_displacement(solution, boundary);
+  }
+  return means;
+}
+
 DamageResults damage_results(const Solution& solution) {
   const Model& model = solution.model;
   const CellLoop<double>& loop = *solution.level.loop;
@@ -84,10 +93,7 @@ DamageResults damage_results(const Solution& solution) {
                         .stored_energy = model.thickness * global_sum(model.comm, sum_of(stored)),
                         .external_work = model.thickness * solution.work};
   measure_cells(solution, results);
-  for (const Boundary& boundary : model.boundaries) {
-    if (boundary.supports() && !boundary.name.empty())
-      results.support_displacements[boundary.name] = mean_displacement(solution, boundary);
-  }
+  results.support_displacements = support_displacements(solution);
   return results;
 }
 

@@ -43,6 +43,8 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips,
 
 /// Collective. Defined in damage_results.cc.
 DamageResults damage_results(const Solution& solution);
+/// Collective. The mean displacement of each support, by its name.
+std::map<std::string, Vector3> support_displacements(const Solution& solution);
 
 /// Collective. Adds NAME_l2 and NAME_h1 for each field that has an exact solution.
 std::map<std::string, double> errors_of(const Solution& solution);

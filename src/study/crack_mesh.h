@@ -13,9 +13,8 @@ class CrackMesh {
 
   /// Whether damage has reached a cell that is too coarse for it.
   [[nodiscard]] bool reached() const;
-  /// Whether that is so or about to be, or such cells make the body too stiff. The forces must be
-  /// in
-  /// balance. `stored` is the largest energy that it has held.
+  /// Whether that is so or about to be, or such cells make the body too stiff. The forces
+  /// must be in balance. `stored` is the largest energy that it has held.
   [[nodiscard]] bool threatened(double stored) const;
   /// The same for -initial_damage, which the nodes of a coarse cell may miss.
   [[nodiscard]] bool lacks_initial_damage() const;

@@ -9,8 +9,8 @@ namespace {
 constexpr double overshoot = 1.5;
 /// The share of the cracks' energy by which a solve may err.
 constexpr double left_undone = 1e-4;
-/// Reactions count as a load if the supports that move and the forces could do this share of the
-/// stored energy as work.
+/// Reactions count as a load if, times their displacements, they are this share of the stored
+/// energy.
 constexpr double least_load_share = 0.1;
 
 void add(Effort& sum, const Effort& more) {
@@ -170,15 +170,11 @@ void Growth::bear() {
   Solution& solution = step_->solution;
   stored_before_ = solver_->descent->standing().solid.stored;
   solver_->descent->most_stored = pace_.most_stored = std::max(pace_.most_stored, stored_before_);
-  double load = 0, reach = 0;
-  for (const auto& entry : solution.mechanics->reactions(solution.displacement))
-    load = std::max(load, length(entry.second) / model_.thickness);
-  Field held(solution.displacement.size(), 0);
-  solution.mechanics->supports.impose(held);
-  for (const double u : held) reach = std::max(reach, std::abs(u));
-  const double work =
-      load * global_max(model_.comm, reach) + std::abs(solver_->descent->standing().solid.of_loads);
-  pace_.bear(work > least_load_share * stored_before_ ? load : 0, stored_before_);
+  auto reactions = solution.mechanics->reactions(solution.displacement);
+  double work = 0, reach = 0;
+  for (const auto& [name, moved] : support_displacements(solution))
+    work += dot(reactions[name], moved) / model_.thickness, reach = std::max(reach, length(moved));
+  pace_.bear(work > least_load_share * stored_before_ ? work / reach : 0, stored_before_);
 }
 
 double Growth::least_step() const { return pace_.least_step(course_.time, course_.end, fineness_); }

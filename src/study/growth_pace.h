@@ -49,9 +49,8 @@ struct GrowthPace {
     if (refused > time && !ran) step = std::min(step, (refused - time) * (1 + 1e-9));
     if (ran) refused = 0;
   }
-  /// `load` is the largest reaction, or zero if those do no work to speak of. A peak then comes
-  /// only
-  /// as damage sets in, while nearly all the work is still stored.
+  /// `load` is the reaction on the supports that move, or zero if it does no work to speak of.
+  /// A peak then comes only as damage sets in, while nearly all the work is still stored.
   void bear(double load, double stored) {
     most_load = std::max(most_load, load);
     near_peak = load > 0 ? load >= near_peak_share * most_load : stored >= near_peak_share * work;
