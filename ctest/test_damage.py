@@ -14,7 +14,7 @@ SPECK = f"{STEEL} -damage_cells 0 -accept large_length"
 SQUARE = f"{SPECK} -dm_plex_box_upper 0.004,0.004"
 CUBE = f"{SPECK} -dm_plex_box_upper 0.004,0.004,0.004"
 SMALL_BAR = "-dm_plex_box_upper 0.3,0.015 -dm_plex_box_faces 20,1 -thickness 1/0.015 " \
-            "-accept large_length"
+            "-accept large_length,cracked_support"
 
 
 def peak(run):

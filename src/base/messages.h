@@ -21,6 +21,7 @@ inline void say(MPI_Comm comm, const std::string& line) {
 enum class Trouble {
   coarse_damage,
   coarse_degree,
+  cracked_support,
   faces_overlap,
   faceted_shape,
   formula_jump,
@@ -29,14 +30,15 @@ enum class Trouble {
   loose_solver,
   possible_crack,
   separate_pieces,
+  sound_tip,
   tied_crack,
   two_values,
   unresolved_load
 };
 inline const std::vector<std::string> trouble_names{
-    "coarse_damage", "coarse_degree", "faces_overlap",  "faceted_shape",  "formula_jump",
-    "large_length",  "locking",       "loose_solver",   "possible_crack", "separate_pieces",
-    "tied_crack",    "two_values",    "unresolved_load"};
+    "coarse_damage",   "coarse_degree", "cracked_support", "faces_overlap", "faceted_shape",
+    "formula_jump",    "large_length",  "locking",         "loose_solver",  "possible_crack",
+    "separate_pieces", "sound_tip",     "tied_crack",      "two_values",    "unresolved_load"};
 
 /// Prints each distinct warning once, and keeps it for the summary. Every rank adds the same ones.
 class Warnings {

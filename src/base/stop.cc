@@ -26,6 +26,8 @@ void catch_stop_signals() {
 StopDeferred::StopDeferred() { ++deferrals; }
 StopDeferred::~StopDeferred() { --deferrals; }
 
+bool stop_is_asked(MPI_Comm comm) { return global_max(comm, static_cast<int>(received)) != 0; }
+
 void stop_if_asked(MPI_Comm comm) {
   if (deferrals > 0) return;
   const int signal = global_max(comm, static_cast<int>(received));

@@ -16,6 +16,8 @@ struct StopDeferred {
   StopDeferred& operator=(const StopDeferred&) = delete;
 };
 
+/// Collective. Whether any rank has had such a signal.
+bool stop_is_asked(MPI_Comm comm);
 /// Collective. Throws Stopped if any rank has had such a signal.
 void stop_if_asked(MPI_Comm comm);
 

@@ -9,6 +9,7 @@ Checks::Checks(const Model& model, const std::vector<CrackTip>& tips, Warnings& 
   for (const CrackTip& tip : tips) spoilt_tips_.push_back(check_formulas(model, tip, warnings));
   if (!model.has_damage) check_formulas_at_fronts(model, warnings);
   check_damage_length(model, warnings);
+  check_sound_tips(model, warnings);
   if (!model.problem.mesh.file && !model.problem.mesh.crack_segments) return;
   const Outline& outline = outline_.emplace(model.mesh());
   check_pieces(outline, warnings);

@@ -45,6 +45,8 @@ void check_jumps_in_theta(const Solution& solution, Warnings& warnings);
 bool check_formulas(const Model& model, const CrackTip& tip, Warnings& warnings);
 void check_formulas_at_fronts(const Model& model, Warnings& warnings);
 void check_damage_length(const Model& model, Warnings& warnings);
+void check_sound_tips(const Model& model, Warnings& warnings);
+void check_spread_cracks(const Solution& solution, const DamageResults& damage, Warnings& warnings);
 void check_stiffening(const Solution& solution, const DamageResults& damage, Warnings& warnings);
 void check_damage_cells(const Solution& solution, const DamageResults& damage, Warnings& warnings);
 /// `judged` says that the run measures its own error, so that only locking needs a word.

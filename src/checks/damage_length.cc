@@ -15,13 +15,7 @@ constexpr double most_of_part = 0.1 * (1 + 1e-6);
 
 void check_damage_length(const Model& model, Warnings& warnings) {
   if (!model.has_damage) return;
-  Vector3 low = model.mesh().maps[0].nodes()[0], high = low;
-  for (const TreeMap& map : model.mesh().maps) {
-    for (const Vector3& x : map.nodes()) {
-      for (int d = 0; d < 3; ++d)
-        low[d] = std::min(low[d], x[d]), high[d] = std::max(high[d], x[d]);
-    }
-  }
+  const auto [low, high] = model.mesh().bounds();
   // A plate may be thin: what counts is its middle extent. In the plane that is the lesser one.
   Vector3 extents = high - low;
   if (model.axisymmetric && low[0] < 1e-9 * high[0]) extents[0] *= 2;
@@ -54,6 +48,7 @@ void check_stiffening(const Solution& solution, const DamageResults& damage, War
 }
 
 void check_damage_cells(const Solution& solution, const DamageResults& damage, Warnings& warnings) {
+  check_spread_cracks(solution, damage, warnings);
   const Model& model = solution.model;
   if (damage.most == 0) {
     for (const Material& m : model.materials) {

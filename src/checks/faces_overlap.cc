@@ -37,8 +37,9 @@ void check_overlap(const Solution& solution, const Outline& outline, const Resul
                  text("At %s the faces of a crack pass through each other: %s. Real faces would "
                       "press on each other, which changes %s",
                       position_text(x, mesh.dim), evidence,
-                      results.damage ? "how it grows. Give it as -initial_damage, with a split."
-                                     : "J and K at the open tips too. Give -crack_contact."));
+                      results.damage
+                          ? "how it grows. Give it as -initial_damage, with -damage_split spectral."
+                          : "J and K at the open tips too. Give -crack_contact."));
   };
   std::vector<TreePoint> places;  // in pairs
   std::vector<const TouchingFace*> owners;

@@ -21,6 +21,8 @@ constexpr double longest_move = 0.25;
 /// A step must gain this share of what its slope promises. It goes on while that share is left.
 constexpr double least_gain = 1e-4, steep_share = 0.8;
 constexpr int most_trials = 40;
+/// Forces that find no balance in so many iterations may act on a piece that has come loose.
+constexpr int patience = 30;
 constexpr std::size_t kept_steps = 8;
 /// The damage is shaken by this share of its growth, once its error is below that share.
 constexpr double shake_share = 0.2, shake_error = 0.05;
@@ -302,7 +304,10 @@ void Descent::take_step(const Errors& error) {
 }
 
 void Descent::balance(double tolerance) {
-  for (Errors error; (error = find_direction(false)).strain > tolerance;) take_step(error);
+  for (Errors error; (error = find_direction(false)).strain > tolerance;) {
+    take_step(error);
+    if (iterations > patience && breaks_off(false)) return;
+  }
 }
 
 bool Descent::breaks_off(bool balanced) {
@@ -325,6 +330,7 @@ void Descent::descend() {
       const bool elastic = grown == 0;
       if (elastic || own_scale() < faint_share * now_.of_cracks)
         balance((elastic ? elastic_share : 1) * tolerance);
+      if (interrupted_) return;
       if (trusts_law()) return (void)breaks_off(true);
     }
   }
@@ -336,7 +342,7 @@ void Descent::iterate() {
   first_stored_ = now_.solid.stored;
   renew_if_stale(false);
   balance(balanced_error);
-  if (!breaks_off(true)) descend();
+  if (!interrupted_ && !breaks_off(true)) descend();
   check(SNESSetConvergedReason(
       snes_, interrupted_ ? SNES_DIVERGED_FUNCTION_DOMAIN : SNES_CONVERGED_SNORM_RELATIVE));
 }

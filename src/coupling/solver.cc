@@ -67,8 +67,13 @@ Solver::Solver(Solution& solution, Seconds& seconds, bool sequencing, int level)
 
 void Solver::start_from_coarser(int coarser_levels) {
   const Level* below = solution_.level.coarser();
-  const bool one_step = !solution_.model.nonlinear && solution_.model.contact_faces.empty() &&
-                        solution_.model.problem.preset == Preset::direct;
+  const Model& model = solution_.model;
+  // To a linear problem a start saves only a few iterations, so it must come from a far smaller
+  // one.
+  const bool linear = !model.nonlinear && model.contact_faces.empty() &&
+                      !(solution_.heat && solution_.heat->nonlinear);
+  const bool one_step = linear && (model.problem.preset == Preset::direct ||
+                                   solution_.level.space.forest->max_level() == 0);
   if (!below || coarser_levels == 0 || one_step) return;
   const Unwatched trials(*solution_.model.problem.scope);
   try {

@@ -1,15 +1,12 @@
-// An Operator as a PETSc matrix.
+#include "fem/assembly.h"
+
 #include <numeric>
 
-#include "fem/operator.h"
 #include "petsc/log.h"
 
 namespace thermosl {
-namespace {
 
-/// For each local node, how many owned and how many other nodes share a local cell with it.
-/// For a ghost, whose owner sees other columns as its own, each count is of all.
-std::vector<int> count_neighbours(const Space& space) {
+std::vector<int> count_neighbours(const Space& space, std::span<const std::uint64_t> groups) {
   std::vector<std::size_t> start(space.local() + 2);
   const std::span all(space.nodes(0), std::size_t{1} * space.cells() * space.slots);
   for (const int node : all) ++start[node + 2];
@@ -22,18 +19,22 @@ std::vector<int> count_neighbours(const Space& space) {
     for (auto i = start[node]; i < start[node + 1]; ++i) {
       for (const int other : std::span(space.nodes(cells[i]), space.slots)) {
         if (std::exchange(seen_by[other], node) == node) continue;
+        if (!groups.empty() && groups[other] != groups[node]) continue;
+        // A ghost's owner sees other columns as its own.
         counts[2 * node] += node >= space.owned() || other < space.owned();
         counts[2 * node + 1] += node >= space.owned() || other >= space.owned();
       }
     }
   }
+  space.halo().collect(counts.data(), 2);
   return counts;
 }
+
+namespace {
 
 void preallocate(Mat matrix, const Space& space, int width,
                  const std::vector<std::shared_ptr<const Springs>>& springs = {}) {
   auto counts = count_neighbours(space);
-  space.halo().collect(counts.data(), 2);
   for (const auto& each : springs) {
     if (each->joins_cells)
       each->spread(counts.data(), 2,
@@ -49,8 +50,8 @@ void preallocate(Mat matrix, const Space& space, int width,
 }
 
 /// Leaves a cell's matrix no coupling along the normals of its rollers.
-void turn_to_rollers(const Operator<double>& op, const std::int32_t* nodes,
-                     std::vector<double>& block) {
+template <class T>
+void turn_to_rollers(const Operator<T>& op, const std::int32_t* nodes, std::vector<double>& block) {
   const int width = op.width, size = op.loop->space.slots * width;
   for (int first = 0; first < size; first += width) {
     const int node = nodes[first / width];
@@ -75,7 +76,8 @@ void turn_to_rollers(const Operator<double>& op, const std::int32_t* nodes,
 }
 
 /// Every spring is entered, however slack, so that the pattern of the matrix stays.
-void add_springs(const Operator<double>& op, const Springs& springs, Mat matrix) {
+template <class Visit>
+void for_spring_blocks(const Operator<double>& op, const Springs& springs, const Visit& visit) {
   const int width = op.width;
   std::vector<std::vector<double>> rows(springs.all.size());  // their weights, on what is free
   for (int c = 0; c < width; ++c) {
@@ -98,9 +100,7 @@ void add_springs(const Operator<double>& op, const Springs& springs, Mat matrix)
     for (const double a : rows[s]) {
       for (const double b : rows[s]) block.push_back(springs.stiffness[s] * a * b);
     }
-    const auto count = static_cast<PetscInt>(nodes.size());
-    check(MatSetValuesBlocked(matrix, count, nodes.data(), count, nodes.data(), block.data(),
-                              ADD_VALUES));
+    visit(nodes, block);
   }
 }
 
@@ -130,76 +130,87 @@ Handle<Vec> wrap(const Space& space, Field& field, int width) {
 
 Handle<Mat> create_matrix(MPI_Comm comm, const Space& space, int width) {
   const Event event("Assemble");
-  const PetscInt rows = PetscInt{width} * space.owned();
-  Handle<Mat> matrix;
-  check(MatCreate(comm, matrix.out()));
-  check(MatSetSizes(matrix, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE));
-  check(MatSetType(matrix, MATAIJ));
+  Handle<Mat> matrix = symmetric_matrix(comm, PetscInt{width} * space.owned(), MATAIJ);
   preallocate(matrix, space, width);
-  check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
-  check(MatSetOption(matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   return matrix;
+}
+
+template <class T>
+void for_cell_blocks(const Operator<T>& op, const std::function<void(int, const Block&)>& visit,
+                     const std::function<bool(int)>& wanted) {
+  const CellLoop<T>& loop = *op.loop;
+  const Space& space = loop.space;
+  const int width = op.width, size = space.slots * width;
+  std::vector<char> held(space.local() * width);
+  for (const int unknown : op.held) held[unknown] = 1;
+  std::vector<int> in_field(size);
+  for (int i = 0; i < size; ++i) in_field[i] = i % width * space.slots + i / width;
+
+  BatchField<T> field = loop.make_field(width);
+  Array<Lanes<T>> columns(size * size);
+  Block block(size * size);
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    bool any = !wanted;
+    for (int l = 0; l < loop.filled(batch) && !any; ++l) any = wanted(loop.cell(batch, l));
+    if (!any) continue;
+    for (int j = 0; j < size; ++j) {
+      std::fill(field.nodal.begin(), field.nodal.end(), Lanes<T>(T(0)));
+      field.nodal[in_field[j]] = T(1);
+      loop.constrain(batch, field, Space::Way::forward);
+      op.kernel(batch, field);
+      loop.constrain(batch, field, Space::Way::transposed);
+      for (int i = 0; i < size; ++i) columns[j * size + i] = field.nodal[in_field[i]];
+    }
+    for (int l = 0; l < loop.filled(batch); ++l) {
+      const std::int32_t* nodes = space.nodes(loop.cell(batch, l));
+      for (int k = 0; k < size * size; ++k) block[k] = lane(columns[k], l);
+      for (int i = 0; i < size; ++i) {
+        if (!held[std::size_t{1} * nodes[i / width] * width + i % width]) continue;
+        for (int j = 0; j < size; ++j) {
+          if (j != i) block[i * size + j] = block[j * size + i] = 0;
+        }
+      }
+      if (!op.rollers.empty()) turn_to_rollers(op, nodes, block);
+      visit(loop.cell(batch, l), block);
+    }
+  }
+}
+
+template void for_cell_blocks(const Operator<float>&, const std::function<void(int, const Block&)>&,
+                              const std::function<bool(int)>&);
+
+void for_blocks(const Operator<double>& op,
+                const std::function<void(const std::vector<PetscInt>&, const Block&)>& visit) {
+  const Space& space = op.loop->space;
+  const std::size_t width = op.width;
+  std::vector<PetscInt> global;
+  const auto visit_local = [&](std::span<const int> nodes, const Block& block) {
+    global.clear();
+    for (const int node : nodes) global.push_back(static_cast<PetscInt>(space.global(node)));
+    visit(global, block);
+  };
+  for_cell_blocks(op, [&](int cell, const Block& block) {
+    visit_local(std::span(space.nodes(cell), space.slots), block);
+  });
+  const auto is_held = [&](int i) { return std::binary_search(op.held.begin(), op.held.end(), i); };
+  for (const auto& [row, column, value] : op.entries) {
+    if (!is_held(row) && !is_held(column)) visit_local(std::array{row, column}, {0, value, 0, 0});
+  }
+  Block diagonal(width * width);
+  for (int node = 0; node < space.owned() && !op.lumped.empty(); ++node) {
+    for (std::size_t c = 0; c < width; ++c) diagonal[c * (width + 1)] = op.lumped[node * width + c];
+    visit_local(std::array{node}, diagonal);
+  }
+  for (const auto& each : op.springs) for_spring_blocks(op, *each, visit);
 }
 
 void assemble(const Operator<double>& op, Mat matrix) {
   const Event event("Assemble");
-  const CellLoop<double>& loop = *op.loop;
-  const Space& space = loop.space;
-  const int width = op.width, size = space.slots * width;
-  std::vector<char> held(space.local() * width), fixed(size);
-  for (const int unknown : op.held) held[unknown] = 1;
-  const auto in_field = [&](int unknown) {
-    return unknown % width * space.slots + unknown / width;
-  };
-
-  PetscBool filled = PETSC_FALSE;
-  check(MatAssembled(matrix, &filled));
-  if (filled) check(MatZeroEntries(matrix));
-  if (!filled && std::any_of(op.springs.begin(), op.springs.end(),
-                             [](auto& each) { return each->joins_cells; }))
-    preallocate(matrix, space, width, op.springs);
-  BatchField<double> field = loop.make_field(width);
-  Array<Lanes<double>> columns(size * size);
-  std::vector<double> block(size * size);
-  std::vector<PetscInt> rows(space.slots);
-  for (int batch = 0; batch < loop.batches; ++batch) {
-    for (int j = 0; j < size; ++j) {
-      std::fill(field.nodal.begin(), field.nodal.end(), Lanes<double>(0.0));
-      field.nodal[in_field(j)] = 1.0;
-      loop.constrain(batch, field, Space::Way::forward);
-      op.kernel(batch, field);
-      loop.constrain(batch, field, Space::Way::transposed);
-      for (int i = 0; i < size; ++i) columns[j * size + i] = field.nodal[in_field(i)];
-    }
-    for (int l = 0; l < loop.filled(batch); ++l) {
-      const std::int32_t* nodes = space.nodes(loop.cell(batch, l));
-      for (int i = 0; i < size; ++i)
-        fixed[i] = held[std::size_t{1} * nodes[i / width] * width + i % width];
-      for (int i = 0; i < size; ++i) {
-        for (int j = 0; j < size; ++j) {
-          block[i * size + j] =
-              i != j && (fixed[i] || fixed[j]) ? 0 : lane(columns[i * size + j], l);
-        }
-      }
-      if (!op.rollers.empty()) turn_to_rollers(op, nodes, block);
-      for (int slot = 0; slot < space.slots; ++slot)
-        rows[slot] = static_cast<PetscInt>(space.global(nodes[slot]));
-      check(MatSetValuesBlocked(matrix, space.slots, rows.data(), space.slots, rows.data(),
-                                block.data(), ADD_VALUES));
-    }
-  }
-  for (const auto& [row, column, value] : op.entries) {
-    if (held[row] || held[column]) continue;
-    check(MatSetValue(matrix, static_cast<PetscInt>(space.global(row)),
-                      static_cast<PetscInt>(space.global(column)), value, ADD_VALUES));
-  }
-  for (int i = 0; i < std::ssize(op.lumped); ++i) {
-    const auto row = static_cast<PetscInt>(space.global(i / width) * width + i % width);
-    check(MatSetValue(matrix, row, row, op.lumped[i], ADD_VALUES));
-  }
-  for (const auto& each : op.springs) add_springs(op, *each, matrix);
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  if (!restart_assembly(matrix) && std::any_of(op.springs.begin(), op.springs.end(),
+                                               [](auto& each) { return each->joins_cells; }))
+    preallocate(matrix, op.loop->space, op.width, op.springs);
+  for_blocks(op, [&](const auto& nodes, const Block& block) { add_block(matrix, nodes, block); });
+  finish_assembly(matrix);
 }
 
 }  // namespace thermosl

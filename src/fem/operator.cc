@@ -81,6 +81,17 @@ Array<T> Operator<T>::diagonal() const {
     loop->scatter(batch, field, 1, loop->split(result.data(), width),
                   Space::Way::squared_transposed);
   }
+  return with_the_rest(std::move(result));
+}
+
+template <class T>
+Array<T> Operator<T>::diagonal_beside_cells() const {
+  return with_the_rest(Array<T>(loop->space.local() * width, 0));
+}
+
+template <class T>
+Array<T> Operator<T>::with_the_rest(Array<T> result) const {
+  const Space& space = loop->space;
   for (const auto& [row, column, value] : entries) {
     if (row == column) result[row] += static_cast<T>(value);
   }

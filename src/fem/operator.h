@@ -84,6 +84,12 @@ struct Operator {
   }
   /// Collective. Exact but for the nodes that hanging ones depend on.
   [[nodiscard]] Array<T> diagonal() const;
+  /// Collective. What the boundary, `lumped` and the springs add to it.
+  [[nodiscard]] Array<T> diagonal_beside_cells() const;
+
+ private:
+  /// From the local cells' share of the diagonal, ghosts included, to the whole.
+  [[nodiscard]] Array<T> with_the_rest(Array<T> result) const;
 };
 
 extern template struct Operator<float>;

@@ -4,6 +4,7 @@
 
 #include "fem/cell_sampler.h"
 #include "petsc/log.h"
+#include "petsc/matrix.h"
 
 namespace thermosl {
 namespace {
@@ -256,8 +257,7 @@ Handle<Mat> Transfer::matrix(int width) const {
       }
     }
   });
-  check(MatAssemblyBegin(result, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(result, MAT_FINAL_ASSEMBLY));
+  finish_assembly(result);
   return result;
 }
 

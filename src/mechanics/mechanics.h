@@ -88,6 +88,7 @@ class Mechanics : public StressEquation {
     return patches ? &*patches : nullptr;
   }
   [[nodiscard]] PointTable<float> coefficients() const override;
+  [[nodiscard]] double bulk_ratio(const PointTable<float>& table) const override;
   [[nodiscard]] const float* drift() const override {
     return solid.projection() ? nullptr : calm_.drift();
   }

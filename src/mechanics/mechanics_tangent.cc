@@ -158,6 +158,14 @@ PointTable<float> Mechanics::coefficients() const {
   return model_.dim == 2 ? tabulate_tangent<2>(*this, calm_) : tabulate_tangent<3>(*this, calm_);
 }
 
+double Mechanics::bulk_ratio(const PointTable<float>& table) const {
+  const int seats = level_.space.seating.count(), stride = seats / 1000 + 1;
+  double sum = 0;
+  for (int seat = 0; seat < seats; seat += stride)
+    sum += table.at(seat, 0)[table.lanes] / *table.at(seat, 0);
+  return sum * stride / std::max(seats, 1);
+}
+
 Operator<float> Mechanics::on(const CellLoop<float>& loop, const PointTable<float>& table) const {
   return from_table(loop, table);
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <set>
 
 #include "base/error.h"
@@ -25,10 +26,14 @@ Vector3 Part::middle(int dim) const {
 VertexSet CoarseMesh::vertices(const Part& part) const {
   VertexSet set;
   set.fill(-1);
-  for (int c = 0; c < 1 << dim; ++c) {
-    if (part.has_corner(c)) set[c] = vertex(part.tree, c);
+  const int high = (part.at[0] != 0) | (part.at[1] != 0) << 1 | (part.at[2] != 0) << 2;
+  for (int c = 0, count = 0; c < 1 << dim; ++c) {
+    if ((c ^ high) & part.fixed) continue;
+    int at = count++;
+    const int number = vertex(part.tree, c);
+    for (; at > 0 && set[at - 1] < number; --at) set[at] = set[at - 1];
+    set[at] = number;
   }
-  std::sort(set.begin(), set.end(), std::greater());
   return set;
 }
 
@@ -47,25 +52,58 @@ std::vector<Part> CoarseMesh::parts(int tree, int part_dim) const {
   return result;
 }
 
+void CoarseMesh::for_shared(int part_dim,
+                            const std::function<void(std::span<const Part>)>& visit) const {
+  // The trees at each vertex. A part is found from its highest one.
+  std::vector<int> start(vertex_count + 2), around(corners.size());
+  for (const int vertex : corners) ++start[vertex + 2];
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  for (int i = 0; i < std::ssize(corners); ++i) around[start[corners[i] + 1]++] = i;
+  // The parts at each corner of a tree, with a bit for each of their own corners.
+  std::vector<std::vector<std::pair<Part, int>>> at_corner(1 << dim);
+  for (const Part& part : parts(0, part_dim)) {
+    int bits = 0;
+    for (int c = 0; c < 1 << dim; ++c) bits |= part.has_corner(c) << c;
+    for (int c = 0; c < 1 << dim; ++c) {
+      if (part.has_corner(c)) at_corner[c].emplace_back(part, bits);
+    }
+  }
+  std::vector<std::pair<VertexSet, Part>> found;
+  std::vector<Part> same;
+  for (int vertex = 0; vertex < vertex_count; ++vertex, found.clear()) {
+    for (int i = start[vertex]; i < start[vertex + 1]; ++i) {
+      const int tree = around[i] >> dim;
+      int higher = 0;
+      for (int c = 0; c < 1 << dim; ++c) higher |= (corners[(tree << dim) + c] > vertex) << c;
+      for (auto [part, bits] : at_corner[around[i] - (tree << dim)]) {
+        part.tree = tree;
+        if (!(bits & higher)) found.emplace_back(vertices(part), part);
+      }
+    }
+    std::sort(found.begin(), found.end());
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      same.push_back(found[i].second);
+      if (i + 1 == found.size() || found[i + 1].first != found[i].first) visit(same), same.clear();
+    }
+  }
+}
+
 std::vector<Facet> CoarseMesh::facets() const {
-  std::vector<std::pair<VertexSet, Part>> faces;
-  for (int tree = 0; tree < trees(); ++tree) {
-    for (int f = 0; f < 2 * dim; ++f) {
-      faces.emplace_back(vertices(Part::face(tree, f)), Part::face(tree, f));
-    }
-  }
-  std::sort(faces.begin(), faces.end());
   std::vector<Facet> result;
-  for (std::size_t i = 0; i < faces.size(); ++i) {
-    const Part& part = faces[i].second;
-    if (i == 0 || faces[i].first != faces[i - 1].first) {
-      result.push_back({part});
-    } else if (std::exchange(result.back().neighbour, part.tree) >= 0) {
-      throw InputError(text("The mesh is tangled: more than two cells share the face at %s.",
-                            position_text(maps[part.tree](part.middle(dim)), dim)));
-    }
-  }
+  for_shared(dim - 1, [&](std::span<const Part> sides) {
+    result.push_back({sides[0], sides.size() > 1 ? sides[1].tree : -1});
+  });
   return result;
+}
+
+std::pair<Vector3, Vector3> CoarseMesh::bounds() const {
+  auto [low, high] = maps[0].bounds();
+  for (const TreeMap& map : maps) {
+    const auto [least, most] = map.bounds();
+    for (int d = 0; d < 3; ++d)
+      low[d] = std::min(low[d], least[d]), high[d] = std::max(high[d], most[d]);
+  }
+  return {low, high};
 }
 
 std::vector<const Group*> CoarseMesh::find_groups(const std::string& name) const {
@@ -127,9 +165,8 @@ std::string CoarseMesh::group_names(int lowest_dim, int highest_dim) const {
 
 std::vector<int> CoarseMesh::pieces() const {
   DisjointSets sets(trees());
-  for (const auto& facet : facets()) {
-    if (facet.neighbour >= 0) sets.unite(facet.part.tree, facet.neighbour);
-  }
+  for_shared(dim - 1,
+             [&](std::span<const Part> sides) { sets.unite(sides[0].tree, sides.back().tree); });
   std::vector<int> piece(trees());
   for (int tree = 0, count = 0; tree < trees(); ++tree) {
     piece[tree] = sets.find(tree) == tree ? count++ : piece[sets.find(tree)];

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -40,6 +42,12 @@ struct Part {
   /// For a face, the direction across it.
   [[nodiscard]] int normal() const { return fixed / 2; }
   [[nodiscard]] bool has_corner(int corner) const;
+  /// A bit for each face of its tree that it lies in.
+  [[nodiscard]] int face_bits() const {
+    int bits = 0;
+    for (int d = 0; d < 3; ++d) bits |= fixes(d) << (2 * d + (at[d] != 0));
+    return bits;
+  }
   /// The reference coordinates of its middle.
   [[nodiscard]] Vector3 middle(int dim) const;
   auto operator<=>(const Part&) const =
@@ -67,34 +75,39 @@ class TreeMap {
 
   [[nodiscard]] Vector3 operator()(const Vector3& reference) const {
     if (!affine_) return curved(reference);
-    return nodes_[0] + reference[0] * edges_[0] + reference[1] * edges_[1] +
-           reference[2] * edges_[2];
+    return given_[0] + reference[0] * edge(0) + reference[1] * edge(1) + reference[2] * edge(2);
   }
   /// The derivative along each reference direction. In 2D the third is (0, 0, 1).
   [[nodiscard]] Matrix3 tangents(const Vector3& reference) const;
   [[nodiscard]] bool affine() const { return affine_; }
   /// Whether its edges are straight and its faces bilinear.
   [[nodiscard]] bool straight() const { return straight_; }
-  [[nodiscard]] double diameter() const { return length(high_ - low_); }
+  [[nodiscard]] double diameter() const { return diameter_; }
   /// Of those at its first corner.
   [[nodiscard]] double shortest_edge() const {
-    return std::sqrt(std::min({dot(edges_[0], edges_[0]), dot(edges_[1], edges_[1]),
-                               dot(edges_[dim_ - 1], edges_[dim_ - 1])}));
+    return std::min({length(edge(0)), length(edge(1)), length(edge(dim_ - 1))});
   }
   [[nodiscard]] bool may_contain(const Vector3& x) const;
   /// It is 1 for a straight cell of any file, unless its nodes are unevenly spaced.
   [[nodiscard]] int order() const { return order_; }
   /// Its 3^dim corners and middles, with x fastest. Up to order 2 they define it.
-  [[nodiscard]] const std::vector<Vector3>& nodes() const { return nodes_; }
+  [[nodiscard]] std::vector<Vector3> nodes() const;
+  /// Those that it was made from.
+  [[nodiscard]] const std::vector<Vector3>& given() const { return given_; }
+  /// The lowest and the highest corner of a box around them.
+  [[nodiscard]] std::pair<Vector3, Vector3> bounds() const;
 
  private:
-  [[nodiscard]] Vector3 curved(const Vector3& reference, int derivative = -1) const;
-  [[nodiscard]] Vector3 of_high_order(const Vector3& reference, int derivative) const;
+  [[nodiscard]] Vector3 curved(const Vector3& reference) const;
+  /// From its first corner.
+  [[nodiscard]] Vector3 edge(int d) const {
+    const int side = order_ + 1, stride = d == 0 ? 1 : d == 1 ? side : side * side;
+    return d < dim_ ? given_[stride * order_] - given_[0] : Vector3(0, 0, 1);
+  }
 
-  int dim_, order_ = 1;
-  std::vector<Vector3> nodes_, high_order_nodes_;
-  Matrix3 edges_;
-  Vector3 low_, high_;
+  std::vector<Vector3> given_;
+  double diameter_;
+  std::uint8_t dim_, order_ = 1;
   bool affine_ = true, straight_ = true;
 };
 
@@ -117,6 +130,8 @@ struct CoarseMesh {
   std::vector<Part> fronts;      ///< crack tips, or edges of crack fronts, in each tree at them
   /// Of a half model, in order: the faces of cracks on planes of symmetry, and the rest of those.
   std::vector<Part> mirrored_faces, ligaments;
+  /// If the file's cells were split: for each tree, the corner that it has of its parent.
+  std::vector<std::uint8_t> parent_corners;
   int refinements = 0;  ///< how many of -dm_refine are already made
   int order = 1;        ///< the highest polynomial order of the file's cells
   std::uint64_t file_hash = 0;
@@ -124,9 +139,17 @@ struct CoarseMesh {
 
   [[nodiscard]] int trees() const { return static_cast<int>(maps.size()); }
   [[nodiscard]] int vertex(int tree, int corner) const { return corners[(tree << dim) + corner]; }
+  /// Whether one of a tree's vertices is marked.
+  [[nodiscard]] bool has_any(int tree, const std::vector<char>& marked) const {
+    return std::any_of(&corners[tree << dim], &corners[tree << dim] + (1 << dim),
+                       [&](int v) { return marked[v]; });
+  }
   [[nodiscard]] VertexSet vertices(const Part& part) const;
   /// Every face, edge or corner of a tree that has this dimension.
   [[nodiscard]] std::vector<Part> parts(int tree, int part_dim) const;
+  /// Visits each face, edge or corner of the mesh once, in the order of their VertexSets, with the
+  /// parts that it is of each of its trees, in their order.
+  void for_shared(int part_dim, const std::function<void(std::span<const Part>)>& visit) const;
   /// Each face once.
   [[nodiscard]] std::vector<Facet> facets() const;
   /// The groups with this name, or else this number. Letter case is ignored, and _ may stand for a
@@ -134,6 +157,8 @@ struct CoarseMesh {
   [[nodiscard]] std::vector<const Group*> find_groups(const std::string& name) const;
   /// The names of the groups whose dimension lies in a range, for messages.
   [[nodiscard]] std::string group_names(int lowest_dim, int highest_dim) const;
+  /// The lowest and the highest corner of a box around its nodes.
+  [[nodiscard]] std::pair<Vector3, Vector3> bounds() const;
   /// For each tree, the number of its piece. Trees that share a face are in one piece.
   [[nodiscard]] std::vector<int> pieces() const;
 };

@@ -42,16 +42,18 @@ struct Tangles {
   }
 };
 
-/// Mirrors a clockwise cell, and checks that it then has a positive volume throughout.
+/// Takes a cell's nodes, mirrors it if it is clockwise, and checks that its volume is positive
+/// throughout.
 TreeMap orient(Element& cell, const Tangles& tangles) {
-  TreeMap map(cell.dim, cell.nodes);
+  TreeMap map(cell.dim, std::move(cell.nodes));
   if (determinant(map.tangents(Part().middle(cell.dim))) < 0) {
     for (std::size_t v = 0; v < cell.vertices.size(); v += 2) {
       std::swap(cell.vertices[v], cell.vertices[v + 1]);
     }
-    for (auto row = cell.nodes.begin(); row != cell.nodes.end(); row += cell.order + 1)
+    auto nodes = map.given();
+    for (auto row = nodes.begin(); row != nodes.end(); row += cell.order + 1)
       std::reverse(row, row + cell.order + 1);
-    map = TreeMap(cell.dim, cell.nodes);
+    map = TreeMap(cell.dim, std::move(nodes));
   }
   const int steps = std::max(cell.order, 2);
   for (int n = 0; n < (map.affine() ? 1 : power(steps + 1, cell.dim)); ++n) {
@@ -67,18 +69,21 @@ TreeMap orient(Element& cell, const Tangles& tangles) {
 
 /// Orders cells along a space-filling curve, so that each rank's share is compact.
 void sort_cells(std::vector<Element>& cells, std::vector<TreeMap>& maps) {
-  const auto centre = [](const TreeMap& map) { return map.nodes()[map.nodes().size() / 2]; };
-  Vector3 low = maps[0].nodes()[0];
+  std::vector<Vector3> centres;
+  centres.reserve(maps.size());
+  for (const TreeMap& map : maps) centres.push_back(map.nodes()[power(3, cells[0].dim) / 2]);
+  Vector3 low = maps[0].given()[0];
   double extent = 0;
-  for (const auto& map : maps) {
-    for (int d = 0; d < 3; ++d) low[d] = std::min(low[d], centre(map)[d]);
+  for (const Vector3& centre : centres) {
+    for (int d = 0; d < 3; ++d) low[d] = std::min(low[d], centre[d]);
   }
-  for (const auto& map : maps) {
-    for (const double offset : centre(map) - low) extent = std::max(extent, offset);
+  for (const Vector3& centre : centres) {
+    for (const double offset : centre - low) extent = std::max(extent, offset);
   }
   std::vector<std::pair<std::uint64_t, std::size_t>> order;
-  for (const auto& map : maps) {
-    const Vector3 offset = centre(map) - low;
+  order.reserve(maps.size());
+  for (const Vector3& centre : centres) {
+    const Vector3 offset = centre - low;
     std::uint64_t key = 0;
     for (int d = 0; d < 3 && extent > 0; ++d) {
       const auto step = static_cast<std::uint64_t>(offset[d] / extent * 1048573.0 + 0.37);
@@ -87,28 +92,33 @@ void sort_cells(std::vector<Element>& cells, std::vector<TreeMap>& maps) {
     order.emplace_back(key, order.size());
   }
   std::sort(order.begin(), order.end());
-  const auto rearrange = [&]<class T>(std::vector<T>& items) {
-    std::vector<T> sorted;
-    sorted.reserve(order.size());
-    for (const auto& entry : order) sorted.push_back(std::move(items[entry.second]));
-    items = std::move(sorted);
-  };
-  rearrange(cells);
-  rearrange(maps);
+  // In place, one cycle of the permutation at a time.
+  for (std::size_t start = 0; start < order.size(); ++start) {
+    for (std::size_t to = start, from;
+         (from = std::exchange(order[to].second, to)) != start && from != to; to = from)
+      std::swap(cells[to], cells[from]), std::swap(maps[to], maps[from]);
+  }
+}
+
+/// The vertex across a face in 3D from its highest one.
+int across_face(const CoarseMesh& mesh, const Part& face) {
+  int corner = 0;
+  while (mesh.vertex(face.tree, corner) != mesh.vertices(face)[0]) ++corner;
+  return mesh.vertex(face.tree, corner ^ 7 ^ face.fixed);
 }
 
 /// A cell turned over onto its neighbours looks sound by itself, but lies on their side of a face.
 void check_overlaps(const CoarseMesh& mesh, const Tangles& tangles) {
-  for (const auto& [part, neighbour] : mesh.facets()) {
-    for (int f = 0; neighbour >= 0 && f < 2 * mesh.dim; ++f) {
-      const Part other = Part::face(neighbour, f);
-      if (mesh.vertices(other) == mesh.vertices(part) &&
-          dot(outward_normal(mesh, part), outward_normal(mesh, other)) > 0) {
-        tangles.refuse("two cells overlap", mesh.maps[part.tree],
-                       mesh.maps[part.tree](part.middle(mesh.dim)));
-      }
-    }
-  }
+  mesh.for_shared(mesh.dim - 1, [&](std::span<const Part> sides) {
+    if (sides.size() == 1) return;
+    const bool overlap =
+        dot(outward_normal(mesh, sides[0]), outward_normal(mesh, sides[1])) > 0 ||
+        (mesh.dim == 3 && across_face(mesh, sides[0]) != across_face(mesh, sides[1]));
+    if (sides.size() == 2 && !overlap) return;
+    const TreeMap& map = mesh.maps[sides[0].tree];
+    tangles.refuse(sides.size() > 2 ? "more than two cells share the face" : "two cells overlap",
+                   map, map(sides[0].middle(mesh.dim)));
+  });
 }
 
 CoarseMesh uncut_mesh(Elements& elements, const Cuts& cuts, const std::string& source) {
@@ -122,8 +132,12 @@ CoarseMesh uncut_mesh(Elements& elements, const Cuts& cuts, const std::string& s
   mesh.order = elements.order;
   mesh.notes = elements.notes;
   mesh.vertex_count = static_cast<int>(elements.vertices.size());
+  mesh.corners.reserve(elements.cells.size() << mesh.dim);
   for (const auto& cell : elements.cells) {
     mesh.corners.insert(mesh.corners.end(), cell.vertices.begin(), cell.vertices.end());
+    if (elements.was_split)
+      mesh.parent_corners.push_back(static_cast<std::uint8_t>(
+          std::ranges::min_element(cell.vertices) - cell.vertices.begin()));
   }
   check_overlaps(mesh, tangles);
   attach_groups(mesh, elements, source);
@@ -146,6 +160,8 @@ CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::stri
   CoarseMesh mesh = uncut_mesh(elements, cuts, source);
   const bool opened = cut_cracks(mesh, elements, cuts);
   if (!opened || !part_bare_contacts(mesh)) {
+    for (int tree = 0; tree < mesh.trees(); ++tree)
+      elements.cells[tree].nodes = mesh.maps[tree].given();
     split(elements);
     mesh = uncut_mesh(elements, cuts, source);
     mesh.refinements += !opened;
@@ -157,6 +173,7 @@ CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::stri
     }
     if (opened) mesh.notes.emplace_back("Every cell is split once to part them.");
   }
+  elements = {};
   std::erase_if(mesh.groups, [](const Group& group) { return group.name == left_faces_group; });
   drop_repeats(mesh);
   mesh.fronts = find_fronts(mesh);

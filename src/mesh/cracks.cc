@@ -70,8 +70,9 @@ void add_segment(const CoarseMesh& mesh, const std::vector<Facet>& facets, const
     std::pair span{2.0, -1.0};
     bool on_segment = true;
     for (int n = 0; n < power(3, mesh.dim) && on_segment; ++n) {
-      if (digits(n, 3)[face.normal()] != (face.at[face.normal()] == 0 ? 0 : 2)) continue;
-      const Vector3 offset = mesh.maps[face.tree].nodes()[n] - start;
+      const auto at = digits(n, 3);
+      if (at[face.normal()] != (face.at[face.normal()] == 0 ? 0 : 2)) continue;
+      const Vector3 offset = mesh.maps[face.tree](0.5 * Vector3(at[0], at[1], at[2])) - start;
       const double t = dot(offset, along) / dot(along, along);
       const double aside = dot(offset, left_of(along)) / dot(along, along);
       on_segment = std::abs(aside) < slack && t > -slack && t < 1 + slack;
@@ -190,13 +191,18 @@ void check_through_all_z(const CoarseMesh& mesh, const std::vector<Facet>& facet
   }
 }
 
-/// The corners and edges that other trees share, though no face beside them has a neighbour.
-std::vector<Part> bare_contacts(const CoarseMesh& mesh, const std::vector<Facet>& facets) {
+/// For each tree, its faces on the boundary.
+std::vector<int> free_faces_of(const CoarseMesh& mesh) {
   std::vector<int> free_faces(mesh.trees());
-  for (const auto& [face, neighbour] : facets) {
-    if (neighbour < 0)
-      free_faces[face.tree] |= 1 << (2 * face.normal() + (face.at[face.normal()] != 0));
-  }
+  mesh.for_shared(mesh.dim - 1, [&](std::span<const Part> sides) {
+    if (sides.size() == 1) free_faces[sides[0].tree] |= sides[0].face_bits();
+  });
+  return free_faces;
+}
+
+/// The corners and edges that other trees share, though no face beside them has a neighbour.
+std::vector<Part> bare_contacts(const CoarseMesh& mesh) {
+  const std::vector<int> free_faces = free_faces_of(mesh);
   std::map<VertexSet, Part> bare;
   std::vector<char> suspect(mesh.vertex_count);
   const auto for_rims = [&](int tree, const auto& visit) {
@@ -207,9 +213,7 @@ std::vector<Part> bare_contacts(const CoarseMesh& mesh, const std::vector<Facet>
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     if (std::popcount(static_cast<unsigned>(free_faces[tree])) < 2) continue;
     for_rims(tree, [&](const Part& part) {
-      for (int d = 0; d < mesh.dim; ++d) {
-        if (part.fixes(d) && !(free_faces[tree] >> (2 * d + (part.at[d] != 0)) & 1)) return;
-      }
+      if (part.face_bits() & ~free_faces[tree]) return;
       suspect[bare.emplace(mesh.vertices(part), part).first->first[0]] = 1;
     });
   }
@@ -227,18 +231,17 @@ std::vector<Part> bare_contacts(const CoarseMesh& mesh, const std::vector<Facet>
 }  // namespace
 
 bool part_bare_contacts(CoarseMesh& mesh) {
-  const auto facets = mesh.facets();
-  const auto contacts = bare_contacts(mesh, facets);
+  const auto contacts = bare_contacts(mesh);
   if (contacts.empty()) return true;
   std::set<int> chosen;
   for (const Part& part : contacts) {
     for (const int vertex : mesh.vertices(part)) chosen.insert(vertex);
   }
-  double_vertices(mesh, facets, {}, chosen);
+  double_vertices(mesh, mesh.facets(), {}, chosen);
   mesh.notes.push_back(
       text("Cells that touch only at a corner or an edge, as at %s, pass no force or heat there.",
            position_text(mesh.maps[contacts[0].tree](contacts[0].middle(mesh.dim)), mesh.dim)));
-  return bare_contacts(mesh, facets).empty();
+  return bare_contacts(mesh).empty();
 }
 
 std::vector<const Group*> face_groups(const CoarseMesh& mesh, const std::string& name,
@@ -323,32 +326,27 @@ bool cut_cracks(CoarseMesh& mesh, const Elements& elements, const Cuts& cuts) {
 }
 
 std::vector<Part> find_fronts(const CoarseMesh& mesh) {
-  std::map<VertexSet, std::pair<double, std::vector<Part>>> around;
-  for (const auto& [face, neighbour] : mesh.facets()) {
-    if (neighbour >= 0) continue;
-    for (const auto& part : rim_of(mesh, face)) around[mesh.vertices(part)];
-  }
-  for (int tree = 0; tree < mesh.trees(); ++tree) {
-    for (const auto& part : mesh.parts(tree, mesh.dim - 2)) {
-      const auto found = around.find(mesh.vertices(part));
-      if (found == around.end()) continue;
+  const std::vector<int> free_faces = free_faces_of(mesh);
+  const auto on_boundary = [&](const Part& part) {
+    return free_faces[part.tree] & part.face_bits();
+  };
+  std::vector<Part> fronts;
+  mesh.for_shared(mesh.dim - 2, [&](std::span<const Part> parts) {
+    if (std::none_of(parts.begin(), parts.end(), on_boundary)) return;
+    double angle = 0;
+    for (const Part& part : parts) {
       // The angle between the two faces, a little inside: a quarter-point cell has none at a tip.
       const Vector3 inside = 0.999999 * part.middle(mesh.dim) + 1e-6 * Part().middle(mesh.dim);
-      const Matrix3 gradients = dual(mesh.maps[tree].tangents(inside));
+      const Matrix3 gradients = dual(mesh.maps[part.tree].tangents(inside));
       std::vector<Vector3> normals;
       for (int d = 0; d < mesh.dim; ++d) {
         if (part.fixes(d)) normals.push_back((part.at[d] == 0 ? -1 : 1) * unit(gradients[d]));
       }
-      found->second.first += std::acos(std::clamp(-dot(normals[0], normals[1]), -1.0, 1.0));
-      found->second.second.push_back(part);
+      angle += std::acos(std::clamp(-dot(normals[0], normals[1]), -1.0, 1.0));
     }
-  }
-  std::vector<Part> fronts;
-  for (const auto& entry : around) {
-    const auto& [angle, parts] = entry.second;
     if (angle > 2 * std::numbers::pi - 0.02)
       fronts.insert(fronts.end(), parts.begin(), parts.end());
-  }
+  });
   return fronts;
 }
 

@@ -116,21 +116,28 @@ bool uncollapse(Element& element) {
 }
 
 void split(Elements& mesh) {
+  mesh.was_split = true;
   std::map<VertexSet, int> middles;
   std::map<std::tuple<Shape, int, int, int>, ChildPattern> patterns;
   for (auto* list : {&mesh.cells, &mesh.markers}) {
     std::vector<Element> children;
-    for (const auto& parent : *list) {
+    std::size_t count = 0;
+    for (const auto& parent : *list) count += parent.vertices.size();
+    children.reserve(count);
+    for (Element& next : *list) {
+      const Element parent = std::move(next);  // its children take its memory
       for (int c = 0; c < static_cast<int>(parent.vertices.size()); ++c) {
         const ChildPattern& pattern =
             patterns.try_emplace({parent.shape, parent.dim, parent.order, c}, parent, c)
                 .first->second;
         Element child{parent.dim, Shape::tensor, {}, {}, parent.groups, parent.order};
+        child.vertices.reserve(1 << parent.dim);
         if (list == &mesh.cells) {
           child.nodes.reserve(pattern.functions.size());
           for (const auto& row : pattern.functions)
             child.nodes.push_back(combine(row.data(), parent.nodes));
           child.order = child.lattice().simplify(child.nodes);
+          child.nodes.shrink_to_fit();
         }
         for (int corner = 0; corner < 1 << parent.dim; ++corner) {
           auto span = pattern.spans[corner];

@@ -23,8 +23,9 @@ struct Element {
 
 struct Elements {
   int dim = 0;
-  int order = 1;        ///< the highest that the file gives a cell
-  int refinements = 0;  ///< as in CoarseMesh
+  int order = 1;           ///< the highest that the file gives a cell
+  int refinements = 0;     ///< as in CoarseMesh
+  bool was_split = false;  ///< a cell then has its parent's vertex as its lowest
   std::vector<Vector3> vertices;
   std::vector<Element> cells, markers;  ///< markers have a lower dimension
   std::vector<Group> groups;            ///< without their parts

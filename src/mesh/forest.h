@@ -71,5 +71,7 @@ class Forest {
 
 /// Collective. Defined in numbering.cc.
 Numbering number_nodes(const Forest& forest, int degree);
+/// Collective. The same where each cell is a whole tree, and this rank has so many.
+Numbering number_tree_nodes(MPI_Comm comm, const CoarseMesh& mesh, int trees, int degree);
 
 }  // namespace thermosl

@@ -83,10 +83,14 @@ void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string
   std::map<int, const Element*> loose;
   for (int dim = 0; dim < mesh.dim; ++dim) {
     std::map<VertexSet, std::vector<Part>> parts_at;
+    std::vector<char> marked(mesh.vertex_count);
     for (const auto& marker : elements.markers) {
-      if (marker.dim == dim) parts_at[vertex_set(marker.vertices)];
+      if (marker.dim != dim) continue;
+      parts_at[vertex_set(marker.vertices)];
+      for (const int vertex : marker.vertices) marked[vertex] = 1;
     }
     for (int tree = 0; tree < mesh.trees() && !parts_at.empty(); ++tree) {
+      if (!mesh.has_any(tree, marked)) continue;
       for (const auto& part : mesh.parts(tree, dim)) {
         const auto found = parts_at.find(mesh.vertices(part));
         if (found != parts_at.end()) found->second.push_back(part);

@@ -72,6 +72,14 @@ void drop_unused(MPI_Comm comm, Numbering& numbering) {
   for (std::int32_t& node : numbering.cell_nodes) node = renamed[node];
 }
 
+/// Collective.
+Numbering number_cells(const Forest& forest, const Array<Cell>& cells, int degree) {
+  const MPI_Comm comm = forest.comm();
+  if (global_sum(comm, std::int64_t{std::ssize(cells)}) == forest.mesh().trees())
+    return number_tree_nodes(comm, forest.mesh(), static_cast<int>(cells.size()), degree);
+  return number_nodes(comm, forest.trees(), cells, degree);
+}
+
 }  // namespace
 
 Numbering number_nodes(const Forest& forest, int degree) {
@@ -87,10 +95,10 @@ Numbering number_nodes(const Forest& forest, int degree) {
     places = global_sum(comm, std::int64_t{std::ssize(blocks)}) << (dim * most);
     if (2 * places <= 3 * forest.global_size()) break;
   }
-  if (most == 0) return number_nodes(comm, forest.trees(), forest.cells(), degree);
+  if (most == 0) return number_cells(forest, forest.cells(), degree);
   const bool all_full = places == forest.global_size();
   if (!all_full) blocks = balance(comm, forest.trees(), blocks);
-  const Numbering of_blocks = number_nodes(comm, forest.trees(), blocks, degree << most);
+  const Numbering of_blocks = number_cells(forest, blocks, degree << most);
 
   Numbering numbering{of_blocks.owned, of_blocks.ghosts, {}, {}};
   numbering.cell_nodes.resize(forest.cells().size() * power(degree + 1, dim));

@@ -61,6 +61,7 @@ auto own(Object* object, void (*destroy)(Object*)) {
 
 template <class P>
 std::shared_ptr<void> connect(const CoarseMesh& mesh) {
+  sc_set_log_defaults(nullptr, nullptr, SC_LP_ERROR);
   auto connectivity = own(P::allocate(mesh.vertex_count, mesh.trees()), P::free_connectivity);
   std::fill_n(connectivity->vertices, 3 * mesh.vertex_count, 0.0);
   std::copy(mesh.corners.begin(), mesh.corners.end(), connectivity->tree_to_vertex);
@@ -88,6 +89,7 @@ auto inflate(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {
   std::partial_sum(before_tree.begin(), before_tree.end(), before_tree.begin());
   sc_array_t view;
   sc_array_init_data(&view, packed.data(), sizeof(p4est_qcoord_t), packed.size());
+  if (!trees.connectivity) trees.connectivity = connect<P>(trees.mesh);
   auto* connectivity = static_cast<typename P::Connectivity*>(trees.connectivity.get());
   return own(
       P::inflate(comm, connectivity, offsets.data(), before_tree.data(), &view, nullptr, nullptr),
@@ -151,11 +153,6 @@ Numbering number_nodes(MPI_Comm comm, const Trees& trees, const Array<Cell>& cel
 std::int64_t share_start(std::int64_t total, std::int64_t block, int rank, int ranks, int size) {
   const std::int64_t in_use_before = (std::int64_t{rank} * ranks + size - 1) / size;
   return total / block * in_use_before / ranks * block;
-}
-
-Trees::Trees(CoarseMesh coarse) : mesh(std::move(coarse)) {
-  sc_set_log_defaults(nullptr, nullptr, SC_LP_ERROR);
-  connectivity = mesh.dim == 2 ? connect<Plane>(mesh) : connect<Solid>(mesh);
 }
 
 Array<Cell> balance(MPI_Comm comm, const Trees& trees, const Array<Cell>& cells) {

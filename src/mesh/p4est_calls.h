@@ -12,9 +12,9 @@ namespace thermosl {
 
 /// The coarse mesh with p4est's record of how its trees meet.
 struct Trees {
-  explicit Trees(CoarseMesh coarse);
+  explicit Trees(CoarseMesh coarse) : mesh(std::move(coarse)) {}
   CoarseMesh mesh;
-  std::shared_ptr<void> connectivity;
+  mutable std::shared_ptr<void> connectivity;  ///< made when p4est is first needed
 };
 
 /// The nodes of one degree on one rank: those it owns come first, and its ghosts follow.

@@ -119,7 +119,7 @@ Handle<DM> base_plex(const CoarseMesh& mesh, bool labelled) {
       int& vertex = renumbered[mesh.vertex(tree, corner)];
       if (vertex < 0) vertex = vertices++;
       cells.push_back(vertex);
-      const Vector3& x = mesh.maps[tree].nodes()[corner_node(corner)];
+      const Vector3 x = mesh.maps[tree].nodes()[corner_node(corner)];
       std::copy_n(x.data(), mesh.dim, &coordinates[std::size_t{1} * vertex * mesh.dim]);
     }
   }

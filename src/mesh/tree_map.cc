@@ -4,22 +4,60 @@
 namespace thermosl {
 namespace {
 
-using NodeValues = std::array<double, highest_order + 1>;
-
-/// Lagrange's polynomials on evenly spaced nodes in [0, 1], or their derivatives.
-NodeValues even_lagrange(int order, double t, bool derivative) {
-  NodeValues result{};
-  for (int i = 0; i <= order; ++i) {
-    double value = 1, slope = 0, scale = 1;
-    for (int j = 0; j <= order; ++j) {
-      if (j == i) continue;
-      slope = slope * (order * t - j) + value * order;
-      value *= order * t - j;
-      scale *= i - j;
+/// Lagrange's polynomials on `Count` evenly spaced nodes in [0, 1], and their derivatives.
+template <int Count>
+struct EvenLagrange {
+  explicit EvenLagrange(double t) {
+    constexpr int order = Count - 1;
+#pragma GCC unroll 3
+    for (int i = 0; i <= order; ++i) {
+      double value = 1, slope = 0, scale = 1;
+#pragma GCC unroll 3
+      for (int j = 0; j <= order; ++j) {
+        if (j == i) continue;
+        slope = slope * (order * t - j) + value * order;
+        value *= order * t - j;
+        scale *= i - j;
+      }
+      values[i] = value / scale, slopes[i] = slope / scale;
     }
-    result[i] = (derivative ? slope : value) / scale;
   }
-  return result;
+  std::array<double, Count> values, slopes;
+};
+
+/// The position, and if they are asked for the three tangents, summed one direction at a time.
+template <bool Tangents, int Count = 2>
+std::array<Vector3, 4> interpolate(const std::vector<Vector3>& nodes, int dim, int order,
+                                   const Vector3& reference) {
+  if constexpr (Count <= highest_order) {
+    if (order >= Count) return interpolate<Tangents, Count + 1>(nodes, dim, order, reference);
+  }
+  const EvenLagrange<Count> x(reference[0]), y(reference[1]), z(dim == 3 ? reference[2] : 0);
+  int nearest = 0;
+  for (int d = dim - 1; d >= 0; --d) {
+    const double place = reference[d] > 0 ? std::min(reference[d], 1.0) * order + 0.5 : 0;
+    nearest = Count * nearest + static_cast<int>(place);
+  }
+  // Offsets from the nearest node keep a coordinate exact on a face whose nodes share it.
+  const Vector3 origin = nodes[nearest], *node = nodes.data();
+  std::array<Vector3, 4> sums;
+  for (int k = 0; k < (dim == 3 ? Count : 1); ++k) {
+    std::array<Vector3, 3> layer;
+    for (int j = 0; j < Count; ++j) {
+      Vector3 row, rise;
+      for (int i = 0; i < Count; ++i) {
+        const Vector3 offset = *node++ - origin;
+        row += x.values[i] * offset;
+        if (Tangents) rise += x.slopes[i] * offset;
+      }
+      layer[0] += y.values[j] * row;
+      if (Tangents) layer[1] += y.values[j] * rise, layer[2] += y.slopes[j] * row;
+    }
+    for (int n = 0; n < (Tangents ? 3 : 1); ++n) sums[n] += z.values[k] * layer[n];
+    if (Tangents) sums[3] += z.slopes[k] * layer[0];
+  }
+  sums[0] += origin;
+  return sums;
 }
 
 /// The 3^dim nodes of a straight cell, from its corners.
@@ -39,92 +77,61 @@ std::vector<Vector3> with_middles(int dim, const std::vector<Vector3>& corners) 
 
 }  // namespace
 
-TreeMap::TreeMap(int dim, std::vector<Vector3> nodes) : dim_(dim), low_(nodes[0]), high_(nodes[0]) {
-  for (const auto& node : nodes) {
-    for (int d = 0; d < 3; ++d) {
-      low_[d] = std::min(low_[d], node[d]);
-      high_[d] = std::max(high_[d], node[d]);
-    }
+std::pair<Vector3, Vector3> TreeMap::bounds() const {
+  Vector3 low = given_[0], high = low;
+  for (const Vector3& node : given_) {
+    for (int d = 0; d < 3; ++d)
+      low[d] = std::min(low[d], node[d]), high[d] = std::max(high[d], node[d]);
   }
-  while (power(order_ + 1, dim) < std::ssize(nodes)) ++order_;
-  if (order_ > 2) {
-    high_order_nodes_ = std::move(nodes);
-    for (int n = 0; n < power(3, dim); ++n) {
-      const auto i = digits(n, 3);
-      nodes_.push_back(of_high_order(0.5 * Vector3(i[0], i[1], i[2]), -1));
-    }
-  } else {
-    nodes_ = order_ == 2 ? std::move(nodes) : with_middles(dim, nodes);
-  }
-  edges_[2] = {0, 0, 1};
-  for (int d = 0; d < dim; ++d) edges_[d] = nodes_[2 * power(3, d)] - nodes_[0];
-  const double rounding = 1e-15 * (length(low_) + length(high_));
+  return {low, high};
+}
+
+TreeMap::TreeMap(int dim, std::vector<Vector3> nodes)
+    : given_(std::move(nodes)), dim_(static_cast<std::uint8_t>(dim)) {
+  while (power(order_ + 1, dim) < std::ssize(given_)) ++order_;
+  const auto [low, high] = bounds();
+  diameter_ = length(high - low);
+  const double rounding = 1e-15 * (length(low) + length(high));
   bool affine = straight_ = order_ <= 2;
-  for (int n = 0; n < power(3, dim); ++n) {
-    const auto i = digits(n, 3);
-    affine = affine && length((*this)(0.5 * Vector3(i[0], i[1], i[2])) - nodes_[n]) <= rounding;
+  for (int n = 0; n < std::ssize(given_) && straight_; ++n) {
+    const auto i = digits(n, order_ + 1);
+    affine = affine &&
+             length((*this)((1.0 / order_) * Vector3(i[0], i[1], i[2])) - given_[n]) <= rounding;
     for (int d = 0; d < dim && order_ == 2; ++d) {
       if (i[d] != 1) continue;
-      const Vector3 chord = 0.5 * (nodes_[n - power(3, d)] + nodes_[n + power(3, d)]);
-      straight_ &= length(chord - nodes_[n]) <= 1e-9 * diameter();
+      const Vector3 chord = 0.5 * (given_[n - power(3, d)] + given_[n + power(3, d)]);
+      straight_ &= length(chord - given_[n]) <= 1e-9 * diameter_;
     }
   }
-  affine_ = affine;
+  affine_ = affine && straight_;
 }
 
-Vector3 TreeMap::curved(const Vector3& reference, int derivative) const {
-  if (order_ > 2) return of_high_order(reference, derivative);
-  Matrix3 shape{Vector3(), Vector3(), Vector3(1, 0, 0)};
-  for (int d = 0; d < dim_; ++d) {
-    const double t = reference[d];
-    shape[d] = d == derivative ? Vector3(4 * t - 3, 4 - 8 * t, 4 * t - 1)
-                               : Vector3((1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1));
+std::vector<Vector3> TreeMap::nodes() const {
+  if (order_ <= 2) return order_ == 2 ? given_ : with_middles(dim_, given_);
+  std::vector<Vector3> nodes;
+  for (int n = 0; n < power(3, dim_); ++n) {
+    const auto i = digits(n, 3);
+    nodes.push_back(curved(0.5 * Vector3(i[0], i[1], i[2])));
   }
-  // Summing offsets from the first node keeps a coordinate exact where all nodes share it.
-  Vector3 sum;
-  const Vector3* node = nodes_.data();
-  for (int k = 0; k < (dim_ == 3 ? 3 : 1); ++k) {
-    for (int j = 0; j < 3; ++j) {
-      for (int i = 0; i < 3; ++i)
-        sum += shape[0][i] * shape[1][j] * shape[2][k] * (*node++ - nodes_[0]);
-    }
-  }
-  return derivative < 0 ? nodes_[0] + sum : sum;
+  return nodes;
 }
 
-Vector3 TreeMap::of_high_order(const Vector3& reference, int derivative) const {
-  const int n = order_ + 1;
-  std::array<NodeValues, 3> shape{{{}, {}, {1}}};
-  int nearest = 0;
-  for (int d = 0; d < dim_; ++d) {
-    shape[d] = even_lagrange(order_, reference[d], d == derivative);
-    nearest +=
-        power(n, d) * static_cast<int>(std::lround(order_ * std::clamp(reference[d], 0.0, 1.0)));
-  }
-  // Offsets from the nearest node keep a coordinate exact on a face whose nodes share it.
-  const Vector3& origin = high_order_nodes_[std::clamp(nearest, 0, power(n, dim_) - 1)];
-  Vector3 sum;
-  for (int k = 0; k < (dim_ == 3 ? n : 1); ++k) {
-    for (int j = 0; j < n; ++j) {
-      const Vector3* node = &high_order_nodes_[n * (j + n * k)];
-      Vector3 row;
-      for (int i = 0; i < n; ++i) row += shape[0][i] * (node[i] - origin);
-      sum += shape[1][j] * shape[2][k] * row;
-    }
-  }
-  return derivative < 0 ? origin + sum : sum;
+Vector3 TreeMap::curved(const Vector3& reference) const {
+  return interpolate<false>(given_, dim_, order_, reference)[0];
 }
 
 Matrix3 TreeMap::tangents(const Vector3& reference) const {
-  Matrix3 result = edges_;
-  for (int d = 0; d < dim_ && !affine_; ++d) result[d] = curved(reference, d);
-  return result;
+  if (affine_) return {edge(0), edge(1), edge(2)};
+  const auto sums = interpolate<true>(given_, dim_, order_, reference);
+  return {sums[1], sums[2], dim_ == 3 ? sums[3] : edge(2)};
 }
 
 bool TreeMap::may_contain(const Vector3& x) const {
-  const double margin = (straight_ ? 0.001 : 0.25) * diameter();
+  const double margin = (straight_ ? 0.001 : 0.25) * diameter_;
+  if (const Vector3 way = x - given_[0]; dot(way, way) > 4 * diameter_ * diameter_) return false;
+  const auto [low, high] = bounds();
   for (int d = 0; d < dim_; ++d) {
-    if (x[d] < low_[d] - margin || x[d] > high_[d] + margin) return false;
+    if (x[d] < low[d] - margin || x[d] > high[d] + margin) return false;
   }
   return true;
 }

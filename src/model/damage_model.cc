@@ -43,7 +43,7 @@ void refuse_pairs(const Model& model, const std::string& origin) {
   refuse(problem.degree > 1, text("-degree %d", problem.degree),
          "The bounds of the damage hold only in cells of degree 1, and the mesh refines itself.");
   refuse(problem.crack_contact.value, problem.crack_contact.origin,
-         "Give the crack as -initial_damage: a split keeps its faces from overlapping.");
+         "Give the crack as -initial_damage: the spectral split keeps its faces from overlapping.");
   refuse(model.free_axially, "-kinematics generalized_plane_strain",
          "Choose plane strain or plane stress, or model a slice in 3D.");
   refuse(problem.study.adaptive.value, "-study_refinement adaptive",

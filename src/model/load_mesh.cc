@@ -141,17 +141,20 @@ CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options) {
                           list->origin, options.file.origin));
   }
   const std::string& source = options.file.value;
-  const std::string bytes =
-      options.plex ? "" : read_for_all(comm, source, most_mesh_bytes, options.file.origin);
-  CoarseMesh mesh = make_coarse_mesh(options.plex ? callers_elements(comm, *options.plex, source)
-                                                  : file_elements(comm, source, bytes),
-                                     cuts, source);
+  std::uint64_t hash = 0;
+  const auto read = [&] {
+    const std::string bytes = read_for_all(comm, source, most_mesh_bytes, options.file.origin);
+    hash = hash_of(bytes);
+    return file_elements(comm, source, bytes);
+  };
+  CoarseMesh mesh = make_coarse_mesh(
+      options.plex ? callers_elements(comm, *options.plex, source) : read(), cuts, source);
   if (options.dim && options.dim.value != mesh.dim) {
     throw InputError(
         text("%s: the mesh file is %dD. Leave the option out.", options.dim.origin, mesh.dim));
   }
   for (const auto& note : mesh.notes) say(comm, "Note: " + note);
-  mesh.file_hash = options.plex ? hash_of(mesh) : hash_of(bytes);
+  mesh.file_hash = options.plex ? hash_of(mesh) : hash;
   return mesh;
 }
 

@@ -21,9 +21,10 @@ void check_kinematics(const Model& model) {
     throw InputError(model.problem.axial_force.origin +
                      " needs -kinematics generalized_plane_strain.");
   }
+  if (!model.axisymmetric) return;
   for (const TreeMap& map : model.mesh().maps) {
     for (const Vector3& x : map.nodes()) {
-      if (!model.axisymmetric || x[0] >= -1e-9 * map.diameter()) continue;
+      if (x[0] >= -1e-9 * map.diameter()) continue;
       throw InputError(text("%s: x is the radius, but the mesh reaches %s. Model only x >= 0.",
                             kinematics.origin, position_text(x)));
     }

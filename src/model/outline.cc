@@ -21,7 +21,12 @@ Vector3 reference_of(const TreeMap& map, int dim, const Vector3& x) {
     const Matrix3 gradients = dual(map.tangents(reference));
     for (int d = 0; d < dim; ++d)
       reference[d] = std::clamp(reference[d] + dot(gradients[d], miss), -beyond, 1 + beyond);
-    if (!(length(reference - before) > 1e-10)) return reference;
+    const double moved = length(reference - before);
+    const bool surely_outside =
+        moved < 0.05 && std::any_of(reference.begin(), reference.end(), [&](double t) {
+          return std::abs(t - 0.5) > 0.5 + moved + slack;
+        });
+    if (surely_outside || !(moved > 1e-10)) return reference;
   }
   return {-1, -1};
 }
@@ -65,12 +70,9 @@ Outline::Outline(const CoarseMesh& of) : mesh(of), facets(mesh.facets()) {
     if (!wanted) continue;
     const TreeMap& map = mesh.maps[tree];
     const double margin = (map.straight() ? no_gap : bulge) * map.diameter();
-    Box& box = leaves.emplace_back(Box{map({}), map({}), tree});
-    for (const Vector3& x : map.nodes()) {
-      for (int d = 0; d < 3; ++d)
-        box.low[d] = std::min(box.low[d], x[d] - margin),
-        box.high[d] = std::max(box.high[d], x[d] + margin);
-    }
+    const auto [low, high] = map.bounds();
+    leaves.push_back(
+        {low - Vector3(margin, margin, margin), high + Vector3(margin, margin, margin), tree});
   }
   add_boxes(leaves);
 

@@ -21,15 +21,7 @@ std::vector<Vector3> positions(const Model& model, const Named<std::vector<doubl
 }
 
 std::string extent_text(const CoarseMesh& mesh) {
-  Vector3 low = mesh.maps[0].nodes()[0], high = low;
-  for (const TreeMap& map : mesh.maps) {
-    for (const Vector3& x : map.nodes()) {
-      for (int d = 0; d < 3; ++d) {
-        low[d] = std::min(low[d], x[d]);
-        high[d] = std::max(high[d], x[d]);
-      }
-    }
-  }
+  const auto [low, high] = mesh.bounds();
   return text("The mesh lies between %s and %s.", position_text(low, mesh.dim),
               position_text(high, mesh.dim));
 }

@@ -66,6 +66,15 @@ Vector3 mean_displacement(const Solution& solution, const Boundary& boundary) {
 
 }  // namespace
 
+double breaking_strain(const Solution& solution, int cell) {
+  constexpr int lanes = CellLoop<double>::lanes;
+  const int seat = solution.level.space.seating.seat(cell);
+  const auto mu =
+      Solid::Batch(solution.mechanics->solid, seat / lanes).material<3>(0).elasticity.mu;
+  return std::sqrt(
+      lane(solution.phase_field->energy().onset(seat / lanes, 0) / (2.5 * mu), seat % lanes));
+}
+
 std::map<std::string, Vector3> support_displacements(const Solution& solution) {
   std::map<std::string, Vector3> means;
   for (const Boundary& boundary : solution.model.boundaries) {

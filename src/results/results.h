@@ -43,6 +43,8 @@ Results evaluate(const Solution& solution, const std::vector<CrackTip>& tips,
 
 /// Collective. Defined in damage_results.cc.
 DamageResults damage_results(const Solution& solution);
+/// About the strain at which a local cell starts to break.
+double breaking_strain(const Solution& solution, int cell);
 /// Collective. The mean displacement of each support, by its name.
 std::map<std::string, Vector3> support_displacements(const Solution& solution);
 

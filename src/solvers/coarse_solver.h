@@ -3,7 +3,9 @@
 
 #include <petscksp.h>
 
-#include "fem/operator.h"
+#include <optional>
+
+#include "fem/vertex_space.h"
 
 namespace thermosl {
 
@@ -11,7 +13,10 @@ namespace thermosl {
 class CoarseSolver {
  public:
   /// Collective. The KSP reads options under `prefix`.
-  CoarseSolver(const Space& space, int width, const std::string& prefix);
+  /// `on_vertices` has it solve only within the VertexSpace below this space.
+  CoarseSolver(const Space& space, int width, const std::string& prefix, bool on_vertices = false);
+  /// Whether a space is small enough to factorise.
+  static bool factorises(int dim, std::int64_t unknowns);
   ~CoarseSolver();
   CoarseSolver(const CoarseSolver&) = delete;
   CoarseSolver& operator=(const CoarseSolver&) = delete;
@@ -25,7 +30,8 @@ class CoarseSolver {
   std::size_t size_;
   std::string description_;
   Handle<Mat> matrix_;
-  Handle<Vec> b_, x_;
+  std::optional<VertexSpace> vertices_;
+  Handle<Vec> b_, x_, above_;
   Handle<KSP> ksp_;
 };
 

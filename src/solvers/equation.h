@@ -24,6 +24,8 @@ class Equation {
   /// The Jacobian's coefficients at the Gauss points. Means of them must make sense, and the first
   /// must be positive and of the size of the others.
   [[nodiscard]] virtual PointTable<float> coefficients() const = 0;
+  /// About how many times harder a change of volume is than a shear, by those coefficients.
+  [[nodiscard]] virtual double bulk_ratio(const PointTable<float>&) const { return 1; }
   /// A term of the diagonal that `on` leaves out, for each owned unknown. Each coarser level gets
   /// the row sums of its Galerkin product.
   [[nodiscard]] virtual std::optional<Array<float>> lumped() const { return {}; }

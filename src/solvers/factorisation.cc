@@ -43,13 +43,15 @@ std::string mumps_failure(int code) {
       code);
 }
 
-void attach_rigid_motions(Mat matrix, const Space& space, int width) {
+void attach_rigid_motions(Mat matrix, const Field& coordinates, int width) {
   if (width == 1) return;
-  const Handle<Vec> coordinates = create_vector(PetscObjectComm(as_object(matrix)), space, width);
-  std::copy_n(space.coordinates().data(), std::size_t{1} * space.owned() * width,
-              static_cast<double*>(Entries<double>(coordinates)));
+  Handle<Vec> places;
+  PetscInt size = 0;
+  check(MatCreateVecs(matrix, places.out(), nullptr));
+  check(VecGetLocalSize(places, &size));
+  std::copy_n(coordinates.data(), size, static_cast<double*>(Entries<double>(places)));
   MatNullSpace motions = nullptr;
-  check(MatNullSpaceCreateRigidBody(coordinates, &motions));
+  check(MatNullSpaceCreateRigidBody(places, &motions));
   check(MatSetNearNullSpace(matrix, motions));
   check(MatNullSpaceDestroy(&motions));
 }

@@ -18,6 +18,7 @@ std::string mumps_failure(int code);
 bool mumps_lacks_memory(int code);
 
 /// Collective. Gives algebraic multigrid the rigid motions, if the unknowns are displacements.
-void attach_rigid_motions(Mat matrix, const Space& space, int width);
+/// `coordinates` start with those of its owned nodes.
+void attach_rigid_motions(Mat matrix, const Field& coordinates, int width);
 
 }  // namespace thermosl

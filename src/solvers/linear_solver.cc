@@ -185,7 +185,7 @@ Mat LinearSolver::matrix() {
   } else {
     matrix_ = create_matrix(space.comm(), space, width);
     check(MatSetOptionsPrefix(matrix_, prefix_.empty() ? nullptr : prefix_.c_str()));
-    if (!is(PCLU) && !is(PCCHOLESKY)) attach_rigid_motions(matrix_, space, width);
+    if (!is(PCLU) && !is(PCCHOLESKY)) attach_rigid_motions(matrix_, space.coordinates(), width);
   }
   check(MatSetOption(matrix_, MAT_SPD, PETSC_TRUE));
   return matrix_;

@@ -16,7 +16,9 @@ constexpr std::int64_t typical_nodes = 20000;
 }  // namespace
 
 Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
-    : equation_(equation), bottom_(&equation.level()) {
+    : equation_(equation),
+      stretched_(ClusterSolver::pays(equation.level().space.forest->mesh())),
+      bottom_(&equation.level()) {
   PetscInt degree = 0;
   reading_petsc_options([&] {
     check(PetscOptionsGetInt(nullptr, prefix.empty() ? nullptr : prefix.c_str(),
@@ -28,9 +30,28 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
     grids_.push_back({bottom_, {}, nullptr});
   }
   const int width = equation.jacobian().width;
-  coarse_solver_ = std::make_unique<CoarseSolver>(bottom_->space, width, prefix + "mg_coarse_");
+  const Space& space = bottom_->space;
+  const bool on_vertices = VertexSpace::lies_below(space) &&
+                           !CoarseSolver::factorises(space.dim, space.global_size() * width);
+  if (on_vertices) grids_.push_back({bottom_, {}, nullptr});
+  coarse_solver_ = std::make_unique<CoarseSolver>(space, width, prefix + "mg_coarse_", on_vertices);
   bottom_right_side_.resize(std::size_t{1} * bottom_->space.owned() * width);
   bottom_solution_.resize(bottom_right_side_.size());
+}
+
+/// Where a point smoother is weaker, more steps of it cost less than more cycles do.
+int Multigrid::degree_for(const Grid& grid) const {
+  const Space& space = grid.level->space;
+  const int usual = space.degree == 1 ? 2 : 3;
+  if (space.dim == 3 && !space.forest->mesh().parent_corners.empty()) {
+    // The parts of a tetrahedron are skewed. A large factorisation just below is the dearest of
+    // all.
+    const bool above_factors =
+        space.degree > 1 && grid.level->coarser() == bottom_ && grids_.back().level != bottom_;
+    return above_factors ? 6 : grid.level == bottom_ ? 5 : usual + 1;
+  }
+  const double ratio = global_max(space.comm(), equation_.bulk_ratio(grids_[0].coefficients));
+  return usual + (ratio > 8) + (ratio > 40);
 }
 
 void Multigrid::update(bool mild) {
@@ -39,6 +60,11 @@ void Multigrid::update(bool mild) {
   const Grid* above = nullptr;
   auto lumped = equation_.lumped();
   const auto averaged = [&](const Level& level, auto tolerance) {
+    if (above->level == &level) {
+      const Forest& forest = *level.space.forest;
+      return average(above->coefficients, *level.loop, Overlap(forest, forest), *level.loop,
+                     tolerance);
+    }
     return average(above->coefficients, *above->level->loop, above->level->from_coarser().overlap(),
                    *level.loop, tolerance);
   };
@@ -47,13 +73,14 @@ void Multigrid::update(bool mild) {
     grid.coefficients =
         above ? averaged(*grid.level, coefficient_tolerance) : equation_.coefficients();
     if (!grid.smoother) {
-      const int degree = degree_ > 0 ? degree_ : grid.level->space.degree == 1 ? 2 : 3;
-      grid.smoother =
-          std::make_unique<Smoother>(equation_.on(grid.level->single(), grid.coefficients), degree);
+      const int degree = degree_ > 0 ? degree_ : degree_for(grid);
+      grid.smoother = std::make_unique<Smoother>(
+          equation_.on(grid.level->single(), grid.coefficients), degree, stretched_);
     }
     above = &grid;
     if (!lumped) continue;
     grid.smoother->op.lumped = *lumped;
+    if (grid.level == bottom_) continue;
     const int width = grid.smoother->op.width;
     lumped->resize(std::size_t{1} * grid.level->coarser()->space.owned() * width);
     grid.level->from_coarser().restrict_to(grid.smoother->op.lumped.data(), lumped->data(), width);
@@ -65,8 +92,8 @@ void Multigrid::update(bool mild) {
   double below = 0;
   for (auto grid = grids_.rbegin(); grid != grids_.rend(); ++grid) {
     const Space& space = grid->level->space;
-    const bool alike =
-        mild && space.degree == 1 && grid->level->coarser()->space.global_size() > typical_nodes;
+    const bool alike = mild && space.degree == 1 && below > 0 &&
+                       grid->level->coarser()->space.global_size() > typical_nodes;
     grid->smoother->update(alike ? 1.01 * below : 0);
     below = grid->smoother->largest_eigenvalue;
   }
@@ -83,8 +110,12 @@ void Multigrid::cycle(std::size_t index) {
   }
   Smoother& fine = *grids_[index].smoother;
   Smoother* coarse = index + 1 < grids_.size() ? grids_[index + 1].smoother.get() : nullptr;
-  const Transfer& transfer = grids_[index].level->from_coarser();
   fine.smooth_from_zero();
+  if (grids_[index].level == bottom_) {
+    coarse_solver_->solve(fine.r.data(), fine.step.data());
+    return fine.correct_and_smooth();
+  }
+  const Transfer& transfer = grids_[index].level->from_coarser();
   transfer.restrict_to(fine.r.data(), (coarse ? coarse->r : bottom_right_side_).data(),
                        fine.op.width);
   cycle(index + 1);
@@ -105,7 +136,8 @@ void Multigrid::apply(Vec right_side, Vec solution) {
   if (patch_solver_) patch_solver_->after(x.data());
   const Entries<double> out(solution);
   for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * x[i];
-  equation_.jacobian().slide(static_cast<double*>(out));  // to double precision
+  // To double precision on rollers. Algebraic multigrid at the bottom moves held unknowns too.
+  equation_.jacobian().zero_held(static_cast<double*>(out));
 }
 
 CellLoop<double>::Stretch Multigrid::stand_in(double leeway) const {
@@ -130,8 +162,9 @@ std::string Multigrid::description() const {
   for (const Grid& grid : grids_) {
     lines += "    " + size_of_level(grid.level->space);
     if (grid.smoother) {
-      lines += text(": Chebyshev-Jacobi of degree %d, largest eigenvalue %.3g",
-                    grid.smoother->degree, grid.smoother->largest_eigenvalue);
+      lines += text(": Chebyshev-Jacobi%s of degree %d, largest eigenvalue %.3g",
+                    stretched_ ? " by clusters" : "", grid.smoother->degree,
+                    grid.smoother->largest_eigenvalue);
     }
     lines += "\n";
   }

@@ -28,11 +28,14 @@ class Multigrid {
     PointTable<float> coefficients;
     std::unique_ptr<Smoother> smoother;
   };
+  [[nodiscard]] int degree_for(const Grid& grid) const;
   void cycle(std::size_t index);
 
   const Equation& equation_;
+  const bool stretched_;
   int degree_ = 0;
-  std::vector<Grid> grids_;  ///< finest first, without the bottom
+  std::vector<Grid>
+      grids_;  ///< finest first; the bottom is among them if it is solved only on its vertices
   const Level* bottom_;
   PointTable<double> bottom_coefficients_;
   Operator<double> bottom_operator_;

@@ -41,12 +41,27 @@ double sum_over(MPI_Comm comm, std::size_t count, const Term& term) {
 
 }  // namespace
 
-Smoother::Smoother(Operator<float> linear, int polynomial_degree)
+Smoother::Smoother(Operator<float> linear, int polynomial_degree, bool by_clusters)
     : op(std::move(linear)),
       degree(polynomial_degree),
       x(op.size()),
       r(op.size()),
-      step(op.size()) {}
+      step(op.size()),
+      scaled_(by_clusters ? op.size() : 0) {
+  if (by_clusters) clusters_.emplace(op);
+}
+
+template <class Work>
+void Smoother::precondition(const Work& work) {
+  op.slide(r.data());
+  const auto by_diagonal = [inverse = inverse_diagonal_.data(), residual = r.data()](
+                               std::size_t i) { return inverse[i] * residual[i]; };
+  if (!clusters_) return work(by_diagonal);
+  for (std::size_t i = 0; i < scaled_.size(); ++i) scaled_[i] = by_diagonal(i);
+  clusters_->solve(r.data(), scaled_.data());
+  op.zero_held(scaled_.data());
+  work([scaled = scaled_.data()](std::size_t i) { return scaled[i]; });
+}
 
 void Smoother::update(double known_eigenvalue) {
   inverse_diagonal_ = op.diagonal();
@@ -54,6 +69,7 @@ void Smoother::update(double known_eigenvalue) {
   for (const std::size_t unknown : op.held) {
     if (unknown < op.size()) inverse_diagonal_[unknown] = 0;
   }
+  if (clusters_) clusters_->update();
   largest_eigenvalue = known_eigenvalue > 0 ? known_eigenvalue : estimate_eigenvalue();
 }
 
@@ -74,16 +90,18 @@ double Smoother::estimate_eigenvalue() {
   std::vector<double> diagonal, beside_squared;
   double size_before = 1, curvature_before = 0, first_size = 0;
   for (int k = 0; k < lanczos_steps; ++k) {
-    op.slide(residual);
-    const double size_now =
-        sum_over(comm, size, [&](auto i) { return residual[i] * inverse[i] * residual[i]; });
+    double size_now = 0;
+    float keep = 0;
+    precondition([&](const auto& scaled) {
+      size_now = sum_over(comm, size, [&](auto i) { return residual[i] * scaled(i); });
+      keep = static_cast<float>(k == 0 ? 0 : size_now / size_before);
+      for (std::size_t i = 0; i < size; ++i) {
+        direction[i] = scaled(i) + keep * direction[i];
+        image[i] = 0;
+      }
+    });
     if (k == 0) first_size = size_now;
     if (!(size_now > 1e-10 * first_size)) break;
-    const auto keep = static_cast<float>(k == 0 ? 0 : size_now / size_before);
-    for (std::size_t i = 0; i < size; ++i) {
-      direction[i] = inverse[i] * residual[i] + keep * direction[i];
-      image[i] = 0;
-    }
     op.add(1, direction, image);
     const double curvature =
         sum_over(comm, size, [&](auto i) { return direction[i] * image[i]; }) / size_now;
@@ -99,34 +117,36 @@ double Smoother::estimate_eigenvalue() {
 
 /// Unless it starts from zero, the solution so far is x plus `step`.
 void Smoother::smooth(bool from_zero) {
-  // The coarser level of a bilinear one leaves it the least to do.
-  const double lowest_share = op.loop->space.slots == 4 ? 0.28 : 0.12;
+  // The coarser level of a bilinear one leaves it the least to do. A higher degree reaches lower.
+  const double lowest_share =
+      std::min(op.loop->space.slots == 4 ? 0.28 : 0.12, 1.125 / (degree * degree));
   const double high = safety * largest_eigenvalue, low = lowest_share * largest_eigenvalue;
   const double centre = (high + low) / 2, radius = (high - low) / 2;
   const std::size_t size = op.size();
-  const float *inverse = inverse_diagonal_.data(), *residual = r.data();
   float *solution = x.data(), *d = step.data();
   const auto first = static_cast<float>(1 / centre);
-  op.slide(r.data());
-  if (from_zero) {
-    for (std::size_t i = 0; i < size; ++i) solution[i] = d[i] = first * inverse[i] * residual[i];
-  } else {
-    for (std::size_t i = 0; i < size; ++i) {
-      const float next = first * inverse[i] * residual[i];
-      solution[i] += d[i] + next;
-      d[i] = next;
+  precondition([&](const auto& scaled) {
+    if (from_zero) {
+      for (std::size_t i = 0; i < size; ++i) solution[i] = d[i] = first * scaled(i);
+    } else {
+      for (std::size_t i = 0; i < size; ++i) {
+        const float next = first * scaled(i);
+        solution[i] += d[i] + next;
+        d[i] = next;
+      }
     }
-  }
+  });
   double rho = radius / centre;
   for (int k = 1; k < degree; ++k) {
     op.add(-1, step.data(), r.data());
-    op.slide(r.data());
     const double next = 1 / (2 * centre / radius - rho);
     const auto keep = static_cast<float>(next * rho), gain = static_cast<float>(2 * next / radius);
-    for (std::size_t i = 0; i < size; ++i) {
-      d[i] = keep * d[i] + gain * inverse[i] * residual[i];
-      solution[i] += d[i];
-    }
+    precondition([&](const auto& scaled) {
+      for (std::size_t i = 0; i < size; ++i) {
+        d[i] = keep * d[i] + gain * scaled(i);
+        solution[i] += d[i];
+      }
+    });
     rho = next;
   }
 }

@@ -1,14 +1,17 @@
-// Chebyshev smoothing with the diagonal, in single precision.
+// Chebyshev smoothing in single precision, with the diagonal or with clusters of nodes.
 #pragma once
 
-#include "fem/operator.h"
+#include <optional>
+
+#include "solvers/cluster_solver.h"
 
 namespace thermosl {
 
 /// Keeps a solution x and its residual r, which every step updates.
 class Smoother {
  public:
-  Smoother(Operator<float> linear, int polynomial_degree);
+  /// Collective.
+  Smoother(Operator<float> linear, int polynomial_degree, bool by_clusters);
 
   /// Collective. Call it after the operator's coefficients change. Zero has it estimated.
   void update(double known_eigenvalue);
@@ -26,8 +29,13 @@ class Smoother {
  private:
   double estimate_eigenvalue();
   void smooth(bool from_zero);
+  /// Calls work(scaled), where scaled(i) is an entry of the preconditioned residual.
+  template <class Work>
+  void precondition(const Work& work);
 
   Array<float> inverse_diagonal_;  ///< zero for held unknowns
+  std::optional<ClusterSolver> clusters_;
+  Array<float> scaled_;
 };
 
 }  // namespace thermosl

@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "mechanics/stress_error.h"
 #include "model/properties.h"
+#include "results/results.h"
+#include "study/hidden_features.h"
 
 namespace thermosl {
 namespace {
@@ -25,7 +27,16 @@ constexpr double stiffening_in_plane = 0.01, stiffening_in_space = 0.03;
 constexpr double worse_than_mean = 0.99;
 /// That counts only from this share of sigma : e at the strength: less may be all error.
 constexpr double least_stress = 1e-4;
-/// The most places at which one rank looks for the initial damage in one pass.
+/// Between its Gauss points, the toughness of a coarse cell may be less by this share.
+constexpr double most_weakness = 0.05;
+/// A layer of heat within a coarse cell may cause this share of the strain at the strength. Once it
+/// has that share of the temperature's range, its heat may be that of so many lengths at the
+/// strength.
+constexpr double most_layer_strain = 0.05, thin_layer = 0.1, most_layer_heat = 0.2;
+/// Around a ball in the plane, a cell keeps so many of its own lengths away. Each halving of the
+/// cells adds its error to a tip's, however small their share of the body's energy is.
+constexpr double grading = 2;
+/// The most places at which one rank looks at formulas in one pass.
 constexpr double most_samples = 2e7;
 
 struct Ball {
@@ -42,6 +53,12 @@ std::vector<Ball> gathered(MPI_Comm comm, const std::vector<Ball>& mine) {
   auto all = concatenate(comm, mine);
   std::sort(all.begin(), all.end(), [](auto& a, auto& b) { return a.centre < b.centre; });
   return all;
+}
+
+std::vector<bool> cells_at_tips(const Forest& forest) {
+  std::vector<bool> found(forest.size());
+  forest.for_cells_at(forest.mesh().fronts, [&](int c, const Part&) { found[c] = true; });
+  return found;
 }
 
 }  // namespace
@@ -86,7 +103,7 @@ bool CrackMesh::any_needs(const std::vector<double>& urgencies) const {
 bool CrackMesh::threatened(double stored) const {
   return reached() || any_needs(by_stress(stored));
 }
-bool CrackMesh::lacks_initial_damage() const { return reached() || any_needs(by_formula()); }
+bool CrackMesh::hides_the_start() const { return reached() || any_needs(by_formula()); }
 
 std::vector<double> CrackMesh::by_damage() const {
   std::vector<double> urgencies;
@@ -119,7 +136,32 @@ std::vector<double> CrackMesh::by_stress(double stored) const {
     highest = std::max(highest, most);
   }
   if (global_max(model_.comm, highest) > least_stress) add_stiffening(stored, urgencies);
+  if (model_.stores_heat && !solution_.heat->rate.empty()) add_heat_layers(urgencies);
   return urgencies;
+}
+
+/// Heat that has gone too deep stays there, so a layer cannot wait until its stress shows. A held
+/// temperature is right on any mesh.
+void CrackMesh::add_heat_layers(std::vector<double>& urgencies) const {
+  const auto [low, high] = range_over(space_, solution_.temperature);
+  const double range = high - low;
+  std::vector<char> held(space_.local());
+  solution_.heat->supports.for_held([&](int node, double) { held[node] = 1; });
+  agree(model_.comm, [&] {
+    for (std::size_t i = 0; i < coarse_.size(); ++i) {
+      const int c = coarse_[i];
+      if (std::any_of(space_.nodes(c), space_.nodes(c) + space_.slots,
+                      [&](int node) { return held[node]; }))
+        continue;
+      const HiddenLayer layer = hidden_layer(solution_, c);
+      if (!(layer.strain > 0)) continue;
+      const double share = layer.strain / breaking_strain(solution_, c),
+                   lengths = coarseness(space_.forest->cells()[c]) / cells_per_length_;
+      if (share > most_layer_strain ||
+          (layer.temperature > thin_layer * range && share * lengths > most_layer_heat))
+        urgencies[i] = 1;
+    }
+  });
 }
 
 /// If there is too much, the cells that cause more than their share need a split.
@@ -135,7 +177,8 @@ void CrackMesh::add_stiffening(double stored, std::vector<double>& urgencies) co
   }
 }
 
-/// It looks at the nodes that the cell would have if it were fine.
+/// It looks at the nodes that the cell would have if it were fine. A meshed tip needs fine cells
+/// too.
 std::vector<double> CrackMesh::by_formula() const {
   const auto sides_of = [&](const Cell& cell) {
     return std::exp2(std::ceil(std::log2(coarseness(cell))));
@@ -144,20 +187,15 @@ std::vector<double> CrackMesh::by_formula() const {
   for (const int c : coarse_) samples += std::pow(sides_of(space_.forest->cells()[c]), model_.dim);
   const double thinning =
       std::exp2(std::ceil(std::log2(std::max(samples / most_samples, 1.0)) / model_.dim));
+  const std::vector<bool> at_tip = cells_at_tips(*space_.forest);
   std::vector<double> urgencies;
   agree(model_.comm, [&] {
     for (const int c : coarse_) {
       const Cell& cell = space_.forest->cells()[c];
-      const Expression& formula = model_.material(cell.tree)[Material::initial_damage];
       const int sides = static_cast<int>(std::max(sides_of(cell) / thinning, 2.0));
-      double most = 0;
-      for (int k = 0; formula.has_position() && most < 1 && k < power(sides + 1, model_.dim); ++k) {
-        const auto [x, y, z] = digits(k, sides + 1);
-        const Vector3 place = cell.in_tree((1.0 / sides) * Vector3(x, y, z));
-        most =
-            share_at(formula, {model_.mesh().maps[cell.tree](place), 0}) / least_damage(cell.tree);
-      }
-      urgencies.push_back(most);
+      urgencies.push_back(
+          std::max({most_initial_damage(model_, cell, sides) / least_damage(cell.tree),
+                    hidden_weakness(model_, cell, sides) / most_weakness, at_tip[c] ? 1.0 : 0.0}));
     }
   });
   return urgencies;
@@ -167,6 +205,7 @@ std::vector<Forest> CrackMesh::refined(std::optional<double> stored) const {
   const bool initial = !stored;
   const CoarseMesh& mesh = model_.mesh();
   const auto damage = by_damage(), other = initial ? by_formula() : by_stress(*stored);
+  const std::vector<bool> at_tip = cells_at_tips(*space_.forest);
   std::vector<bool> marked(space_.cells());
   std::vector<Ball> mine;
   const auto add_ball = [&](const Cell& cell) {
@@ -185,7 +224,7 @@ std::vector<Forest> CrackMesh::refined(std::optional<double> stored) const {
       }
       marked[coarse_[i]] = true;
       // In a larger cell, the damage has no true place yet.
-      if (!initial && damage[i] >= 1 && coarseness(cell) <= 2) add_ball(cell);
+      if (coarseness(cell) <= 2 && (initial ? at_tip[coarse_[i]] : damage[i] >= 1)) add_ball(cell);
     }
   });
   // All cracks that are on their way get room at once, so that the mesh changes less often.
@@ -203,7 +242,9 @@ std::vector<Forest> CrackMesh::refined(std::optional<double> stored) const {
   const auto near_damage = [&](const Cell& cell) {
     if (balls.empty() || coarseness(cell) <= 1) return false;
     const Vector3 x = middle_of(mesh, cell);
-    const double reach = 0.5 * std::sqrt(model_.dim) * longest_edge(mesh, cell);
+
+    const double away = model_.dim == 2 && coarseness(cell) > 2 ? grading : 0,
+                 reach = (0.5 * std::sqrt(model_.dim) + away) * longest_edge(mesh, cell);
     auto ball = std::partition_point(balls.begin(), balls.end(), [&](const Ball& b) {
       return b.centre[0] < x[0] - reach - widest;
     });

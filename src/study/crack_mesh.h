@@ -16,11 +16,11 @@ class CrackMesh {
   /// Whether that is so or about to be, or such cells make the body too stiff. The forces
   /// must be in balance. `stored` is the largest energy that it has held.
   [[nodiscard]] bool threatened(double stored) const;
-  /// The same for -initial_damage, which the nodes of a coarse cell may miss.
-  [[nodiscard]] bool lacks_initial_damage() const;
+  /// The same for what coarse cells may miss from the start: -initial_damage, a weak spot or a tip.
+  [[nodiscard]] bool hides_the_start() const;
 
   /// Forests that lead to one with room to spare. Each splits cells of the last once.
-  /// Without an energy, they are for the initial damage.
+  /// Without an energy, they are for the start.
   [[nodiscard]] std::vector<Forest> refined(std::optional<double> stored) const;
 
  private:
@@ -28,6 +28,7 @@ class CrackMesh {
   [[nodiscard]] std::vector<double> by_damage() const;
   [[nodiscard]] std::vector<double> by_stress(double stored) const;
   void add_stiffening(double stored, std::vector<double>& urgencies) const;
+  void add_heat_layers(std::vector<double>& urgencies) const;
   [[nodiscard]] std::vector<double> by_formula() const;
   [[nodiscard]] bool any_needs(const std::vector<double>& urgencies) const;
   /// A cell's longest edge, over the one that damage needs.

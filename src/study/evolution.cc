@@ -194,6 +194,7 @@ void Evolution::grow(const Schedule::Corner& last, const Schedule::Corner& next,
       return growth_->attempt(time - now, stepping_.fixed, is_passing(time), advance_heat);
     });
     if (step_->level->space.forest->global_size() != cells) bends_.forget();
+    if (!effort && stop_is_asked(model_.comm)) return;
     if (!effort) continue;
     if (growth_->ran && stepping_.fixed && step > 4 * growth_->least_step()) {
       warnings_.add(Trouble::unresolved_load,

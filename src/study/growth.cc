@@ -1,5 +1,6 @@
 #include "study/growth.h"
 
+#include "base/stop.h"
 #include "study/sizes.h"
 
 namespace thermosl {
@@ -12,6 +13,15 @@ constexpr double left_undone = 1e-4;
 /// Reactions count as a load if, times their displacements, they are this share of the stored
 /// energy.
 constexpr double least_load_share = 0.1;
+
+/// A load that raises the stored energy by this factor has come faster than the last step foretold.
+constexpr double sudden_rise = 1.1;
+/// A force has broken the body if broken points that are pulled apart hold this share of its
+/// energy.
+constexpr double most_torn_share = 0.1;
+/// A signal breaks off a step that has taken more iterations than this.
+constexpr int quick_iterations = 50;
+constexpr double seconds_between_lines = 10;
 
 void add(Effort& sum, const Effort& more) {
   sum.heat += more.heat, sum.mechanics.linear += more.mechanics.linear, sum.damage += more.damage;
@@ -38,6 +48,15 @@ void Growth::watch() {
   mesh_.emplace(step_->solution, level_);
   solver_->descent->most_stored = pace_.most_stored;
   solver_->descent->interrupts = [this](const Descent::Standing& now) {
+    if (MPI_Wtime() - last_word_ > seconds_between_lines) {
+      say(model_.comm,
+          text("  The cracks are still moving in this step: their energy is %.5g, on %d cells",
+               model_.thickness * now.of_cracks, step_->level->space.forest->global_size()));
+      last_word_ = MPI_Wtime();
+    }
+    if (now.balanced && std::exchange(loaded_only_, false) &&
+        now.solid.stored > sudden_rise * stored_before_)
+      pace_.power = std::max(pace_.power, (now.solid.stored - stored_before_) / *length_);
     return (cause_ = judge(now)) != Cause::none;
   };
 }
@@ -48,14 +67,17 @@ double Growth::taken(const Descent::Standing& now) const {
 }
 
 Growth::Cause Growth::judge(const Descent::Standing& now) const {
+  if (length_ && solver_->descent->iterations > quick_iterations && stop_is_asked(model_.comm))
+    return Cause::stopped;
+  const bool may_refuse = length_ && *length_ > 1.3 * least_step();
   const double stored = now.solid.stored + now.solid.of_ground;
   if (now.balanced ? mesh_->threatened(std::max(stored, pace_.most_stored)) : mesh_->reached())
     return Cause::too_coarse;
-  if (2 * now.solid.torn > stored && 2 * now.solid.of_loads > stored)
-    return length_ ? Cause::too_far : Cause::collapse;
+  if (now.solid.torn > most_torn_share * stored && 2 * now.solid.of_loads > stored)
+    return may_refuse ? Cause::too_far : Cause::collapse;
   const bool too_far =
-      length_ && taken(now) > (now.balanced ? 1 : overshoot) *
-                                  pace_.allowed(*length_, now.solid.stored, fineness_);
+      may_refuse && taken(now) > (now.balanced ? 1 : overshoot) *
+                                     pace_.allowed(*length_, now.solid.stored, fineness_);
   return too_far ? Cause::too_far : Cause::none;
 }
 
@@ -122,7 +144,7 @@ void Growth::go_on_from_trial() {
 Effort Growth::start() {
   Effort effort;
   for (bool tried = false;; tried = true) {
-    while (!tried && mesh_->lacks_initial_damage()) refine(true);
+    while (!tried && mesh_->hides_the_start()) refine(true);
     step_->solution.start_from_rest();
     if (tried) go_on_from_trial();
     add(effort, solver_->solve(0));
@@ -142,6 +164,7 @@ void Growth::resume() {
 }
 
 void Growth::keep() {
+  last_word_ = MPI_Wtime();
   Solution& solution = step_->solution;
   solution.phase_field->never_below(solution.damage);
   carried_.nodal.clear(), carried_.at_points.clear();
@@ -181,7 +204,7 @@ double Growth::least_step() const { return pace_.least_step(course_.time, course
 
 std::optional<Effort> Growth::attempt(double length, bool forced, bool passing,
                                       const std::function<void(bool)>& advance) {
-  length_ = forced || length <= 1.3 * least_step() ? std::nullopt : std::optional(length);
+  length_ = forced ? std::nullopt : std::optional(length), loaded_only_ = !forced;
   Field& guess = step_->solution.displacement;
   for (std::size_t i = 0; i < guess.size() && foretells_; ++i)
     guess[i] += length * carried_.velocity[i];
@@ -194,6 +217,7 @@ std::optional<Effort> Growth::attempt(double length, bool forced, bool passing,
     const Cause cause = cause_;
     if (cause == Cause::too_coarse) refine(false);
     put_back();
+    if (cause == Cause::stopped) return std::nullopt;
     if (cause == Cause::collapse) collapse();
     if (cause == Cause::too_far)
       return pace_.refuse(course_.time, length), refused_ = effort, std::nullopt;
@@ -208,7 +232,7 @@ std::optional<Effort> Growth::attempt(double length, bool forced, bool passing,
   solution.work = pace_.work += work;
   pace_.power = too_far ? pace_.power : std::abs(work) / length;
   ran = too_far ? std::optional((stored_before_ + work - now.solid.stored - taken) /
-                                std::max({stored_before_, now.solid.stored, 1e-300}))
+                                std::max({stored_before_ + work, stored_before_, 1e-300}))
                 : std::nullopt;
   bear();
   pace_.accept(course_.time + length, length, taken, too_far, fineness_);

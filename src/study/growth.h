@@ -19,8 +19,9 @@ class Growth {
   /// Goes on from the present fields, as after a restart.
   void resume();
   /// `advance` takes the time and stored heat to the end of a step of this `length`. It is told
-  /// whether they were put back since its last call. Returns nothing if the step was too long, and
-  /// the fields are then as before. A `forced` one never is. See Solver::follow for `passing`.
+  /// whether they were put back since its last call. Returns nothing if the step was too long or a
+  /// signal came, and the fields are then as before. A `forced` one is always taken. See
+  /// Solver::follow for `passing`.
   std::optional<Effort> attempt(double length, bool forced, bool passing,
                                 const std::function<void(bool put_back)>& advance);
   [[nodiscard]] double least_step() const;
@@ -30,7 +31,7 @@ class Growth {
   std::optional<double> ran;
 
  private:
-  enum class Cause { none, too_coarse, too_far, collapse };
+  enum class Cause { none, too_coarse, too_far, collapse, stopped };
   /// What goes along to a finer mesh.
   struct Carried {
     std::vector<Field> nodal;  ///< the last state, as Solution::fields lists it
@@ -60,11 +61,12 @@ class Growth {
   const double fineness_;
   std::optional<CrackMesh> mesh_;
   Carried carried_;
-  double stored_before_ = 0;
+  double stored_before_ = 0, last_word_ = MPI_Wtime();
   Effort refused_;                ///< that went into steps which were taken back
   std::optional<double> length_;  ///< of a step that may be refused
   Cause cause_ = Cause::none;
   bool foretells_ = false, put_back_ = false;
+  bool loaded_only_ = false;  ///< the step has not yet moved the damage
 };
 
 }  // namespace thermosl

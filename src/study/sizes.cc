@@ -55,13 +55,8 @@ Size planned_size(const Model& model, int steps) {
                inner = along * model.problem.degree - 1;
   Size size{mesh.trees() * std::pow(along, model.dim), mesh.trees() * std::pow(inner, model.dim)};
   for (int dim = 0; dim < model.dim; ++dim) {
-    std::vector<VertexSet> parts;
-    for (int tree = 0; tree < mesh.trees(); ++tree) {
-      for (const Part& part : mesh.parts(tree, dim)) parts.push_back(mesh.vertices(part));
-    }
-    std::sort(parts.begin(), parts.end());
-    size.nodes += static_cast<double>(std::unique(parts.begin(), parts.end()) - parts.begin()) *
-                  std::pow(inner, dim);
+    const double nodes = std::pow(inner, dim);
+    if (nodes > 0) mesh.for_shared(dim, [&](auto) { size.nodes += nodes; });
   }
   // Each step splits the cells at a tip, and along a front twice as many as the step before.
   const int tip_steps = model.problem.mesh.refine_tips;

@@ -58,7 +58,9 @@ def draw_field(scene: Scene, field: Field, values: Reals, limits: tuple[float, .
     else:
         draw_triad(axes, scene.axes, frame.extent)
 
-    extend = (("neither", "max"), ("min", "both"))[int(lowest < low)][int(highest > high)]
+    slack = ROUND_OFF * (high - low)
+    extend = (("neither", "max"), ("min", "both"))[int(lowest < low - slack)][
+        int(highest > high + slack)]
     add_colour_bar(figure, colours, field.label, extend)
     least, greatest = (typeset(value if abs(value) > ROUND_OFF * (highest - lowest) else 0)
                        for value in (lowest, highest))
