@@ -10,4 +10,4 @@ foreach(file IN LISTS cases ITEMS ${PROJECT_SOURCE_DIR}/tests/plot)
     "THERMOSL=$<TARGET_FILE:thermosl_program>;THERMOSL_BUILD=${PROJECT_BINARY_DIR};MPIEXEC=${MPIEXEC_EXECUTABLE}")
 endforeach()
 # The longest start first.
-set_tests_properties(studies time fronts warnings time_files fracture PROPERTIES COST 100)
+set_tests_properties(growth studies time damage_traps multigrid fronts warnings time_files fracture PROPERTIES COST 100)

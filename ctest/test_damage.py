@@ -59,7 +59,7 @@ def test_the_strength_sets_the_length(solve, options):
 @pytest.mark.parametrize("strain, beta, solver", [
     ([[0.004, 0.012], [0.012, -0.008]], 0, "direct"),
     ([[0.01, 0.004, -0.003], [0.004, -0.012, 0.006], [-0.003, 0.006, -0.002]], 0.05, "multigrid")])
-def test_each_split_gives_a_uniform_strain_its_damage_and_stress(solve, split, strain, beta, solver):
+def test_each_split_gives_an_even_strain_its_damage_and_stress(solve, split, strain, beta, solver):
     dim = len(strain)
     e = np.zeros((3, 3))
     e[:dim, :dim] = strain
@@ -135,7 +135,8 @@ def test_a_broken_band_conducts_less(solve, ranks, solver, time):
     run = solve(f"{STEEL} -dm_plex_box_upper 0.3,0.015 -dm_plex_box_faces 20,1 -damage_cells 16 "
                 "-initial_damage abs(x-0.15)<1e-6 -damage_conductivity 0.1 -conductivity 1 "
                 f"-expansion 0 -bc_left_temperature 1 -bc_right_temperature 0 {time} "
-                "-bc_right_ux 0 -bc_right_uy 0 -point_p 0.14015625,0.0075", ranks=ranks, solver=solver)
+                "-bc_right_ux 0 -bc_right_uy 0 -point_p 0.14015625,0.0075",
+                ranks=ranks, solver=solver)
     x = np.linspace(-0.15, 0.15, 30001)
     damage = np.maximum(1 - np.abs(x) / (2 * LENGTH), 0) ** 2
     flux = 1 / np.mean(0.3 / (0.1 + 0.9 * (1 - damage) ** 2))

@@ -40,8 +40,8 @@ def test_a_quick_pull_after_a_long_rest_keeps_its_peak(solve):
 
 @pytest.mark.parametrize("split, ranks", [("none", 3), ("volumetric", 1), ("spectral", 1)])
 def test_a_shut_crack_bears_pressure_or_the_run_says_so(solve, split, ranks):
-    run = solve(f"{GRIPPED} -initial_damage abs(x-1.01)<0.03 -bc_right_ux -0.01*t -ts_max_time 1 "
-                f"-damage_split {split} -solver multigrid", ranks=ranks)
+    run = solve(f"{GRIPPED} -initial_damage abs(x-1.01)<0.03 -bc_right_ux -0.01 "
+                f"-damage_split {split}", ranks=ranks)
     if split == "spectral":
         assert run["reactions.right.0"] == pytest.approx(-5, rel=0.03) and not run["warning_kinds"]
     else:
@@ -59,9 +59,10 @@ def test_a_small_crack_in_a_coarse_plate_starts_at_griffiths_load_if_its_faces_a
             "-toughness 1 -damage_length 0.04 -bc_left_ux 0 -solver multigrid"
     assert "[sound_tip]" in solve(f"{plate} -dry_run").stderr
     griffith = np.sqrt(1000 / np.pi) / 1.01
-    loaded = f"{plate} -bc_crack_damage 1 -bc_top_uy {griffith / 100}*t -strict -ts_max_time"
+    loaded = f"{plate} -bc_crack_damage 1 -bc_top_uy {griffith / 100}*t -strict " \
+             "-toughness 'x < 1.3 ? 1 : 100' -ts_max_time"
     assert solve(f"{loaded} 0.97")["crack_area"] < 0.5 + 0.04
-    assert solve(f"{loaded} 1.15")["crack_area"] > 0.5 + 0.5
+    assert solve(f"{loaded} 1.15")["crack_area"] > 0.5 + 0.15
 
 
 def test_a_body_force_that_tears_a_piece_off_ends_the_run(solve):

@@ -244,7 +244,7 @@ def test_a_crack_that_heat_shuts_and_opens_again(solve, ranks, solver):
 
 
 def test_steps_go_on_once_a_direct_solver_has_taken_over(solve):
-    run = solve(f"-dm_plex_box_faces 1,100 -dm_refine 3 {SOLID} -temperature t*x*y -ts_max_time 1 "
+    run = solve(f"-dm_refine 5 {SOLID} -poisson 0.49999 -temperature t*x*y -ts_max_time 1 "
                 "-ts_dt 0.25 -bc_left_ux 0 -bc_left_uy 0 -accept coarse_degree", solver="multigrid")
     history = run.history
     assert "takes over" in run.stdout

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times thermosl against DOLFINx and against itself, and prints a Markdown table.
+# Times thermosl against DOLFINx, CalculiX and itself, and prints a Markdown table.
 #
 #   jobs/benchmark.sh [--small] [--repeat N] [ROW...]      --help lists the rows
 #
@@ -13,7 +13,7 @@ source "$root/scripts/packages.sh"
 source "$root/scripts/mpi.sh"
 
 # Standard output is kept for the table.
-install_packages g++ gmsh >&2
+install_packages g++ gmsh calculix-ccx python3-meshio >&2
 if [[ -z ${DOLFINX_PYTHON:-} ]]; then
   install_environment "$root/build/dolfinx" fenics-dolfinx=0.11 meshio >&2
   DOLFINX_PYTHON=$root/build/dolfinx/bin/python

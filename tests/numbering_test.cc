@@ -8,14 +8,14 @@ namespace thermosl {
 namespace {
 
 void expect_the_nodes_of_p4est(const std::string& options, int degree,
-                               const std::string& side = "top") {
+                               const std::string& side = "top", bool hangs = true) {
   SCOPED_TRACE(options + ", degree " + std::to_string(degree));
   Warnings warnings(PETSC_COMM_WORLD);
   const Problem problem = make_problem(
       settings_in(options + " -conductivity 1 -bc_" + side + "_temperature 0", "test"));
   const Model model(PETSC_COMM_WORLD, problem, warnings);
   Forest graded = first_forest(model);
-  for (int step = 0; step < 3; ++step) {
+  for (int step = 0; step < (hangs ? 3 : 0); ++step) {
     // Where the ranks meet, and at a few places more.
     std::vector<bool> marked(graded.size());
     for (int k = 0; k < 3; ++k) marked[graded.size() / 3 * k] = true;
@@ -49,6 +49,13 @@ TEST(Numbering, BlocksGiveTheNodesOfTheCells) {
     expect_the_nodes_of_p4est("-dm_plex_dim 3 -dm_refine 4", degree);
   }
   expect_the_nodes_of_p4est("-dm_plex_filename '" CONFIG "/nafems_le10.msh' -dm_refine 3", 1, "1");
+}
+
+TEST(Numbering, WholeTreesGetTheSameNodes) {
+  for (int degree = 1; degree <= 4; ++degree) {
+    for (const std::string mesh : {"slant_crack.msh' -dm_refine 1", "nafems_le10.msh'"})
+      expect_the_nodes_of_p4est("-dm_plex_filename '" CONFIG "/" + mesh, degree, "1", false);
+  }
 }
 
 }  // namespace

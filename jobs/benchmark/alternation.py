@@ -40,7 +40,7 @@ class Alternation:
         self.push, self.hessian = compiled(push), compiled(ufl.derivative(push, damage))
         self.matrix = petsc.create_matrix(self.stiffness)
         self.matrix.setOption(PETSc.Mat.Option.SPD, True)
-        self.solid = krylov("mechanics_", {"ksp_type": "cg", "ksp_rtol": 0.1} | CHOLESKY,
+        self.solid = krylov("mechanics_", {"ksp_type": "cg", "ksp_rtol": 0.1, **CHOLESKY},
                             self.matrix)
         self.damage_matrix = petsc.create_matrix(self.hessian)
         self.stale, self.sweeps = True, 0

@@ -50,7 +50,8 @@ def sheared_plate(coarsening: int, steps: int) -> dict[str, Any]:
                 *(held(space, 1, at(axis, side)) for axis in (0, 1) for side in (0, 1))]
     solver = Alternation(u, damage, lame / 2 * ufl.tr(e) ** 2 + mu * ufl.inner(e, e) - kept, kept,
                          2.7, 0.015 * coarsening, False, supports)
-    top, loads = nodes_at_height(space.sub(0), 1), []
+    top = nodes_at_height(space.sub(0), 1)
+    loads: list[float] = []
     # The elastic range takes long steps.
     times = np.concatenate([np.linspace(0, 0.008, 5), np.linspace(0.008, end, steps)[1:]])
     for before, time in zip(times, times[1:]):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from runs import Bench, Dolfinx, Result, Run, RunFailed, Thermosl
+from runs import Bench, Calculix, Dolfinx, Result, Run, RunFailed, Thermosl
 
 # What one application of the mechanics operator moves for a calm bilinear cell, as nearly all are:
 # its tangent and hourglass stiffness in single precision (36), its share of a batch's pointers and
@@ -15,6 +15,8 @@ GENERAL_OPTIONS = ("-limit_a", "0.7", "-limit_beta", "0.03", "-refine_tips", "4"
                    "-lambda", "1+0.5*x*y", "-mu", "1+0.25*sin(pi*x)*cos(pi*y)")
 # As the peer's steps, these keep the error in the peak of K below 0.1%.
 QUENCH_OPTIONS = ("-ts_type", "arkimex", "-ts_rtol", "1e-1", "-ts_dt", "0.004")
+# On these cells CalculiX is still 1.1% short in the tee's u_x, so the row understates our speed.
+CALCULIX_SIZE = 4
 
 
 class Measurement(NamedTuple):
@@ -68,11 +70,49 @@ def _bandwidth_share(bench: Bench, results: list[Result]) -> Measurement:
     return Measurement(used / available, f"{used / 1e9:.1f} GB/s / {available / 1e9:.1f} GB/s")
 
 
+def _most_iterations(_: Bench, results: list[Result]) -> Measurement:
+    counts = [result.summary["linear_iterations"]["mechanics"] for result in results]
+    return Measurement(max(counts), ", ".join(map(str, counts)))
+
+
+ITERATIONS = Figure(_most_iterations, "{:.0f}", more_is_better=False)
 SPEED_UP = Figure(_time_ratio, "{:.2f}×", more_is_better=True)
 SLOW_DOWN = Figure(_time_ratio, "{:.2f}×", more_is_better=False)
 EXTRA_TIME = Figure(_extra_time, "{:.0%}", more_is_better=False)
 MEMORY = Figure(_memory_ratio, "{:.3f}", more_is_better=False)
 BANDWIDTH = Figure(_bandwidth_share, "{:.0%}", more_is_better=True)
+
+
+def real_part_rows(small: bool) -> list[Row]:
+    def tee(size: float) -> Thermosl:
+        return Thermosl("tee", 0, size=20 if small else size)
+
+    def box(problem: str, refinements: int, faces: str, upper: str) -> Thermosl:
+        return Thermosl(problem, 1 if small else refinements,
+                        ("-dm_plex_box_faces", faces, "-dm_plex_box_upper", upper,
+                         "-degree", "1", "-refine_tips", "0"))
+
+    calculix, spacing = Calculix(tee(6).size), 0.05 if small else 0.005
+    rows = [
+        Row("tee", "the tee's 25,000 tetrahedra: time against CalculiX on the same file",
+            (tee(6), calculix), SLOW_DOWN, 2, 0.5),
+        Row("tee_memory", "its peak memory against CalculiX's", (tee(6), calculix), MEMORY, 1.5, 1),
+        Row("tee_iterations", "its iterations at h = 20, 10 and 6", (tee(20), tee(10), tee(6)),
+            ITERATIONS, 30, 15),
+        Row("tee_accurate", "the tee to 1% in u_x: speed against CalculiX, each on even cells",
+            (Calculix(tee(CALCULIX_SIZE).size), tee(20)), SPEED_UP, 20, 50),
+        Row("stretched", "iterations on cells of 20 and 100 to 1: plane, flat in 3D, and long",
+            (box("square", 6, "40,2", "1,1"), box("square", 5, "200,2", "1,1"),
+             box("slab", 3, "40,2,1", "1,1,0.5"), box("slab", 2, "200,2,1", "1,1,0.5"),
+             box("slab", 3, "2,40,2", "1,1,0.05"), box("slab", 2, "2,200,2", "1,1,0.01")),
+            ITERATIONS, 30, 15),
+        Row("rubber", "iterations on case 2 at ν = 0.49",
+            (Thermosl("square", 4 if small else 7, ("-lambda", "49")),), ITERATIONS, 35, 20),
+        Row("file", "time for a file of 930,000 triangles against one of 93,000",
+            (Thermosl("triangles", 0, size=spacing / 10 ** 0.5),
+             Thermosl("triangles", 0, size=spacing)), SLOW_DOWN, 12, 10),
+    ]
+    return [replace(row, same_answer=False) for row in rows]
 
 
 def all_rows(small: bool) -> list[Row]:
@@ -124,10 +164,14 @@ def all_rows(small: bool) -> list[Row]:
             SPEED_UP, 15, 40),
         Row("quench_untuned", "the same with thermosl's default steps",
             (Dolfinx("quench", quench_level), Thermosl("quench", quench_level)), SPEED_UP),
+        Row("quench_floor", "the same against one steady solve of that mesh, for the speed's bound",
+            (Dolfinx("quench", quench_level), Thermosl("steady_strip", quench_level)), SPEED_UP,
+            same_answer=False),
         Row("shear", "Miehe's sheared plate: speed against the tuned DOLFINx",
             breaking("shear", 0.015), SPEED_UP, 15, 50),
         Row("ceramic", "a quenched ceramic that cracks: speed against the tuned DOLFINx",
             breaking("ceramic", 0.0463), SPEED_UP, 15, 50),
+        *real_part_rows(small),
         Row("bandwidth", "case 2: the operator's share of one core's memory bandwidth",
             (replace(case2, options=("-log_view",)),), BANDWIDTH, same_answer=False),
     ]

@@ -16,9 +16,14 @@ OPTIONS_FILES = {
     "block": HERE / "block.opts",
     "part": HERE / "part.opts",
     "quench": HERE / "quench.opts",
+    "steady_strip": HERE / "steady_strip.opts",
     "shear": HERE.parent.parent / "config" / "miehe_shear.opts",
     "ceramic": HERE / "ceramic.opts",
+    "tee": HERE / "tee.opts",
+    "triangles": HERE / "triangles.opts",
+    "slab": HERE.parent.parent / "config" / "case2_extruded.opts",
 }
+DRAWINGS = {"part": 2, "triangles": 2, "tee": 3}  # with their dimensions
 # The fewest of the peer's that keep their error in the peak of K below 0.1%.
 QUENCH_STEPS = 25
 # About as many as thermosl takes.
@@ -38,6 +43,7 @@ class Thermosl:
     solver: str = "multigrid"
     fields: bool = False
     ranks: int | None = None  # without mpirun
+    size: float = 0  # of the cells that Gmsh makes, where the drawing leaves that open
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,13 @@ class Dolfinx:
     setting: str = "gamg"
 
 
-Run = Thermosl | Dolfinx
+@dataclass(frozen=True)
+class Calculix:
+    """The tee, by its direct solver: the iterative ones are slower on it."""
+    size: float
+
+
+Run = Thermosl | Dolfinx | Calculix
 
 
 @dataclass(frozen=True)
@@ -98,12 +110,22 @@ class Bench:
         output = self._summary.parent
         shutil.rmtree(output, ignore_errors=True)
         output.mkdir()
+        if isinstance(run, Calculix):
+            return self._calculix(run)
         result = self._execute(self._command(run))
         summary = json.loads(self._summary.read_text())
         seconds = result.seconds - summary.get("compile_seconds", 0)
         return replace(result, seconds=seconds, summary=summary)
 
-    def _command(self, run: Run) -> list[object]:
+    def _calculix(self, run: Calculix) -> Result:
+        deck = self._summary.parent / "deck"
+        self._execute([sys.executable, HERE / "calculix_deck.py", self._mesh("tee", run.size),
+                       deck.with_suffix(".inp")])
+        result = self._execute(["ccx", deck], deck.parent)
+        moved = [float(word) for word in deck.with_suffix(".dat").read_text().split()[-3:]]
+        return replace(result, summary={"points": {"p": {"displacement": moved}}})
+
+    def _command(self, run: Thermosl | Dolfinx) -> list[object]:
         command: list[object]
         if isinstance(run, Dolfinx) and run.problem in GROWTH_STEPS:
             return [self._python, HERE / "growth_peer.py", run.problem, 2 ** -run.refinements,
@@ -122,22 +144,26 @@ class Bench:
                         "-output", self._summary.parent, "-output_fields", str(run.fields).lower(),
                         *run.options]
             mesh_option = "-dm_plex_filename"
-        return command + ([mesh_option, self._part_mesh()] if run.problem == "part" else [])
+        if run.problem not in DRAWINGS:
+            return command
+        size = run.size if isinstance(run, Thermosl) else 0
+        return command + [mesh_option, self._mesh(run.problem, size)]
 
-    def _part_mesh(self) -> Path:
-        path = self._folder / "part.msh"
+    def _mesh(self, name: str, size: float) -> Path:
+        path = self._folder / f"{name}_{size}.msh"
         if not path.exists():
-            self._execute(["gmsh", "-2", HERE / "part.geo", "-o", path])
+            self._execute(["gmsh", f"-{DRAWINGS[name]}", *(["-setnumber", "h", size] * (size > 0)),
+                           HERE / f"{name}.geo", "-o", path])
         return path
 
-    def _execute(self, command: list[object]) -> Result:
+    def _execute(self, command: list[object], folder: Path | None = None) -> Result:
         words = [str(word) for word in command]
         log = self._folder / "log"
         with log.open("w") as stream:
             start = time.perf_counter()
             try:
                 process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=stream,
-                                           stderr=subprocess.STDOUT)
+                                           stderr=subprocess.STDOUT, cwd=folder)
             except OSError as error:
                 raise RunFailed(f"Cannot start {words[0]}: {error.strerror}.") from error
             _, status, usage = os.wait4(process.pid, 0)

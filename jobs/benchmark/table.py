@@ -79,7 +79,7 @@ def parse_arguments() -> argparse.Namespace:
     titles = {row.name: row.title for row in all_rows(small=False)}
     parser = argparse.ArgumentParser(
         prog="jobs/benchmark.sh", description=__doc__,
-        epilog="rows:\n" + "\n".join(f"  {name:12} {title}" for name, title in titles.items()),
+        epilog="rows:\n" + "\n".join(f"  {name:14} {title}" for name, title in titles.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("rows", nargs="*", metavar="ROW", help="default: all")
     parser.add_argument("--small", action="store_true",

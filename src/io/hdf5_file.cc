@@ -1,5 +1,7 @@
 #include "io/hdf5_file.h"
 
+#include <sys/resource.h>
+
 #include <array>
 
 #include "base/error.h"
@@ -82,7 +84,13 @@ Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path, std::size_t by
       partial_(std::filesystem::absolute(partial_name(path_))) {
   const auto total = global_sum(comm, static_cast<std::uint64_t>(bytes));
   together([&] {
-    if (rank_of(comm) == 0) check_room(path_, total + 65536);
+    const std::uint64_t room = total + 65536;
+    if (rank_of(comm) == 0) check_room(path_, room);
+    // HDF5 would hang if a rank met its own limit in a collective call.
+    if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < room)
+      throw write_failure(
+          path_, text("rank %d may write only %d bytes to a file", rank_of(comm), limit.rlim_cur),
+          true);
     // A rank that failed alone in the next step would leave the others waiting.
     if (!std::filesystem::is_directory(partial_.parent_path()))
       throw write_failure(path_, text("rank %d finds no such folder", rank_of(comm)));

@@ -93,6 +93,7 @@ std::vector<Facet> CoarseMesh::facets() const {
   for_shared(dim - 1, [&](std::span<const Part> sides) {
     result.push_back({sides[0], sides.size() > 1 ? sides[1].tree : -1});
   });
+  result.shrink_to_fit();
   return result;
 }
 

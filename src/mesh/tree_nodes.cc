@@ -1,4 +1,4 @@
-// Numbering the nodes of whole trees. p4est does the same, but takes ten times as long where many
+// Numbering the nodes of whole trees. p4est does the same, but takes many times as long where many
 // trees meet, and needs its own record of the coarse mesh.
 #include <map>
 #include <numeric>

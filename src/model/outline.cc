@@ -74,6 +74,7 @@ Outline::Outline(const CoarseMesh& of) : mesh(of), facets(mesh.facets()) {
     leaves.push_back(
         {low - Vector3(margin, margin, margin), high + Vector3(margin, margin, margin), tree});
   }
+  boxes_.reserve(2 * leaves.size());
   add_boxes(leaves);
 
   DisjointSets slits(mesh.vertex_count);

@@ -6,10 +6,13 @@
 namespace thermosl {
 namespace {
 
+/// Also prints any advice on the solver.
 std::string size_refusal(const Model& model) {
   const StudyOptions& study = model.problem.study;
   const int steps = study.adaptive.value || study.tolerance ? 0 : study.most_levels() - 1;
-  const std::string why = too_large(model, planned_size(model, std::min(steps, 40)));
+  const Size size = planned_size(model, std::min(steps, 40));
+  const std::string why = too_large(model, size), advice = advice_on_solver(model, size);
+  if (why.empty() && !advice.empty()) say(model.comm, advice);
   return why.empty()
              ? ""
              : (steps > 0 ? "The last of -study_levels is too large. " : "The run is too large. ") +

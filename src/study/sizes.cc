@@ -68,7 +68,7 @@ Size planned_size(const Model& model, int steps) {
 }
 
 /// The factors are fitted to measured peaks: docs/performance.md compares them.
-double expected_bytes(const Model& model, const Size& size) {
+static double bytes_without_matrix(const Model& model, const Size& size) {
   const Problem& problem = model.problem;
   const int dim = model.dim, width = fields_at_node(model);
   const double points = size.cells * std::pow(problem.quadrature_points.value, dim),
@@ -89,11 +89,17 @@ double expected_bytes(const Model& model, const Size& size) {
     };
     if (std::any_of(model.materials.begin(), model.materials.end(), varies)) per_point += bytes;
   }
-  double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 900.0 : 2500.0));
+  double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 500.0 : 1000.0));
   const double per_node = !model.solves_mechanics ? 35 : problem.output_fields ? 170 : 105;
   bytes += size.cells * 60 + size.nodes * per_node + unknowns * 100 + points * per_point;
   if (model.in_time) bytes += size.nodes * 200 + unknowns * 50;
   if (model.flux_lags) bytes += points * dim * 150;
+  return bytes;
+}
+
+double expected_bytes(const Model& model, const Size& size) {
+  const int dim = model.dim, width = fields_at_node(model);
+  double bytes = bytes_without_matrix(model, size);
   if (assembles(model))
     bytes += (factorises(model) || !model.solves_mechanics ? 12 : 30) * matrix_entries(model, size);
   if (factorises(model)) {
@@ -126,6 +132,18 @@ std::string too_large(const Model& model, const Size& size) {
     return what + ", and more entries on a rank than its indices can count. Use more ranks.";
   }
   return "";
+}
+
+std::string advice_on_solver(const Model& model, const Size& size) {
+  const double unknowns = size.nodes * fields_at_node(model);
+  if (!factorises(model) || model.problem.settings.contains("pc_type") ||
+      unknowns < (model.dim == 2 ? 2e5 : 3e4))
+    return "";
+  return text(
+      "Note: -solver direct factorises %.3g unknowns, in about %s. -solver multigrid needs %s, and "
+      "is as a rule many times as fast.",
+      unknowns, bytes_text(expected_bytes(model, size)),
+      bytes_text(bytes_without_matrix(model, size)));
 }
 
 std::string plan_text(const Model& model) {

@@ -18,6 +18,10 @@ double expected_bytes(const Model& model, const Size& size);
 /// Collective. Why the size is too large for the index type or the memory; empty if it fits.
 std::string too_large(const Model& model, const Size& size);
 
+/// A note if multigrid would serve that size far better than the solver that was chosen, or
+/// nothing.
+std::string advice_on_solver(const Model& model, const Size& size);
+
 /// The table of -dry_run.
 std::string plan_text(const Model& model);
 

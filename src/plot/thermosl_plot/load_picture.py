@@ -37,5 +37,6 @@ def draw_load(support: str, curves: Sequence[Curve], legend: bool) -> Figure:
     axes.yaxis.label.update(plain("Reaction"))
     if len(curves) == 1:
         at = int(np.argmax(np.abs(curves[0].values)))
-        axes.set_title(f"peak {number(curves[0].values[at])} at {number(curves[0].distance[at], 3)}")
+        peak, moved = curves[0].values[at], curves[0].distance[at]
+        axes.set_title(f"peak {number(peak)} at {number(moved, 3)}")
     return figure

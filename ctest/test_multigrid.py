@@ -1,0 +1,83 @@
+"""Multigrid on stretched cells, nearly incompressible solids, and large meshes of simplices."""
+
+import subprocess
+
+import pytest
+from pytest import approx
+
+import harness
+
+BENCHMARK = harness.ROOT / "jobs" / "benchmark"
+SLAB = "-degree 1 -refine_tips 0 -accept coarse_degree"
+
+
+def meshed(folder, name, dim, size):
+    path = folder / f"{name}.msh"
+    subprocess.run(["gmsh", f"-{dim}", "-setnumber", "h", str(size), BENCHMARK / f"{name}.geo",
+                    "-o", path], check=True, capture_output=True)
+    return f"-options_file {BENCHMARK / name}.opts -dm_plex_filename {path} -output_fields false"
+
+
+def assert_quick_and_right(solve, options, key, most, ranks, config=None):
+    run = solve(f"{options} -snes_view", config=config, ranks=ranks, solver="multigrid")
+    assert max(run["linear_iterations"].values()) <= most
+    assert run[key] == approx(solve(options, config=config, solver="direct")[key], rel=1e-6)
+    return run
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("config, options", [
+    ("case2", "-dm_plex_box_faces 40,2 -dm_refine 3 -refine_tips 2"),
+    ("case2", "-dm_plex_box_faces 2,200 -dm_refine 1 -degree 2"),
+    ("case2_extruded",
+     f"{SLAB} -dm_plex_box_faces 200,2,1 -dm_plex_box_upper 1,1,0.5 -dm_refine 1"),
+    ("case2_extruded", f"{SLAB} -dm_plex_box_faces 2,20,1 -dm_plex_box_upper 1,1,0.025")])
+def test_stretched_cells_take_few_iterations(solve, config, options, ranks):
+    run = assert_quick_and_right(solve, options, "reactions.top.1", 30, ranks, config)
+    assert "by clusters" in run.stdout
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_thin_layers_work_with_rollers_a_foundation_contact_and_heat_in_time(solve, ranks):
+    assert_quick_and_right(
+        solve, "-dm_plex_box_faces 2,40 -dm_refine 3 -crack_segment 0,0.5,0.5,0.5 -crack_contact "
+        "-young 1 -poisson 0.3 -expansion 1e-3 -reference_temperature 0 -conductivity 1 "
+        "-heat_capacity 1 -initial_temperature 0 -bc_top_film_coefficient 1 "
+        "-bc_top_ambient_temperature 1 -ts_max_time 0.1 -ts_adapt_type none -ts_dt 0.05 "
+        "-bc_right_un 0 -bc_bottom_stiffness 10 -bc_top_pressure 0.01 "
+        "-point_p 0,1", "points.p.displacement.1", 100, ranks)
+
+
+def test_a_nearly_incompressible_solid_takes_few_iterations(solve):
+    assert_quick_and_right(solve, "-lambda 49 -dm_refine 6", "reactions.top.1", 35, 1, "case2")
+
+
+@pytest.fixture(scope="module")
+def tee(tmp_path_factory):
+    return meshed(tmp_path_factory.mktemp("tee"), "tee", 3, 16) + " -degree 1"
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_tetrahedra_end_on_their_own_vertices_and_a_linear_solve_is_one_step(solve, tee, ranks):
+    run = assert_quick_and_right(solve, tee, "points.p.displacement.0", 45, ranks)
+    assert "before their split" in run.stdout and run["newton_iterations"] == 1
+
+
+def test_triangles_do_so_under_heat_a_foundation_and_the_strain_limit(solve, tmp_path):
+    options = meshed(tmp_path, "triangles", 2, 0.0055) + (
+        " -limit_beta 5 -bc_top_stiffness 1 -conductivity 1 -bc_bottom_temperature 1 -point_p 1,1 "
+        "-bc_top_film_coefficient 1 -bc_top_ambient_temperature 0 -expansion 0.01 "
+        "-reference_temperature 1")
+    run = solve(f"{options} -snes_view -heat_ksp_view", ranks=3, solver="multigrid")
+    assert run.stdout.count("before their split") == 2
+    assert run["points.p.temperature"] == approx(0.5, rel=1e-7)
+    assert run["linear_iterations.heat"] <= 15 and run["linear_iterations.mechanics"] <= 40
+    assert run["reactions.bottom.0"] + run["reactions.top.0"] == approx(-0.01, rel=1e-6)
+
+
+def test_a_run_says_before_a_large_factorisation_that_multigrid_would_serve(solve):
+    def says(options):
+        return "Note: -solver direct" in solve(f"{options} -dry_run", config="case2").stdout
+
+    assert says("-dm_refine 8")
+    assert not says("-dm_refine 6") and not says("-dm_refine 8 -solver multigrid")
