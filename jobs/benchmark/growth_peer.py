@@ -64,7 +64,7 @@ def sheared_plate(coarsening: int, steps: int) -> dict[str, Any]:
 
 
 def quenched_ceramic(coarsening: int, steps: int) -> dict[str, Any]:
-    """ceramic.opts. Euler's steps are even in the root of the time, as the cold layer's depth is."""
+    """ceramic.opts. Euler's steps are even in the root of the time, as the cold goes in."""
     young, poisson, expansion, drop, diffusivity = 340000, 0.22, 8e-6, 380, 20 / 3.5
     width, height, depth, end, fine = 2.96, 2.96, 1.295, 0.04, coarsening * 0.0115625
     mu, lame = young / (2 + 2 * poisson), young * poisson / (1 - poisson ** 2)

@@ -35,9 +35,11 @@ void start_petsc(const thermosl::Problem& problem, char** arguments) {
   if (problem.preset == Preset::multigrid) tune_heap(!traces_memory(problem));
   check(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));
   fill_database(problem);
-  check(PetscOptionsSetValue(nullptr, "-skip_petscrc", "true"));
-  int one = 1;
-  reading_petsc_options([&] { check(PetscInitialize(&one, &arguments, nullptr, nullptr)); });
+  // PETSc 3.18 would read this option's value after freeing it, if it were in the database already.
+  static std::array<char*, 3> words{arguments[0], const_cast<char*>("-skip_petscrc"), nullptr};
+  int count = 2;
+  char** list = words.data();
+  reading_petsc_options([&] { check(PetscInitialize(&count, &list, nullptr, nullptr)); });
   count_on_finalize();
 }
 

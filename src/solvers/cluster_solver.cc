@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "mesh/disjoint_sets.h"
-#include "solvers/factorisation.h"
 
 namespace thermosl {
 namespace {
@@ -123,20 +122,16 @@ ClusterSolver::ClusterSolver(const Operator<float>& op) : op_(op), space_(op.loo
     for (PetscInt i = 0; i < nodes; ++i)
       lengths[i] = std::min(static_cast<PetscInt>(counts[i * width]), nodes);
   }
-  matrix_ = symmetric_matrix(space_.comm(), width * nodes, sheets || width == 1 ? MATAIJ : MATBAIJ);
+  matrix_ = symmetric_matrix(space_.comm(), width * nodes, width == 1 ? MATAIJ : MATBAIJ);
   check(MatXAIJSetPreallocation(matrix_, width, lengths.data(), none.data(), nullptr, nullptr));
   if (nodes == 0) return;
   for (Handle<Vec>* part : {&in_, &out_})
     check(VecCreateSeq(PETSC_COMM_SELF, width * nodes, part->out()));
   check(PCCreate(PETSC_COMM_SELF, factors_.out()));
-  if (sheets) {
-    use_factorisation(factors_, PCCHOLESKY);
-  } else {
-    check(PCSetType(factors_, PCLU));
-    check(PCFactorSetMatOrderingType(factors_, MATORDERINGRCM));
-    check(
-        PCFactorSetZeroPivot(factors_, 0));  // the default is absolute, and so depends on the units
-  }
+  // MUMPS takes several times as long to solve with so many small factors.
+  check(PCSetType(factors_, PCLU));
+  check(PCFactorSetMatOrderingType(factors_, sheets ? MATORDERINGND : MATORDERINGRCM));
+  check(PCFactorSetZeroPivot(factors_, 0));  // the default is absolute, and so depends on the units
 }
 
 void ClusterSolver::update() {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "base/parallel.h"
+#include "solvers/cluster_solver.h"
 #include "study/memory_limit.h"
 
 namespace thermosl {
@@ -92,6 +93,8 @@ static double bytes_without_matrix(const Model& model, const Size& size) {
   double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 500.0 : 1000.0));
   const double per_node = !model.solves_mechanics ? 35 : problem.output_fields ? 170 : 105;
   bytes += size.cells * 60 + size.nodes * per_node + unknowns * 100 + points * per_point;
+  if (!assembles(model) && ClusterSolver::pays(model.mesh()))
+    bytes += size.nodes * width * width * 110;
   if (model.in_time) bytes += size.nodes * 200 + unknowns * 50;
   if (model.flux_lags) bytes += points * dim * 150;
   return bytes;
