@@ -38,7 +38,8 @@ BOOMERAMG: Options = {
 }
 
 GAMG: Options = {"pc_type": "gamg"}
-# Chebyshev smoothing turns indefinite if the preconditioner is kept while the tangent stiffens.
+# Chebyshev smoothing turns indefinite if the preconditioner or its levels are kept while
+# the tangent stiffens.
 SOR_SMOOTHING: Options = {
     "mg_levels_ksp_type": "richardson",
     "mg_levels_pc_type": "sor",
@@ -50,7 +51,7 @@ LU: Options = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_typ
 
 SETTINGS = {
     "gamg": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | GAMG | SOR_SMOOTHING),
-    "usual_gamg": Setting(HEAT | {"pc_type": "hypre"}, USUAL_NEWTON | GAMG),
+    "usual_gamg": Setting(HEAT | {"pc_type": "hypre"}, USUAL_NEWTON | GAMG | SOR_SMOOTHING),
     "hypre": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | BOOMERAMG),
     "cholesky": Setting(HEAT | BOOMERAMG, INEXACT_NEWTON | CHOLESKY),
     "lu": Setting(HEAT | {"pc_type": "sor"}, LU),  # the methods of thermosl's -solver direct

@@ -19,6 +19,18 @@ double measure(int which, const Stress& stress) {
   return which == 1 ? principal[0] : -principal[2];
 }
 
+/// Whether a principal measure is below a limit, by the pivots of their difference. That is far
+/// quicker to tell than the measure.
+bool stays_below(int which, const Stress& stress, double limit) {
+  if (which == 0) return false;
+  const double sign = which == 1 ? -1 : 1, xy = sign * stress[3], xz = sign * stress[4];
+  const double first = limit + sign * stress[0],
+               second = limit + sign * stress[1] - xy / first * xy,
+               yz = sign * stress[5] - xy / first * xz;
+  return first > 0 && second > 0 &&
+         limit + sign * stress[2] - xz / first * xz - yz / second * yz > 0;
+}
+
 /// The stresses of some cells of one material and region at one node.
 struct Share {
   std::int64_t node;
@@ -62,13 +74,18 @@ class StressPeaks {
         order_{tied_share * global_max(space_.comm(), bound_batches()), close} {}
 
   std::array<Peak, measures> find() {
-    for (int m = 0; m < measures; ++m) mark_best_guess(m);
-    const auto known = peaks_of_marked();
+    std::array<double, measures> tops{};
+    for (int m = 0; m < measures; ++m) tops[m] = global_max(space_.comm(), mark_best_guess(m));
+    auto known = peaks_of_marked();
     for (int m = 0; m < measures; ++m) {
-      for (int batch = 0; batch < loop_.batches; ++batch) {
-        for_own_values(m, batch, known[m], [&](const Peak&, int node) { marked_[node] = 1; });
+      // At a singular place, the mean may be so far below a cell's own value that most nodes beat
+      // it.
+      for (double bar = tops[m] / 2; bar > known[m].value && bar > tops[m] / 20; bar /= 2) {
+        mark_above(m, {bar, known[m].x});
+        known = peaks_of_marked();
       }
     }
+    for (int m = 0; m < measures; ++m) mark_above(m, known[m]);
     return peaks_of_marked();
   }
 
@@ -119,15 +136,23 @@ class StressPeaks {
       for (int slot = 0, cell = loop_.cell(batch, l); slot < space_.slots; ++slot) {
         const int node = blends_.node(cell, slot);
         if (node < 0 || (only_ties && !order_.before(positions_[node], rival.x))) continue;
-        const Peak own{measure(m, in_lane(stresses[slot], l)), positions_[node]};
+        const Stress stress = in_lane(stresses[slot], l);
+        if (stays_below(m, stress, rival.value - 2 * order_.tie)) continue;
+        const Peak own{measure(m, stress), positions_[node]};
         if (order_.beats(own, rival)) visit(own, node);
       }
     }
   }
 
-  void mark_best_guess(int m) {
-    if (bounds_.empty()) return;
+  void mark_above(int m, const Peak& rival) {
+    for (int batch = 0; batch < loop_.batches; ++batch)
+      for_own_values(m, batch, rival, [&](const Peak&, int node) { marked_[node] = 1; });
+  }
+
+  /// Returns the largest of the cells' own values.
+  double mark_best_guess(int m) {
     Peak best;
+    if (bounds_.empty()) return best.value;
     int best_node = -1;
     const auto keep = [&](const Peak& own, int node) { best = own, best_node = node; };
     const auto likeliest = std::max_element(bounds_.begin(), bounds_.end(),
@@ -135,6 +160,7 @@ class StressPeaks {
     for_own_values(m, static_cast<int>(likeliest - bounds_.begin()), best, keep);
     for (int batch = 0; batch < loop_.batches; ++batch) for_own_values(m, batch, best, keep);
     if (best_node >= 0) marked_[best_node] = 1;
+    return best.value;
   }
 
   std::vector<Share> shares_of_marked() {
