@@ -23,6 +23,14 @@ bool starts_cluster(const Vector3& stretches) {
   return *std::max_element(stretches.begin(), stretches.end()) > starting_stretch;
 }
 
+/// A hanging slot may name a node of the next line. To join those would make one cluster of all.
+bool in_line(const Space& space, int cell, int slot, int other, int d) {
+  if (!space.hanging(cell)) return true;
+  Vector3 way = space.slot_place(cell, slot) - space.slot_place(cell, other);
+  way[d] = 0;
+  return length(way) < 1e-9;
+}
+
 /// Scrambled, so that a rank gets a cluster by the chance of its share in it.
 std::uint64_t name_of(std::uint64_t node, int rank) {
   node = (node + 1) * 0x9E3779B97F4A7C15U;
@@ -52,7 +60,8 @@ bool ClusterSolver::find_clusters() {
       if (stretches[d] <= joining_stretch) continue;
       sheets |= ++joined > 1;
       for (int slot = 0; slot < space_.slots; ++slot) {
-        if (slot / step % (space_.degree + 1) > 0) sets.unite(nodes[slot], nodes[slot - step]);
+        if (slot / step % (space_.degree + 1) > 0 && in_line(space_, c, slot, slot - step, d))
+          sets.unite(nodes[slot], nodes[slot - step]);
         if (stretches[d] > starting_stretch) starts[nodes[slot]] = 1;
       }
     }
