@@ -32,7 +32,8 @@ def test_the_folders_depend_on_each_other_as_the_map_says():
     rows = re.findall(r"^\| `(\w+)/` \|.*\| (.*) \|$", (DOCS / "code.md").read_text(), re.M)
     earlier = set()
     for folder, uses in rows:
-        included = {name for file in (harness.ROOT / "src" / folder).rglob("*.[ch]*")
+        included = {name for file in (harness.ROOT / "src" / folder).rglob("*.*")
+                    if file.suffix in (".cc", ".h")
                     for name in re.findall(r'#include "(\w+)/', file.read_text())}
         named = set(re.findall(r"\w+", uses))
         allowed = earlier - named if uses.startswith("all above") else named & earlier
