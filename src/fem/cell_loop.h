@@ -30,6 +30,11 @@ class CellLoop {
   /// At each point: the gradients of the reference coordinates, the volume, and 1 / radius or
   /// what kernels/cell_modes.h says.
   PointTable<T> geometry;
+  /// Empty, or gives the rows that `geometry` lacks. Each holds until another batch's is asked for.
+  std::function<typename PointTable<T>::Row(int batch)> measure_anew;
+  [[nodiscard]] typename PointTable<T>::Row geometry_of(int batch) const {
+    return measure_anew ? measure_anew(batch) : geometry[batch];
+  }
 
   /// A lane that is not filled repeats the cell before it.
   [[nodiscard]] int cell(int batch, int lane) const {
@@ -71,13 +76,13 @@ class CellLoop {
 
   template <int Dim>
   [[nodiscard]] GaussPoint<Dim, T> point(int batch, int q) const {
-    const Lanes<T>* at = geometry[batch][q];
+    const Lanes<T>* at = geometry_of(batch)[q];
     return {q, points, at, weights_[q] * at[Dim * Dim], axisymmetric};
   }
   /// Calls work(point) for each Gauss point of a batch.
   template <int Dim, class Work>
   [[gnu::flatten]] void for_points(int batch, const Work& work) const {
-    const auto row = geometry[batch];
+    const auto row = Dim == 3 ? geometry_of(batch) : geometry[batch];
     const T* weight = weights_.data();
     for (int q = 0, count = points; q < count; ++q) {
       work(GaussPoint<Dim, T>{q, count, row[q], weight[q] * row[q][Dim * Dim], axisymmetric});

@@ -44,7 +44,7 @@ DilatationProjection::DilatationProjection(const CellLoop<double>& loop) : loop_
 }
 
 Lanes<double> DilatationProjection::volume(int batch, int q) const {
-  return loop_.weights()[q] * loop_.geometry[batch][q][loop_.space.dim * loop_.space.dim];
+  return loop_.weights()[q] * loop_.geometry_of(batch)[q][loop_.space.dim * loop_.space.dim];
 }
 
 void DilatationProjection::project(int batch, Lanes<double>* values) const {
@@ -72,7 +72,7 @@ void DilatationProjection::change(int batch, BatchField<double>& u, bool transpo
   Real *traces = &work_[count_], *projected = traces + points;
   // What the trace takes of each reference derivative and the value, or what I adds to them.
   const auto weights = [&](int q, bool of_trace) {
-    const Real* geometry = loop_.geometry[batch][q];
+    const Real* geometry = loop_.geometry_of(batch)[q];
     std::array<Real, Dim * Dim> gradients;
     std::array<Real, Dim * Dim + 1> all;
     std::copy_n(geometry, Dim * Dim, gradients.data());

@@ -9,6 +9,43 @@ namespace {
 
 using Real = Lanes<double>;
 
+/// The geometry at each point of a batch, from the coordinates that are read into `x`.
+template <int Dim>
+void measure_bent(const CellLoop<double>& loop, int batch, BatchField<double>& x, Real* row,
+                  std::optional<Vector3>* folded) {
+  loop.read(batch, loop.space.coordinates(), x);
+  std::array<Real, Dim * Dim> tangents;
+  for (int q = 0; q < loop.points; ++q, row += loop.geometry.width()) {
+    for (int k = 0; k < Dim * Dim; ++k) tangents[k] = x.gradients[k * loop.points + q];
+    invert<Dim>(tangents, row);
+    Real& volume = row[Dim * Dim];
+    if (Dim == 2 && loop.axisymmetric) {
+      volume *= 2 * std::numbers::pi * x.values[q];
+      row[Dim * Dim + 1] = 1.0 / x.values[q];
+    }
+    for (int l = 0; folded && l < loop.lanes; ++l) {
+      if (!(lane(volume, l) > 0)) *folded = position_at(x, q, l);
+    }
+    volume = xsimd::abs(volume);
+  }
+}
+
+/// For CellLoop::measure_anew. In 3D from degree 2 on, a table of bent cells would be the largest
+/// of all arrays, and takes about as long to read as to work out.
+struct Remeasured {
+  const CellLoop<double>& loop;
+  std::vector<char> bent;  ///< for each batch
+  BatchField<double> x;
+  Array<Real> row;
+  int last = -1;
+
+  PointTable<double>::Row operator()(int batch) {
+    if (!bent[batch]) return loop.geometry[batch];
+    if (std::exchange(last, batch) != batch) measure_bent<3>(loop, batch, x, row.data(), nullptr);
+    return {row.data(), loop.geometry.width()};
+  }
+};
+
 template <int Dim>
 void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
   const Space& space = loop.space;
@@ -18,6 +55,7 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
   Array<Real> row(loop.points * width);
   BatchField<double> x = loop.make_field(Dim);
   std::array<Real, Dim * Dim> tangents;
+  std::vector<char> unstored(loop.batches);
   std::pair row_is_for{-1, -1};  // the tree and level of all its cells
   for (int batch = 0; batch < loop.batches; ++batch) {
     const auto cell = [&](int l) -> const Cell& {
@@ -38,22 +76,12 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
       invert<Dim>(tangents, row.data());
     }
     row_is_for = kind;
-    if (!affine) loop.read(batch, space.coordinates(), x);
-    for (int q = 0; q < loop.points && !affine; ++q) {
-      for (int k = 0; k < Dim * Dim; ++k) tangents[k] = x.gradients[k * loop.points + q];
-      invert<Dim>(tangents, &row[q * width]);
-      Real& volume = row[q * width + Dim * Dim];
-      if (loop.axisymmetric) {
-        volume *= 2 * std::numbers::pi * x.values[q];
-        row[q * width + Dim * Dim + 1] = 1.0 / x.values[q];
-      }
-      for (int l = 0; folded && l < loop.lanes; ++l) {
-        if (!(lane(volume, l) > 0)) *folded = position_at(x, q, l);
-      }
-      volume = xsimd::abs(volume);
-    }
-    loop.geometry.append(row.data(), !affine);
+    if (!affine) measure_bent<Dim>(loop, batch, x, row.data(), folded);
+    unstored[batch] = !affine && Dim == 3 && space.degree > 1;
+    loop.geometry.append(row.data(), !affine && !unstored[batch]);
   }
+  if (std::ranges::count(unstored, 1) > 0)
+    loop.measure_anew = Remeasured{loop, std::move(unstored), std::move(x), std::move(row)};
 }
 
 /// The geometry at the centres of bilinear cells, as single_precision stores it, from that at their
@@ -90,7 +118,7 @@ std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop) 
   const int given = loop.geometry.width(), volume = loop.space.dim * loop.space.dim;
   const int width = loop.bilinear() ? warp_at + 2 : given;
   single->geometry = narrowed(loop, width, [&](int batch, Real* out) {
-    const auto row = loop.geometry[batch];
+    const auto row = loop.geometry_of(batch);
     if (loop.bilinear() && row.stride && at_centres(row, out)) return false;
     for (int q = 0; q < (row.stride ? loop.points : 1); ++q) {
       const Real root = sqrt(row[q][volume]);

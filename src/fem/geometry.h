@@ -25,12 +25,14 @@ PointTable<float> narrowed(const CellLoop<double>& loop, int width,
 
 /// From the tangents t[i * Dim + d] = dx_i / dxi_d to the inverse, followed by the determinant.
 template <int Dim, class Real>
-void invert(const std::array<Real, Dim * Dim>& t, Real* out) {
+[[gnu::always_inline]] inline void invert(const std::array<Real, Dim * Dim>& t, Real* out) {
   if constexpr (Dim == 2) {
     out[0] = t[3], out[1] = -t[1], out[2] = -t[2], out[3] = t[0];
   } else {
     const auto at = [&](int i, int d) { return t[i % 3 * 3 + d % 3]; };
+#pragma GCC unroll 3
     for (int d = 0; d < 3; ++d) {
+#pragma GCC unroll 3
       for (int i = 0; i < 3; ++i) {
         out[d * 3 + i] = at(i + 1, d + 1) * at(i + 2, d + 2) - at(i + 1, d + 2) * at(i + 2, d + 1);
       }

@@ -81,7 +81,7 @@ static double bytes_without_matrix(const Model& model, const Size& size) {
           : static_cast<double>(std::count_if(maps.begin(), maps.end(),
                                               [](const TreeMap& map) { return !map.affine(); })) /
                 model.mesh().trees();
-  double per_point = 15 * bent * (dim * dim + 1);
+  double per_point = (dim == 3 && problem.degree > 1 ? 7 : 15) * bent * (dim * dim + 1);
   if (model.solves_mechanics) per_point += dim == 2 ? 36 : 52;
   for (const auto& [first, last, bytes] : {std::tuple(Material::lambda, Material::poisson, 20),
                                            {Material::conductivity, Material::k_yz, 10}}) {
@@ -90,7 +90,7 @@ static double bytes_without_matrix(const Model& model, const Size& size) {
     };
     if (std::any_of(model.materials.begin(), model.materials.end(), varies)) per_point += bytes;
   }
-  double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 500.0 : 1000.0));
+  double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 300.0 : 900.0));
   const double per_node = !model.solves_mechanics ? 35 : problem.output_fields ? 170 : 105;
   bytes += size.cells * 60 + size.nodes * per_node + unknowns * 100 + points * per_point;
   if (!assembles(model) && ClusterSolver::pays(model.mesh()))

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "material/arithmetic.h"
 
@@ -27,12 +28,27 @@ template <int Width, class T>
   if (Width != 2) entry[Width - 1] += value[Width - 1];
 }
 
+/// Three numbers are no whole register, so each goes straight to its lane.
+template <class T, std::size_t... L>
+[[gnu::always_inline]] inline void gather_triples(const std::int32_t* nodes, int slots,
+                                                  const T* from, T* to, std::index_sequence<L...>) {
+  using Register [[gnu::vector_size(sizeof(Lanes<T>)), gnu::may_alias]] = T;
+  for (int slot = 0; slot < slots; ++slot) {
+    const std::array entries{(from + 3 * scalar_index(nodes[L * slots + slot]))...};
+#pragma GCC unroll 3
+    for (int c = 0; c < 3; ++c)
+      reinterpret_cast<Register*>(to)[c * slots + slot] = Register{entries[L][c]...};
+  }
+}
+
 template <int Width, int Slots, class T>
 void gather_owned(const std::int32_t* __restrict nodes, int any_slots, const T* __restrict from,
                   T* __restrict to) {
   constexpr int lanes = Lanes<T>::size, block = Slots == 0 || Slots > 9 ? 1 : Slots;
   const int slots = Slots ? Slots : any_slots;
   for (int i = 0; i < slots * lanes; i += 16) __builtin_prefetch(nodes + 4 * slots * lanes + i);
+  if constexpr (Width == 3)
+    return gather_triples(nodes, slots, from, to, std::make_index_sequence<lanes>());
   for (int first = 0; first < slots; first += block) {
     // Whole nodes first, side by side as in the vector. Parting their components is a shuffle.
     alignas(64) std::array<T, block * lanes * Width> packed;
