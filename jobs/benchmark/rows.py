@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from runs import Bench, Calculix, Dolfinx, Result, Run, RunFailed, Thermosl
+from runs import Bench, Calculix, Dolfinx, MeshAlone, Result, Run, RunFailed, Thermosl
 
 # What one application of the mechanics operator moves for a calm bilinear cell, as nearly all are:
 # its tangent and hourglass stiffness in single precision (36), its share of a batch's pointers and
@@ -75,6 +75,14 @@ def _most_iterations(_: Bench, results: list[Result]) -> Measurement:
     return Measurement(max(counts), ", ".join(map(str, counts)))
 
 
+def _bytes_for_a_cell(_: Bench, results: list[Result]) -> Measurement:
+    large, small = (result.summary for result in results)
+    reader, other = ((more - less) / (large["cells"] - small["cells"]) / 1e3
+                     for more, less in zip(large["bytes"], small["bytes"]))
+    return Measurement(other, f"the rank that reads it peaks at {reader:.2f} kB")
+
+
+FOR_A_CELL = Figure(_bytes_for_a_cell, "{:.2f} kB", more_is_better=False)
 ITERATIONS = Figure(_most_iterations, "{:.0f}", more_is_better=False)
 SPEED_UP = Figure(_time_ratio, "{:.2f}×", more_is_better=True)
 SLOW_DOWN = Figure(_time_ratio, "{:.2f}×", more_is_better=False)
@@ -111,6 +119,12 @@ def real_part_rows(small: bool) -> list[Row]:
         Row("file", "time for a file of 930,000 triangles against one of 93,000",
             (Thermosl("triangles", 0, size=spacing / 10 ** 0.5),
              Thermosl("triangles", 0, size=spacing)), SLOW_DOWN, 12, 10),
+        Row("coarse_2d", "the coarse mesh on each further rank, for a cell: triangles",
+            (MeshAlone("triangles", spacing), MeshAlone("triangles", 0.2)), FOR_A_CELL, 0.3, 0.18),
+        *(Row(name, f"the same for the tee's {kind} tetrahedra",
+              (MeshAlone("tee", 10 if small else 6, order), MeshAlone("tee", 20, order)),
+              FOR_A_CELL, 2.5 / 3, 0.5)
+          for name, kind, order in (("coarse_3d", "straight", 1), ("coarse_curved", "curved", 2))),
     ]
     return [replace(row, same_answer=False) for row in rows]
 

@@ -1,6 +1,7 @@
 """Runs thermosl and its peer as whole processes, and measures them from outside."""
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -59,7 +60,15 @@ class Calculix:
     size: float
 
 
-Run = Thermosl | Dolfinx | Calculix
+@dataclass(frozen=True)
+class MeshAlone:
+    """Two ranks read and check a mesh, and are then refused for a refinement that is too large."""
+    problem: str
+    size: float
+    order: int = 2
+
+
+Run = Thermosl | Dolfinx | Calculix | MeshAlone
 
 
 @dataclass(frozen=True)
@@ -112,6 +121,8 @@ class Bench:
         output.mkdir()
         if isinstance(run, Calculix):
             return self._calculix(run)
+        if isinstance(run, MeshAlone):
+            return self._mesh_alone(run)
         result = self._execute(self._command(run))
         summary = json.loads(self._summary.read_text())
         seconds = result.seconds - summary.get("compile_seconds", 0)
@@ -124,6 +135,19 @@ class Bench:
         result = self._execute(["ccx", deck], deck.parent)
         moved = [float(word) for word in deck.with_suffix(".dat").read_text().split()[-3:]]
         return replace(result, summary={"points": {"p": {"displacement": moved}}})
+
+    def _mesh_alone(self, run: MeshAlone) -> Result:
+        refinements = 14
+        result = self._execute([
+            "mpirun", "-n", 2, sys.executable, HERE / "rank_memory.py", self._program,
+            "-options_file", OPTIONS_FILES[run.problem], "-dm_refine", refinements,
+            "-dm_plex_filename", self._mesh(run.problem, run.size, run.order)])
+        refused = re.search(r"A mesh of (\S+) cells", result.log)
+        peaks = dict(re.findall(r"rank (\d) peaks at (\d+)", result.log))
+        if not refused or len(peaks) != 2:
+            raise RunFailed(f"The run was not refused for its size.\n{result.log[-2000:]}")
+        cells = float(refused[1]) / 2 ** (DRAWINGS[run.problem] * refinements)
+        return replace(result, summary={"cells": cells, "bytes": [int(peaks[r]) for r in "01"]})
 
     def _command(self, run: Thermosl | Dolfinx) -> list[object]:
         command: list[object]
@@ -149,11 +173,11 @@ class Bench:
         size = run.size if isinstance(run, Thermosl) else 0
         return command + [mesh_option, self._mesh(run.problem, size)]
 
-    def _mesh(self, name: str, size: float) -> Path:
-        path = self._folder / f"{name}_{size}.msh"
+    def _mesh(self, name: str, size: float, order: int = 2) -> Path:
+        path = self._folder / f"{name}_{size}_{order}.msh"
         if not path.exists():
-            self._execute(["gmsh", f"-{DRAWINGS[name]}", *(["-setnumber", "h", size] * (size > 0)),
-                           HERE / f"{name}.geo", "-o", path])
+            numbers = ["-setnumber", "order", order, *(["-setnumber", "h", size] * (size > 0))]
+            self._execute(["gmsh", f"-{DRAWINGS[name]}", *numbers, HERE / f"{name}.geo", "-o", path])
         return path
 
     def _execute(self, command: list[object], folder: Path | None = None) -> Result:

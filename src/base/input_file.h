@@ -8,7 +8,10 @@
 
 namespace thermosl {
 
-/// Collective. `origin` is the option that named the file, for messages.
+/// `origin` is the option that named the file, for messages.
+std::string read_file(const std::string& path, std::size_t most_bytes, const std::string& origin);
+
+/// Collective. The same, read by the first rank.
 std::string read_for_all(MPI_Comm comm, const std::string& path, std::size_t most_bytes,
                          const std::string& origin);
 

@@ -55,13 +55,13 @@ class Sheet {
   }
 
   /// The next turn the same way, one cell of the file further on. Else infinity.
-  [[nodiscard]] double next_turn(const std::vector<Wing>& start, int which) const {
+  [[nodiscard]] double next_turn(const Wings& start, int which) const {
     Wing wing = start[which];
     for (int crossed = 0; crossed < 2 << mesh_.refinements; ++crossed) {
       Part far = wing.side;
       const int d = (far.fixed ^ wing.part.fixed) / 2;
       far.at[d] = tree_length - far.at[d];
-      const auto joint = joints_.find(mesh_.vertices(far));
+      const auto joint = find_joint(joints_, mesh_.vertices(far));
       if (joint == joints_.end()) break;
       const auto& wings = joint->second;
       if (turn_at(wings) >= no_turn) {
@@ -76,7 +76,7 @@ class Sheet {
   }
 
   const CoarseMesh& mesh_;
-  std::map<VertexSet, std::vector<Wing>> joints_;
+  Joints joints_;
 };
 
 /// On the boundary, on interfaces between materials, and along the fronts of cracks.

@@ -90,10 +90,11 @@ void CoarseMesh::for_shared(int part_dim,
 
 std::vector<Facet> CoarseMesh::facets() const {
   std::vector<Facet> result;
+  result.reserve(std::size_t{2} * dim * trees());  // pages that stay unused cost nothing
   for_shared(dim - 1, [&](std::span<const Part> sides) {
     result.push_back({sides[0], sides.size() > 1 ? sides[1].tree : -1});
   });
-  result.shrink_to_fit();
+
   return result;
 }
 

@@ -55,7 +55,7 @@ CoarseMesh with_mirrored_cracks(CoarseMesh mesh, const Given<std::vector<std::st
     const Part face = waiting.back();
     waiting.pop_back();
     for (const Part& side : sides_of(face, mesh.dim)) {
-      const auto joint = joints.find(mesh.vertices(side));
+      const auto joint = find_joint(joints, mesh.vertices(side));
       if (joint == joints.end() || turn_at(joint->second) > coplanar) continue;
       const Part& next = joint->second[joint->second[0].part == face].part;
       if (ligaments.contains(next)) continue;

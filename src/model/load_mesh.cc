@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/input_file.h"
+#include "mesh/broadcast.h"
 #include "mesh/connect.h"
 #include "mesh/plex_file.h"
 #include "mesh/readers/gmsh_file.h"
@@ -82,8 +83,7 @@ std::uint64_t hash_of(const CoarseMesh& mesh) {
   return hash;
 }
 
-/// Collective.
-Elements file_elements(MPI_Comm comm, const std::string& path, const std::string& bytes) {
+Elements file_elements(const std::string& path, const std::string& bytes) {
   const std::string ending = lower_case(std::filesystem::path(path).extension());
   if (bytes.empty()) throw InputError(path + ": the mesh file is empty. Save it again.");
   const bool hdf5 = bytes.starts_with("\x89HDF");
@@ -100,26 +100,36 @@ Elements file_elements(MPI_Comm comm, const std::string& path, const std::string
         text("%s: this is another program's mesh. Convert it, with its named sets, by: %s", path,
              command));
   std::string packed;
-  agree(comm, [&] {
-    try {
-      if (rank_of(comm) == 0) packed = packed_plex_file(path, hdf5);
-    } catch (const PetscFailure& failure) {
-      throw InputError(
-          text("%s: this is not a Gmsh mesh, and DMPlex cannot read it. Drawings and other "
-               "programs' meshes "
-               "go through thermosl-mesh first. %s",
-               path, failure.what()));
-    }
-  });
-  broadcast(comm, packed);
+  try {
+    packed = packed_plex_file(path, hdf5);
+  } catch (const PetscFailure& failure) {
+    throw InputError(
+        text("%s: this is not a Gmsh mesh, and DMPlex cannot read it. Drawings and other "
+             "programs' meshes "
+             "go through thermosl-mesh first. %s",
+             path, failure.what()));
+  }
   return plex_elements(packed, path);
 }
 
-/// Collective.
-Elements callers_elements(MPI_Comm comm, DM dm, const std::string& source) {
-  std::string packed = dm ? packed_plex(dm) : "";
-  broadcast(comm, packed);
-  return plex_elements(packed, source);
+/// `plex` is the caller's DMPlex, packed.
+CoarseMesh read_mesh(const MeshOptions& options, const Cuts& cuts, const std::string& plex) {
+  if (!options.file) return make_coarse_mesh(box_from(options), cuts, "The box");
+  const std::string& source = options.file.value;
+  std::uint64_t hash = 0;
+  const auto read = [&] {
+    const std::string bytes = read_file(source, most_mesh_bytes, options.file.origin);
+    hash = hash_of(bytes);
+    return file_elements(source, bytes);
+  };
+  CoarseMesh mesh =
+      make_coarse_mesh(options.plex ? plex_elements(plex, source) : read(), cuts, source);
+  if (options.dim && options.dim.value != mesh.dim) {
+    throw InputError(
+        text("%s: the mesh file is %dD. Leave the option out.", options.dim.origin, mesh.dim));
+  }
+  mesh.file_hash = options.plex ? hash_of(mesh) : hash;
+  return mesh;
 }
 
 }  // namespace
@@ -133,28 +143,19 @@ CoarseMesh load_mesh(MPI_Comm comm, const MeshOptions& options) {
     throw InputError(text("%s: each segment takes four numbers, x0,y0,x1,y1, but there are %d.%s",
                           cuts.segments_origin, cuts.segments.size(), decimal_comma_advice("0,5")));
   }
-  if (!options.file) return make_coarse_mesh(box_from(options), cuts, "The box");
-
   for (const auto* list : {&options.box_faces, &options.box_lower, &options.box_upper}) {
-    if (!*list) continue;
+    if (!*list || !options.file) continue;
     throw InputError(text("%s describes a box, but %s names a mesh. Give one or the other.",
                           list->origin, options.file.origin));
   }
-  const std::string& source = options.file.value;
-  std::uint64_t hash = 0;
-  const auto read = [&] {
-    const std::string bytes = read_for_all(comm, source, most_mesh_bytes, options.file.origin);
-    hash = hash_of(bytes);
-    return file_elements(comm, source, bytes);
-  };
-  CoarseMesh mesh = make_coarse_mesh(
-      options.plex ? callers_elements(comm, *options.plex, source) : read(), cuts, source);
-  if (options.dim && options.dim.value != mesh.dim) {
-    throw InputError(
-        text("%s: the mesh file is %dD. Leave the option out.", options.dim.origin, mesh.dim));
-  }
+  const std::string plex = options.plex && *options.plex ? packed_plex(*options.plex) : "";
+  // Reading takes several times the memory that the mesh keeps, so one rank does it.
+  CoarseMesh mesh;
+  agree(comm, [&] {
+    if (rank_of(comm) == 0) mesh = read_mesh(options, cuts, plex);
+  });
+  broadcast(comm, mesh);
   for (const auto& note : mesh.notes) say(comm, "Note: " + note);
-  mesh.file_hash = options.plex ? hash_of(mesh) : hash;
   return mesh;
 }
 

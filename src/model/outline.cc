@@ -64,6 +64,7 @@ Outline::Outline(const CoarseMesh& of) : mesh(of), facets(mesh.facets()) {
   const auto pieces = mesh.pieces();
   const bool several = *std::max_element(pieces.begin(), pieces.end()) > 0;
   std::vector<Box> leaves;
+  leaves.reserve(mesh.trees());
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     bool wanted = several;
     for (int c = 0; c < 1 << mesh.dim; ++c) wanted |= on_boundary[mesh.vertex(tree, c)] != 0;

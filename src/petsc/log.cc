@@ -1,5 +1,9 @@
 #include "petsc/log.h"
 
+#include <petscdm.h>
+#include <petscfe.h>
+#include <petscsf.h>
+
 #include <map>
 
 #include "petsc/check.h"
@@ -9,6 +13,10 @@ namespace thermosl {
 Event::Event(const char* name) {
   // -log_view matches the ranks' events by their order, and some ranks never meet some of them.
   static const auto events = [] {
+    // So too with PETSc's own, as one rank reads the mesh.
+    for (const auto start : {ISInitializePackage, PetscSFInitializePackage, VecInitializePackage,
+                             MatInitializePackage, DMInitializePackage, PetscFEInitializePackage})
+      check(start());
     std::map<std::string_view, PetscLogEvent> all;
     for (const char* known :
          {"CoarseMesh",     "Forest",       "NumberNodes",     "Geometry",        "Properties",

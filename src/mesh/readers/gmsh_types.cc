@@ -94,7 +94,7 @@ std::optional<ElementType> gmsh_type(int code) {
   return {};
 }
 
-const std::vector<Lattice::Point>& gmsh_nodes(const ElementType& type) {
+const std::vector<Lattice::Point>& gmsh_nodes(ElementType type) {
   thread_local std::map<std::tuple<Shape, int, int, bool>, Points> known;
   Points& nodes = known[{type.shape, type.dim, type.order, type.complete}];
   if (nodes.empty()) nodes = ordered_nodes(type.shape, type.dim, type.order, type.complete);

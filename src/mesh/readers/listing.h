@@ -19,7 +19,7 @@ struct ElementType {
 std::optional<ElementType> gmsh_type(int code);
 
 /// Where in its Lattice each node of an element is. The vertices come first.
-const std::vector<Lattice::Point>& gmsh_nodes(const ElementType& type);
+const std::vector<Lattice::Point>& gmsh_nodes(ElementType type);
 
 struct ListedElement {
   ElementType type;
