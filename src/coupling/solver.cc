@@ -69,11 +69,12 @@ void Solver::start_from_coarser(int coarser_levels) {
   const Level* below = solution_.level.coarser();
   const Model& model = solution_.model;
   // To a linear problem a start saves only a few iterations, so it must come from a far smaller
-  // one.
+  // one. A history, which as a rule starts at rest, gains nothing.
   const bool linear = !model.nonlinear && model.contact_faces.empty() &&
                       !(solution_.heat && solution_.heat->nonlinear);
-  const bool one_step = linear && (model.problem.preset == Preset::direct ||
-                                   solution_.level.space.forest->max_level() == 0);
+  const bool one_step =
+      linear && (model.problem.preset == Preset::direct || (model.in_time && !descent) ||
+                 solution_.level.space.forest->max_level() == 0);
   if (!below || coarser_levels == 0 || one_step) return;
   const Unwatched trials(*solution_.model.problem.scope);
   try {

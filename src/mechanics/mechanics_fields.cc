@@ -9,10 +9,8 @@ namespace {
 
 using Real = Lanes<double>;
 
-/// `visit(point, out, load_work)`: the last is the part of the potential that the load vector has.
-template <int Dim, class Visit>
-void describe_points(const Mechanics& mechanics, int batch, BatchField<double>& u,
-                     const Visit& visit) {
+template <int Dim>
+void describe_points(const Mechanics& mechanics, int batch, BatchField<double>& u, Real* all) {
   if (const auto* projection = mechanics.solid.projection()) projection->forward(batch, u);
   using Tensor = Symmetric<Dim, Real>;
   const CellLoop<double>& loop = *mechanics.level().loop;
@@ -23,7 +21,7 @@ void describe_points(const Mechanics& mechanics, int batch, BatchField<double>& 
     const auto response = solid.response<Dim>(point.index);
     const Real psi = response.law.psi;
     Tensor strain = strain_at(point, u);
-    const Real load_work = material.relief() * trace(strain);
+
     if (Dim == 2) strain[2] += material.axial;
     if (material.elasticity.plane_stress) {
       // From T_zz = psi (lambda tr e + 2 mu e_zz), where e is without the thermal strain.
@@ -43,33 +41,55 @@ void describe_points(const Mechanics& mechanics, int batch, BatchField<double>& 
       out[AtPoint::psi] = psi;
     }
     out[AtPoint::potential] = out[AtPoint::energy] - material.pressure * trace(strain);
-    visit(point, out, load_work);
+    std::copy(out.begin(), out.end(), all + point.index * AtPoint::count);
+  });
+}
+
+/// Adds a batch's potential, without the part that the load vector has. That part is all that
+/// depends on the displacement.
+template <int Dim>
+void add_potential(const Mechanics& mechanics, int batch, Real& sum, Real& ratio) {
+  using Tensor = Symmetric<Dim, Real>;
+  const CellLoop<double>& loop = *mechanics.level().loop;
+  const bool linear = mechanics.linear();
+  const Solid::Batch solid =
+      linear ? Solid::Batch(mechanics.solid, batch) : mechanics.linearised<Dim>(batch);
+  const Real live = loop.live(batch);
+  auto compliance = solid.material<Dim>(0).elasticity.inverse();
+  loop.for_points<Dim>(batch, [&](const auto& point) {
+    const int q = point.index;
+    const auto material = solid.material<Dim>(q);
+    const Real thickness = material.thickness();
+    const auto law =
+        linear ? LawNumbers<Real>{0.0, 1.0, 0.0, 1.0, 0.0} : solid.response<Dim>(q).law;
+    Real density = -thickness * law.softening - material.pressure * material.axial;
+    if (mechanics.of_damaged.width() > 0) {
+      const Real* known = mechanics.of_damaged[batch] + 3 * q;
+      density += known[0], ratio = xsimd::max(ratio, known[1]);
+    } else if (linear) {
+      if (solid.moduli_vary()) compliance = material.elasticity.inverse();
+      const Tensor stress = Tensor::load(mechanics.stress[batch] + q * Tensor::size);
+      density += 0.5 * stress_size_squared(compliance, stress, thickness);
+    } else {
+      density += solid.energy(law.s);
+      ratio = xsimd::max(ratio, solid.beta * law.s * law.softening);
+    }
+    sum += live * point.volume * density;
   });
 }
 
 }  // namespace
 
 void Mechanics::describe(int batch, BatchField<double>& u, Real* out) const {
-  with_dimension(model_.dim, [&](auto dim) {
-    describe_points<dim>(*this, batch, u, [&](const auto&, const auto& values, const Real&) {
-      out = std::copy(values.begin(), values.end(), out);
-    });
-  });
+  with_dimension(model_.dim, [&](auto dim) { describe_points<dim>(*this, batch, u, out); });
 }
 
 std::pair<double, double> Mechanics::totals(const Field& displacement) const {
-  BatchField<double> u = loop_.make_field(model_.dim);
   Real energy(0.0), ratio(0.0);
-  for (int batch = 0; batch < loop_.batches; ++batch) {
-    loop_.read(batch, displacement, u);
-    with_dimension(model_.dim, [&, live = loop_.live(batch)](auto dim) {
-      describe_points<dim>(
-          *this, batch, u, [&](const auto& point, const auto& values, const Real& load_work) {
-            energy += live * point.volume * (values[AtPoint::potential] + load_work);
-            ratio = xsimd::max(ratio, values[AtPoint::limit_ratio]);
-          });
-    });
-  }
+  with_dimension(model_.dim, [&](auto dim) {
+    for (int batch = 0; batch < loop_.batches; ++batch)
+      add_potential<dim>(*this, batch, energy, ratio);
+  });
   double work = std::inner_product(displacement.data(), displacement.data() + jacobian_.size(),
                                    solid.load().data(), 0.0);
   for (const auto& [boundary, springs] : foundations_) {

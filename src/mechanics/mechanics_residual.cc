@@ -63,6 +63,7 @@ class PlainStep {
     const Solid::Batch solid(mechanics_.solid, batch);
     const Law& law = *solid.explicit_law();
     Real* stresses = mechanics_.stress[batch];
+    if (mechanics_.linear()) return take_linear(solid, batch, u, sizes), true;
     Real r(0.0), psi(0.0);
     loop_.visit<Dim, Dim>(
         batch,
@@ -120,6 +121,24 @@ class PlainStep {
     Tensor hooke;  ///< E[e]
     Real r, psi;
   };
+
+  /// The same in one pass, for Hooke's law.
+  void take_linear(const Solid::Batch& solid, int batch, BatchField<double>& u, Sizes& sizes) {
+    Real* stresses = mechanics_.stress[batch];
+    const Real noise = noise_in(loop_, u);
+    loop_.apply<Dim, Dim>(batch, u, [&](const auto& point, auto& field) {
+      const auto material = solid.material<Dim>(point.index);
+      const Tensor stress = material.elasticity.apply(material.elastic_strain(point, field));
+      stress.store(stresses + point.index * Tensor::size);
+      set_stress(point, field, stress);
+    });
+    const auto first = loop_.point<Dim>(batch, 0);
+    const auto material = solid.material<Dim>(0);
+    sizes.add(first, all_points_ * loop_.live(batch), material, Tensor::load(stresses),
+              strain_rounding(first, material, noise));
+    change = 0;
+  }
+
   Mechanics& mechanics_;
   const CellLoop<double>& loop_;
   Calm& calm_;

@@ -130,6 +130,14 @@ Mechanics::Mechanics(const Model& model, const Level& level, const Field& temper
   if (contact) jacobian_.springs.push_back(contact->springs());
   const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
   jacobian_.kernel = [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); };
+  if (linear() && !solid.projection()) {
+    jacobian_.fused = loop_.fused<2>([this](int batch) {
+      return [row = solid.moduli()[batch]](const auto& point, auto& field) {
+        const Elasticity<2, Real> hooke{row[point.index][0], row[point.index][1]};
+        set_stress(point, field, hooke.apply(strain_at(point, field)));
+      };
+    });
+  }
   // Each root, quotient and power of the law counts as one operation.
   jacobian_.flops_for_coefficients = model.nonlinear ? 3 * tensor_size(model.dim) + 27 : 0;
 }

@@ -11,9 +11,10 @@ namespace {
 using M = Material;
 using Real = Lanes<double>;
 
-PointTable<double>::Row row_or_zero(const PointTable<double>& table, int batch) {
-  static const Real zero(0.0);
-  return table.empty() ? PointTable<double>::Row{&zero, 0} : table[batch];
+bool couples_by(const Model& model, Coupling coupling) {
+  return std::any_of(model.materials.begin(), model.materials.end(), [&](const Material& m) {
+    return Coupling(m.number(M::coupling)) == coupling;
+  });
 }
 
 }  // namespace
@@ -91,9 +92,14 @@ void Solid::load_by(const Field& temperature) {
   if (model_.given_temperature) return heat_as_given();
   if (expansion_.empty()) return;
   BatchField<double> field = loop_.make_field(1);
+  const bool slopes_matter = couples_by(model_, Coupling::gradient);
   with_dimension(model_.dim, [&](auto dim) {
     heat<dim>([&](int batch, Real* out) {
       loop_.read(batch, temperature, field);
+      if (!slopes_matter) {
+        for (int q = 0; q < loop_.points; ++q) out[q * (1 + dim)] = field.values[q];
+        return;
+      }
       loop_.for_points<dim>(batch, [&](const auto& point) {
         *out++ = point.value(field, 0);
         for (const Real& slope : point.gradient(field, 0)) *out++ = slope;
@@ -111,6 +117,8 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
   PointTable<double> eigenstrain(loop_.space.seating.count(), loop_.points, 1),
       pressure = eigenstrain;
   BatchField<double> field = loop_.make_field(Dim);
+  const bool has_gradients = couples_by(model_, Coupling::gradient),
+             has_pressures = couples_by(model_, Coupling::stress);
   std::fill(load_.begin() + std::ptrdiff_t{Dim} * loop_.space.owned(), load_.end(), 0);
   for (int batch = 0; batch < loop_.batches; ++batch) {
     read(batch, temperatures.data());
@@ -131,22 +139,28 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
     if (projection_)
       projection_->project(batch, eigenstrains.data()),
           projection_->project(batch, pressures.data());
-    loop_.for_points<Dim>(batch, [&](const auto& point) {
-      const int q = point.index;
-      auto material = solid.material<Dim>(q);
-      material.pressure = pressures[q];
-      for (int i = 0; i < Dim; ++i) {
-        std::array<Real, Dim> flux;
-        flux.fill(Real(0.0));
-        flux[i] = material.relief();
-        point.set_flux(field, i, flux);
-        const Real hoop =
-            i == 0 && loop_.axisymmetric ? flux[0] * point.inverse_radius() : Real(0.0);
-        point.set_source(field, i, hoop - by_gradient[q] * temperatures[q * (1 + Dim) + 1 + i]);
-      }
-    });
-    loop_.integrate(field, true);
-    loop_.scatter(batch, field, 1, loop_.split(load_.data(), Dim));
+    const auto press = [&](const auto& point, auto& tested) {
+      auto material = solid.material<Dim>(point.index);
+      material.pressure = pressures[point.index];
+      Symmetric<Dim, Real> stress;
+      for (int k = 0; k < stress.size; ++k) stress[k] = k < 3 ? material.relief() : Real(0.0);
+      set_stress(point, tested, stress);
+    };
+    if (has_gradients) {
+      loop_.for_points<Dim>(batch, [&](const auto& point) {
+        const int q = point.index;
+        for (int i = 0; i < Dim; ++i) point.set_source(field, i, Real(0.0));
+        press(point, field);
+        for (int i = 0; i < Dim; ++i)
+          field.values[i * point.count + q] -=
+              point.volume * by_gradient[q] * temperatures[q * (1 + Dim) + 1 + i];
+      });
+      loop_.integrate(field, true);
+    } else if (has_pressures) {
+      loop_.apply<Dim, Dim, false>(batch, field, press);
+    }
+    if (has_gradients || has_pressures)
+      loop_.scatter(batch, field, 1, loop_.split(load_.data(), Dim));
     eigenstrain.append_smoothed(eigenstrains.data(), 0);
     pressure.append_smoothed(pressures.data(), 0);
   }
@@ -157,17 +171,10 @@ void Solid::heat(const std::function<void(int, Real*)>& read) {
   if (!model_.in_time) expansion_ = {};
 }
 
-Solid::Batch::Batch(const Solid& solid, int batch)
-    : solid_(solid),
-      batch_(batch),
-      plane_stress_(solid.model_.plane_stress),
-      moduli_(solid.moduli_[batch]),
-      eigenstrain_(row_or_zero(solid.eigenstrain_, batch)),
-      pressure_(row_or_zero(solid.pressure_, batch)),
-      prepared_(solid.prepared_.data()),
-      law_(solid.law_of_batch_[batch]) {
-  beta = law_ ? law_->beta() : 0;
-  for (int l = 0; l < solid.loop_.lanes && !law_; ++l) lane(beta, l) = solid.law(batch, l).beta();
+Real Solid::Batch::mixed_beta() const {
+  Real all(0.0);
+  for (int l = 0; l < solid_.loop_.lanes; ++l) lane(all, l) = solid_.law(batch_, l).beta();
+  return all;
 }
 
 template <int Dim>

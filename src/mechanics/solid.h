@@ -58,6 +58,8 @@ class Solid {
   /// At the owned nodes: all forces that do not depend on the displacement.
   [[nodiscard]] const Field& load() const { return load_; }
 
+  /// Lambda and mu. In plane stress lambda is condensed.
+  [[nodiscard]] const PointTable<double>& moduli() const { return moduli_; }
   /// Collective. The largest shear modulus over the smallest.
   [[nodiscard]] double contrast() const;
 
@@ -73,7 +75,17 @@ class Solid {
   /// One batch's share of the solid.
   class Batch {
    public:
-    Batch(const Solid& solid, int batch);
+    Batch(const Solid& solid, int batch)
+        : solid_(solid),
+          batch_(batch),
+          plane_stress_(solid.model_.plane_stress),
+          moduli_(solid.moduli_[batch]),
+          eigenstrain_(row_or_zero(solid.eigenstrain_)),
+          pressure_(row_or_zero(solid.pressure_)),
+          prepared_(solid.prepared_.data()),
+          law_(solid.law_of_batch_[batch]) {
+      beta = law_ ? Real(law_->beta()) : mixed_beta();
+    }
 
     template <int Dim>
     [[nodiscard, gnu::always_inline]] PointMaterial<Dim> material(int q) const {
@@ -110,6 +122,10 @@ class Solid {
 
    private:
     [[nodiscard]] Stiffening<Real> mixed_at_stress(Real s) const;
+    [[nodiscard]] Real mixed_beta() const;
+    [[nodiscard]] PointTable<double>::Row row_or_zero(const PointTable<double>& table) const {
+      return table.empty() ? PointTable<double>::Row{&solid_.zero_, 0} : table[batch_];
+    }
 
     const Solid& solid_;
     int batch_;
@@ -140,6 +156,7 @@ class Solid {
   Field load_;
   bool heated_ = false;  ///< the load has its thermal part
   mutable Array<Prepared> prepared_;
+  Real zero_ = 0.0;
 };
 
 }  // namespace thermosl

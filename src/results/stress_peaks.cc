@@ -146,7 +146,9 @@ class StressPeaks {
 
   void mark_above(int m, const Peak& rival) {
     for (int batch = 0; batch < loop_.batches; ++batch)
-      for_own_values(m, batch, rival, [&](const Peak&, int node) { marked_[node] = 1; });
+      for_own_values(m, batch, rival, [&](const Peak&, int node) {
+        newly_marked_ |= !std::exchange(marked_[node], 1);
+      });
   }
 
   /// Returns the largest of the cells' own values.
@@ -186,6 +188,8 @@ class StressPeaks {
 
   /// Collective. Where regions of one material meet, the lowest-numbered counts.
   std::array<Peak, measures> peaks_of_marked() {
+    if (!global_max(space_.comm(), static_cast<int>(std::exchange(newly_marked_, false))))
+      return peaks_;
     space_.halo().share(marked_.data(), 1, [](char a, char b) { return std::max(a, b); });
     std::map<std::pair<std::int64_t, int>, Share> means;
     for (const Share& share : sent_to_owners(space_, shares_of_marked())) {
@@ -197,7 +201,6 @@ class StressPeaks {
       }
       if (share.region < mean.region) mean = share;
     }
-    std::array<Peak, measures> peaks;
     const std::int64_t first = space_.offsets()[rank_of(space_.comm())];
     for (int m = 0; m < measures; ++m) {
       const auto each = [&](const auto& visit) {
@@ -206,9 +209,9 @@ class StressPeaks {
       };
       double highest = Peak().value;
       each([&](double value, std::size_t) { highest = std::max(highest, value); });
-      peaks[m] = order_.first(space_.comm(), global_max(space_.comm(), highest), positions_, each);
+      peaks_[m] = order_.first(space_.comm(), global_max(space_.comm(), highest), positions_, each);
     }
-    return peaks;
+    return peaks_;
   }
 
   const Solution& solution_;
@@ -219,6 +222,8 @@ class StressPeaks {
   HangingBlends blends_;
   std::vector<std::array<double, measures>> bounds_;  ///< for each batch
   std::vector<char> marked_;
+  bool newly_marked_ = true;
+  std::array<Peak, measures> peaks_;  ///< of the nodes marked before those
   PeakOrder order_;
 };
 
