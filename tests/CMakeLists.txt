@@ -16,6 +16,9 @@ set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZ
 set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_hwloc_base_binding_policy=none)
+# For MPICH: a rank that waits gives way to the others on its core.
+list(APPEND environment MPIR_CVAR_CH4_PROGRESS_THROTTLE=1
+  MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=1)
 foreach(ranks 1 3)
   add_test(NAME unit_on_${ranks} COMMAND ${on_one_core} ${MPIEXEC_EXECUTABLE} -n ${ranks}
     $<TARGET_FILE:unit_tests> --gtest_brief=1)

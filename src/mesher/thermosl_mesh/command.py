@@ -1,6 +1,7 @@
 """The command line."""
 
 import argparse
+import signal
 import sys
 from importlib import import_module
 from math import inf
@@ -86,5 +87,6 @@ def main(words: Sequence[str]) -> int:
     except (MeshError, OSError) as error:
         print(f"thermosl-mesh: {source}: {str(error).rstrip('. ')}.", file=sys.stderr)
         return 2
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # the list may be piped into head
     print(report.text(str(output)))
     return 0
