@@ -25,21 +25,24 @@ struct Corner {
 class Sheet {
  public:
   Sheet(const CoarseMesh& mesh, const std::vector<Part>& parts)
-      : mesh_(mesh), joints_(joints_of(mesh, parts)) {}
+      : mesh_(mesh), joints_(mesh, parts) {}
 
-  void add_false_corners(std::vector<Corner>& corners) const {
-    for (const auto& [key, wings] : joints_) {
+  /// Those that can do harm after so many splits.
+  void add_false_corners(int splits, std::vector<Corner>& corners) const {
+    joints_.for_each([&](const VertexSet&, const Wings& wings) {
       const double angle = turn_at(wings);
-      if (angle < no_turn || angle > gentle_for_three) continue;
-      const double one = next_turn(wings, 0), other = next_turn(wings, 1);
+      if (angle < no_turn || angle > gentle_for_three || angle * std::max(splits, 1) <= harmless)
+        return;
       const bool bent = curved(wings[0].part) || curved(wings[1].part);
+      if (bent && splits == 0) return;
+      const double one = next_turn(wings, 0), other = next_turn(wings, 1);
       const bool is_false = bent ? std::max(angle, curved(wings[0].part) && curved(wings[1].part)
                                                        ? 0
                                                        : std::min(one, other)) < largest_slope_error
                                  : std::max(angle, std::min(one, other)) < gentle_for_two ||
                                        std::max(one, other) < gentle_for_three;
       if (is_false) corners.push_back({wings[0].side, angle, !bent});
-    }
+    });
   }
 
  private:
@@ -61,9 +64,9 @@ class Sheet {
       Part far = wing.side;
       const int d = (far.fixed ^ wing.part.fixed) / 2;
       far.at[d] = tree_length - far.at[d];
-      const auto joint = find_joint(joints_, mesh_.vertices(far));
-      if (joint == joints_.end()) break;
-      const auto& wings = joint->second;
+      const auto joint = joints_.at(mesh_.vertices(far));
+      if (!joint) break;
+      const Wings& wings = *joint;
       if (turn_at(wings) >= no_turn) {
         const bool same_way =
             dot(wings[0].outward + wings[1].outward, start[0].outward + start[1].outward) > 0;
@@ -80,20 +83,22 @@ class Sheet {
 };
 
 /// On the boundary, on interfaces between materials, and along the fronts of cracks.
-std::vector<Corner> false_corners(const Model& model, const Outline& outline) {
+std::vector<Corner> false_corners(const Model& model, const Outline& outline, int splits) {
   const CoarseMesh& mesh = outline.mesh;
   std::vector<Part> interfaces, fronts;
-  for (const auto& [face, neighbour] : outline.facets) {
-    if (neighbour >= 0 && model.material_of[face.tree] != model.material_of[neighbour])
-      interfaces.push_back(face);
+  if (model.materials.size() > 1) {
+    mesh.for_shared(mesh.dim - 1, [&](std::span<const Part> sides) {
+      if (model.material_of[sides[0].tree] != model.material_of[sides.back().tree])
+        interfaces.push_back(sides[0]);
+    });
   }
   std::set<VertexSet> seen;
   for (const Part& edge : mesh.fronts) {
     if (mesh.dim == 3 && seen.insert(mesh.vertices(edge)).second) fronts.push_back(edge);
   }
   std::vector<Corner> corners;
-  for (const auto& parts : {outline.faces, interfaces, fronts})
-    Sheet(mesh, parts).add_false_corners(corners);
+  for (const auto* parts : {&outline.faces, &std::as_const(interfaces), &std::as_const(fronts)})
+    Sheet(mesh, *parts).add_false_corners(splits, corners);
   return corners;
 }
 
@@ -105,9 +110,10 @@ void check_facets(const Model& model, const Outline& outline, const Forest* fore
   const bool planned = !study.adaptive.value && !study.tolerance;
   if (!model.problem.mesh.file || !warnings.awaits(Trouble::faceted_shape) || (forest && planned))
     return;
-  const auto corners = false_corners(model, outline);
-  std::vector<int> splits(
-      corners.size(), forest ? 0 : model.uniform_level + (planned ? study.most_levels() - 1 : 0));
+  const int most_splits =
+      forest ? forest->max_level() : model.uniform_level + (planned ? study.most_levels() - 1 : 0);
+  const auto corners = false_corners(model, outline, most_splits);
+  std::vector<int> splits(corners.size(), forest ? 0 : most_splits);
   for (std::size_t i = 0; i < corners.size() && forest; ++i) {
     forest->for_cells_at({&corners[i].side, 1}, [&](int cell, const Part&) {
       splits[i] = std::max(splits[i], forest->cells()[cell].level);

@@ -33,20 +33,22 @@ void check_notches(const Model& model, const Outline& outline, Warnings& warning
   }
   if (!model.solves_mechanics) return;
   const auto known = known_fronts(mesh);
-  for (const auto& [key, wings] : joints_of(mesh, outline.faces)) {
-    const double opening = std::numbers::pi - turn_at(wings);
-    // In a notch, one face lies outside the other. In a thin wedge it lies inside.
-    if (opening > widest_notch || known.contains(key) ||
-        dot(normal_at(mesh, wings[0].part, wings[0].part.middle(mesh.dim)),
-            wings[0].outward - wings[1].outward) <= 0)
-      continue;
-    return warnings.add(
-        Trouble::possible_crack,
-        text("At %s a notch of %.2g degrees ends. It is no crack, so it gets no J or K and "
-             "-refine_tips passes it by. If it stands for "
-             "one, draw it with no width, embed it, and name it in -crack_groups.",
-             position_text(middle_of(mesh, wings[0].side), mesh.dim), opening / degrees(1)));
-  }
+  Joints(mesh, outline.faces)
+      .for_each([&, found = false](const VertexSet& key, const Wings& wings) mutable {
+        const double opening = std::numbers::pi - turn_at(wings);
+        // In a notch, one face lies outside the other. In a thin wedge it lies inside.
+        if (found || opening > widest_notch || known.contains(key) ||
+            dot(normal_at(mesh, wings[0].part, wings[0].part.middle(mesh.dim)),
+                wings[0].outward - wings[1].outward) <= 0)
+          return;
+        found = true;
+        warnings.add(
+            Trouble::possible_crack,
+            text("At %s a notch of %.2g degrees ends. It is no crack, so it gets no J or K and "
+                 "-refine_tips passes it by. If it stands for "
+                 "one, draw it with no width, embed it, and name it in -crack_groups.",
+                 position_text(middle_of(mesh, wings[0].side), mesh.dim), opening / degrees(1)));
+      });
 }
 
 void check_half_model(const Solution& solution, const Outline& outline, Warnings& warnings) {
@@ -75,14 +77,14 @@ void check_half_model(const Solution& solution, const Outline& outline, Warnings
   const auto known = known_fronts(mesh);
   std::vector<std::pair<Wing, const Boundary*>> ends;  // the free side of each
   std::vector<TreePoint> places;
-  for (const auto& [key, wings] : joints_of(mesh, outline.faces)) {
+  Joints(mesh, outline.faces).for_each([&](const VertexSet& key, const Wings& wings) {
     for (int i = 0; i < 2 && turn_at(wings) < flat && !known.contains(key); ++i) {
       const Part& free = wings[1 - i].part;
       if (!rollers.contains(wings[i].part) || held.contains(free)) continue;
       ends.emplace_back(wings[1 - i], rollers.at(wings[i].part));
       places.push_back({free.tree, free.middle(mesh.dim)});
     }
-  }
+  });
   // A body that rests on a support sinks beside it. A crack's face lifts off the plane.
   const auto u = displacements_at(solution, places);
   std::map<const Boundary*, std::pair<double, const Wing*>> lifts;

@@ -13,7 +13,7 @@ std::vector<int> fans_at_vertices(const Outline& outline) {
   const CoarseMesh& mesh = outline.mesh;
   const int corners = 1 << mesh.dim;
   DisjointSets fans(mesh.corners.size());
-  for (const auto& [face, neighbour] : outline.facets) {
+  for (const auto& [face, neighbour] : mesh.facets()) {
     for (int c = 0; c < corners && neighbour >= 0; ++c) {
       const auto theirs = mesh.corners.begin() + std::ptrdiff_t{neighbour} * corners;
       if (face.has_corner(c))

@@ -126,9 +126,15 @@ void HeatNewton::residual(Vec state, Vec rate, Vec result) {
 }
 
 void HeatNewton::linearise(double shift) {
-  if (heat_.jacobian_changes || shift != shift_ || preconditioned_shift_ < 0)
-    heat_.linearise(temperature_, shift, exact_);
-  shift_ = shift;
+  // An exception that went through PETSc would leave its vectors locked.
+  try {
+    if (heat_.jacobian_changes || shift != shift_ || preconditioned_shift_ < 0)
+      heat_.linearise(temperature_, shift, exact_);
+    shift_ = shift;
+    linearised_ = true;
+  } catch (const InputError& error) {
+    complaint = error.what(), linearised_ = false;
+  }
 }
 
 bool HeatNewton::solve_linear(Vec right_side, Vec step) {
@@ -206,11 +212,8 @@ SNESConvergedReason HeatNewton::iterate(Vec x) {
     check(SNESMonitor(snes_, iteration, size));
     if (size == no_value) return SNES_DIVERGED_FUNCTION_DOMAIN;
     exact_ = picard-- <= 0;
-    try {
-      check(SNESComputeJacobian(snes_, x, placeholder_, placeholder_));
-    } catch (const InputError& error) {
-      return complaint = error.what(), SNES_DIVERGED_FUNCTION_DOMAIN;
-    }
+    check(SNESComputeJacobian(snes_, x, placeholder_, placeholder_));
+    if (!linearised_) return SNES_DIVERGED_FUNCTION_DOMAIN;
     check(VecCopy(f, work_));
     const double change = solve_for_step(work_);
     if (!std::isfinite(change)) return SNES_DIVERGED_LINEAR_SOLVE;

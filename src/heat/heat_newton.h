@@ -62,7 +62,7 @@ class HeatNewton {
   Handle<Mat> jacobian_, placeholder_;
   Handle<Vec> state_, work_;
   std::unique_ptr<LinearSolver> linear_;
-  bool exact_ = true, own_rtol_ = true, own_pc_ = true;
+  bool exact_ = true, linearised_ = false, own_rtol_ = true, own_pc_ = true;
   double shift_ = 0, preconditioned_shift_ = -1;
   int last_iterations_ = 0;
   std::string linear_failure_;

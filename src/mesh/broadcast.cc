@@ -5,7 +5,7 @@
 namespace thermosl {
 namespace {
 
-constexpr std::size_t trees_at_once = 4096;
+constexpr std::size_t trees_at_once = 512;
 
 /// Sends each of its arguments from the first rank.
 struct Sender {

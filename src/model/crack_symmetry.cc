@@ -26,16 +26,16 @@ std::vector<Part> faces_named(const CoarseMesh& mesh, const Outline& outline,
                "boundary.",
                origin, name));
   }
-  for (const auto& [key, wings] : joints_of(mesh, faces)) {
+  Joints(mesh, faces).for_each([&](const VertexSet&, const Wings& wings) {
     // A group may hold two planes, as of a quarter model. A gentler turn is a curve's.
     const Part& face = wings[0].part;
     const double bend = length(
         normal_at(mesh, face, face.middle(mesh.dim)) -
         normal_at(mesh, face, 0.5 * (face.middle(mesh.dim) + wings[0].side.middle(mesh.dim))));
-    if (bend < coplanar && (turn_at(wings) < coplanar || turn_at(wings) > degrees(44))) continue;
+    if (bend < coplanar && (turn_at(wings) < coplanar || turn_at(wings) > degrees(44))) return;
     throw InputError(text("%s: the group \"%s\" bends at %s, so it is no plane of symmetry.",
                           origin, name, position_text(middle_of(mesh, wings[0].side), mesh.dim)));
-  }
+  });
   return faces;
 }
 
@@ -49,22 +49,23 @@ CoarseMesh with_mirrored_cracks(CoarseMesh mesh, const Given<std::vector<std::st
     for (const Part& face : faces_named(mesh, outline, name, symmetry.origin))
       ligaments.insert(face);
   }
-  const auto joints = joints_of(mesh, outline.faces);
+  const Joints joints(mesh, outline.faces);
   std::set<VertexSet> fronts;
   for (std::vector<Part> waiting(ligaments.begin(), ligaments.end()); !waiting.empty();) {
     const Part face = waiting.back();
     waiting.pop_back();
     for (const Part& side : sides_of(face, mesh.dim)) {
-      const auto joint = find_joint(joints, mesh.vertices(side));
-      if (joint == joints.end() || turn_at(joint->second) > coplanar) continue;
-      const Part& next = joint->second[joint->second[0].part == face].part;
+      const VertexSet key = mesh.vertices(side);
+      const auto wings = joints.at(key);
+      if (!wings || turn_at(*wings) > coplanar) continue;
+      const Part& next = (*wings)[(*wings)[0].part == face].part;
       if (ligaments.contains(next)) continue;
-      if (ligaments.contains(face)) fronts.insert(joint->first);
+      if (ligaments.contains(face)) fronts.insert(key);
       // A notch may leave the plane by a smooth curve.
       const bool in_plane = length(normal_at(mesh, next, next.middle(mesh.dim)) -
                                    normal_at(mesh, face, face.middle(mesh.dim))) < coplanar;
       if (in_plane && cracked.insert(next).second) waiting.push_back(next);
-      if (!in_plane) fronts.erase(joint->first);
+      if (!in_plane) fronts.erase(key);
     }
   }
   for (int tree = 0; tree < mesh.trees(); ++tree) {

@@ -14,12 +14,26 @@ struct Wing {
 };
 
 using Wings = std::array<Wing, 2>;
-using Joints = std::vector<std::pair<VertexSet, Wings>>;
 
-/// The sides that exactly two of the parts share, in the order of their vertices.
-Joints joints_of(const CoarseMesh& mesh, const std::vector<Part>& parts);
-/// Or their end.
-Joints::const_iterator find_joint(const Joints& joints, const VertexSet& side);
+/// The sides that exactly two of the parts share. It refers to the parts, and works wings out when
+/// they are asked for.
+class Joints {
+ public:
+  Joints(const CoarseMesh& mesh, const std::vector<Part>& parts);
+
+  /// In the order of their vertices.
+  void for_each(const std::function<void(const VertexSet&, const Wings&)>& visit) const;
+  [[nodiscard]] std::optional<Wings> at(const VertexSet& side) const;
+
+ private:
+  /// Its one or two vertices, its part, and its place among that part's sides.
+  using Side = std::array<int, 4>;
+  [[nodiscard]] Wing wing_at(const Side& side) const;
+
+  const CoarseMesh& mesh_;
+  const std::vector<Part>& parts_;
+  std::vector<Side> sides_;  ///< sorted
+};
 
 /// The angle by which the surface or line turns at a joint.
 inline double turn_at(const Wings& wings) {

@@ -7,6 +7,8 @@
 namespace thermosl {
 namespace {
 
+constexpr std::size_t trees_in_a_leaf = 6;
+
 /// As shares of a tree's size: a gap that counts as none, and the error of a position in a file.
 constexpr double no_gap = 1e-4, slack = 1e-6;
 /// How far a curved tree may bulge beyond its nodes, likewise.
@@ -49,10 +51,10 @@ std::vector<Part> sides_of(const Part& part, int dim) {
   return sides;
 }
 
-Outline::Outline(const CoarseMesh& of) : mesh(of), facets(mesh.facets()) {
-  for (const auto& [face, neighbour] : facets) {
-    if (neighbour < 0) faces.push_back(face);
-  }
+Outline::Outline(const CoarseMesh& of) : mesh(of) {
+  mesh.for_shared(mesh.dim - 1, [&](std::span<const Part> sides) {
+    if (sides.size() == 1) faces.push_back(sides[0]);
+  });
   std::sort(faces.begin(), faces.end());
   std::vector<char> on_boundary(mesh.vertex_count);
   for (const Part& face : faces) {
@@ -63,20 +65,19 @@ Outline::Outline(const CoarseMesh& of) : mesh(of), facets(mesh.facets()) {
   // One piece can only touch itself at its boundary. Two may overlap anywhere.
   const auto pieces = mesh.pieces();
   const bool several = *std::max_element(pieces.begin(), pieces.end()) > 0;
-  std::vector<Box> leaves;
-  leaves.reserve(mesh.trees());
+  std::vector<Centre> centres;
+  centres.reserve(mesh.trees());
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     bool wanted = several;
     for (int c = 0; c < 1 << mesh.dim; ++c) wanted |= on_boundary[mesh.vertex(tree, c)] != 0;
     if (!wanted) continue;
-    const TreeMap& map = mesh.maps[tree];
-    const double margin = (map.straight() ? no_gap : bulge) * map.diameter();
-    const auto [low, high] = map.bounds();
-    leaves.push_back(
-        {low - Vector3(margin, margin, margin), high + Vector3(margin, margin, margin), tree});
+    const Box box = box_of(tree);
+    const Vector3 x = 0.5 * (box.low + box.high) - mesh.maps[0].given()[0];
+    centres.push_back(
+        {{static_cast<float>(x[0]), static_cast<float>(x[1]), static_cast<float>(x[2])}, tree});
   }
-  boxes_.reserve(2 * leaves.size());
-  add_boxes(leaves);
+  boxes_.reserve(4 * centres.size() / trees_in_a_leaf + 1), listed_.reserve(centres.size());
+  add_boxes(centres);
 
   DisjointSets slits(mesh.vertex_count);
   for (const Part& face : faces) {
@@ -92,24 +93,51 @@ Outline::Outline(const CoarseMesh& of) : mesh(of), facets(mesh.facets()) {
   for (TouchingFace& each : touching) each.slit = slits.find(each.slit);
 }
 
-void Outline::add_boxes(std::span<Box> leaves) {
-  Box all = leaves[0];
-  for (const Box& box : leaves) {
-    for (int d = 0; d < 3; ++d)
-      all.low[d] = std::min(all.low[d], box.low[d]),
-      all.high[d] = std::max(all.high[d], box.high[d]);
+void Outline::Box::widen(const Box& other) {
+  for (int d = 0; d < 3; ++d)
+    low[d] = std::min(low[d], other.low[d]), high[d] = std::max(high[d], other.high[d]);
+}
+
+bool Outline::Box::holds(const Vector3& x, int dim) const {
+  bool inside = true;
+  for (int d = 0; d < dim; ++d) inside &= x[d] >= low[d] && x[d] <= high[d];
+  return inside;
+}
+
+Outline::Box Outline::box_of(int tree) const {
+  const TreeMap& map = mesh.maps[tree];
+  const double margin = (map.straight() ? no_gap : bulge) * map.diameter();
+  const auto [low, high] = map.bounds();
+  return {low - Vector3(margin, margin, margin), high + Vector3(margin, margin, margin)};
+}
+
+void Outline::add_boxes(std::span<Centre> centres) {
+  const std::size_t index = boxes_.size(), half = centres.size() / 2;
+  boxes_.push_back(box_of(centres[0].tree));
+  if (centres.size() <= trees_in_a_leaf) {
+    Box& leaf = boxes_.back();
+    leaf.first = static_cast<int>(listed_.size());
+    for (const Centre& centre : centres)
+      leaf.widen(box_of(centre.tree)), listed_.push_back(centre.tree);
+    leaf.end = static_cast<int>(listed_.size());
+    return;
   }
-  const std::size_t index = boxes_.size(), half = leaves.size() / 2;
-  boxes_.push_back(all);
-  if (half == 0) return;
-  const Vector3 size = all.high - all.low;
-  const auto d = std::max_element(size.begin(), size.end()) - size.begin();
+  const auto along = [](int d) {
+    return [d](const Centre& a, const Centre& b) { return a.x[d] < b.x[d]; };
+  };
+  Vector3 size;
+  for (int d = 0; d < 3; ++d) {
+    const auto [low, high] = std::minmax_element(centres.begin(), centres.end(), along(d));
+    size[d] = high->x[d] - low->x[d];
+  }
   std::nth_element(
-      leaves.begin(), leaves.begin() + std::ssize(leaves) / 2, leaves.end(),
-      [&](const Box& a, const Box& b) { return a.low[d] + a.high[d] < b.low[d] + b.high[d]; });
-  add_boxes(leaves.first(half));
-  boxes_[index].tree = -1, boxes_[index].second = static_cast<int>(boxes_.size());
-  add_boxes(leaves.subspan(half));
+      centres.begin(), centres.begin() + std::ssize(centres) / 2, centres.end(),
+      along(static_cast<int>(std::max_element(size.begin(), size.end()) - size.begin())));
+  add_boxes(centres.first(half));
+  const std::size_t second = boxes_.size();
+  add_boxes(centres.subspan(half));
+  boxes_[index].second = static_cast<int>(second);
+  boxes_[index].widen(boxes_[index + 1]), boxes_[index].widen(boxes_[second]);
 }
 
 std::vector<TreePoint> Outline::trees_at(const Vector3& x) const {
@@ -118,14 +146,15 @@ std::vector<TreePoint> Outline::trees_at(const Vector3& x) const {
     const int index = waiting.back();
     waiting.pop_back();
     const Box& box = boxes_[index];
-    bool inside = true;
-    for (int d = 0; d < mesh.dim; ++d) inside &= x[d] >= box.low[d] && x[d] <= box.high[d];
-    if (inside && box.tree < 0) waiting.insert(waiting.end(), {box.second, index + 1});
-    if (!inside || box.tree < 0) continue;
-    const Vector3 reference = reference_of(mesh.maps[box.tree], mesh.dim, x);
-    if (std::all_of(reference.begin(), reference.end(),
-                    [](double t) { return t >= -slack && t <= 1 + slack; }))
-      found.push_back({box.tree, reference});
+    if (!box.holds(x, mesh.dim)) continue;
+    if (box.second > 0) waiting.insert(waiting.end(), {box.second, index + 1});
+    for (const int tree : std::span(listed_).subspan(box.first, box.end - box.first)) {
+      if (!box_of(tree).holds(x, mesh.dim)) continue;
+      const Vector3 reference = reference_of(mesh.maps[tree], mesh.dim, x);
+      if (std::all_of(reference.begin(), reference.end(),
+                      [](double t) { return t >= -slack && t <= 1 + slack; }))
+        found.push_back({tree, reference});
+    }
   }
   return found;
 }

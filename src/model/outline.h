@@ -21,7 +21,7 @@ class Outline {
   explicit Outline(const CoarseMesh& of);
 
   const CoarseMesh& mesh;
-  const std::vector<Facet> facets;
+
   std::vector<Part> faces;  ///< on the boundary, in order
   std::vector<TouchingFace> touching;
 
@@ -31,13 +31,23 @@ class Outline {
   [[nodiscard]] std::optional<TreePoint> opposite(const Part& face, const Vector3& reference) const;
 
  private:
-  /// Of a binary tree of boxes, whose leaves are the mesh's trees.
+  /// Of a binary tree of boxes, whose leaves hold a few of the mesh's trees.
   struct Box {
     Vector3 low, high;
-    int tree = -1, second = 0;  ///< the first child follows its parent
+    int first = 0, end = 0;  ///< of a leaf, in `listed_`
+    int second = 0;          ///< the first child follows its parent
+
+    void widen(const Box& other);
+    [[nodiscard]] bool holds(const Vector3& x, int dim) const;
   };
-  void add_boxes(std::span<Box> leaves);
+  struct Centre {
+    std::array<float, 3> x;
+    int tree;
+  };
+  [[nodiscard]] Box box_of(int tree) const;
+  void add_boxes(std::span<Centre> centres);
   std::vector<Box> boxes_;
+  std::vector<int> listed_;
 };
 
 /// The outward unit normal at a place of a tree's face.
