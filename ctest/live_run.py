@@ -45,28 +45,30 @@ class LiveRun:
         self.hung = True
         self.kill()
 
-    def _children(self):
-        lists = Path(f"/proc/{self.process.pid}/task").glob("*/children")
-        return [int(pid) for path in lists for pid in path.read_text().split()]
+    def _descendants(self, parent=None):
+        """MPICH starts its ranks through a proxy."""
+        found = []
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            for path in Path(f"/proc/{parent or self.process.pid}/task").glob("*/children"):
+                for pid in map(int, path.read_text().split()):
+                    found += [*self._descendants(pid), pid]
+        return found
 
     def kill(self):
         """SIGKILL for the launcher and all its ranks."""
         if self.process.returncode is not None:
             return
-        for pid in self._children() + [self.process.pid]:
+        for pid in self._descendants() + [self.process.pid]:
             with contextlib.suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
 
     def pid(self, rank):
         if self.ranks == 1:
             return self.process.pid
-        pids = self._children()
-        while pids:
-            pid = pids.pop()
+        for pid in self._descendants():
             environment = Path(f"/proc/{pid}/environ").read_bytes()
             if re.search(rb"(^|\0)PMIX?_RANK=%d\0" % rank, environment):
                 return pid
-            pids += map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())
         raise AssertionError(f"rank {rank} is not running")
 
     def wait_for_level(self, level):

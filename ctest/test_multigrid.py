@@ -48,6 +48,39 @@ def test_thin_layers_work_with_rollers_a_foundation_contact_and_heat_in_time(sol
         "-point_p 0,1", "points.p.displacement.1", 100, ranks)
 
 
+THIN_TUBE = """SetFactory("OpenCASCADE");
+Cylinder(1) = {0, 0, 0, 0, 0, 40, 51, Pi / 2}; Cylinder(2) = {0, 0, 0, 0, 0, 40, 50, Pi / 2};
+BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;};
+Physical Surface("x") = Surface In BoundingBox{-1, -1, -1, 0.1, 52, 41};
+Physical Surface("y") = Surface In BoundingBox{-1, -1, -1, 52, 0.1, 41};
+Physical Surface("z") = Surface In BoundingBox{-1, -1, -1, 52, 52, 0.1};
+Physical Surface("bore") = Surface In BoundingBox{-1, -1, -1, 50.5, 50.5, 41};
+Physical Volume("wall") = {3};
+Mesh.MeshSizeMin = 8; Mesh.MeshSizeMax = 8; Mesh.ElementOrder = 2;
+"""
+
+
+@pytest.mark.parametrize("ranks, options", [(1, "-degree 3"), (3, "-degree 2 -dm_refine 1")])
+def test_a_thin_wall_of_tetrahedra_is_not_factorised_as_one_cluster(solve, tmp_path, ranks, options):
+    (tmp_path / "tube.geo").write_text(THIN_TUBE)
+    subprocess.run(["gmsh", "-3", tmp_path / "tube.geo"], check=True, capture_output=True)
+    run = solve(f"-dm_plex_filename {tmp_path}/tube.msh {options} -young 2e5 -poisson 0.3 "
+                "-bc_x_ux 0 -bc_y_uy 0 -bc_z_uz 0 -bc_bore_pressure 1 -point_a 50,0,20 "
+                "-output_fields false", ranks=ranks, solver="multigrid")
+    lame = 50 / 2e5 * ((51**2 + 50**2) / (51**2 - 50**2) + 0.3)
+    assert run["points.a.displacement.0"] == approx(lame, rel=2e-3)
+    assert run["linear_iterations.mechanics"] < 200 and "takes over" not in run.stdout
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_thin_plate_keeps_degree_two_on_its_coarse_levels(solve, ranks):
+    run = assert_quick_and_right(
+        solve, "-dm_plex_box_faces 4,4,1 -dm_plex_box_upper 100,100,2 -dm_refine 1 -degree 2 "
+        "-young 1000 -poisson 0.3 -bc_left_ux 0 -bc_left_uy 0 -bc_left_uz 0 -bc_right_force_z 1e-3 "
+        "-point_p 100,50,1", "points.p.displacement.2", 45, ranks)
+    assert "degree 1," not in run.stdout
+
+
 def test_a_nearly_incompressible_solid_takes_few_iterations(solve):
     assert_quick_and_right(solve, "-lambda 49 -dm_refine 6", "reactions.top.1", 35, 1, "case2")
 

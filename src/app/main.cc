@@ -55,6 +55,10 @@ bool end_petsc() {
     if (thermosl::size_of(MPI_COMM_WORLD) > 1) MPI_Abort(MPI_COMM_WORLD, 1);
     return code;
   };
+  // A newer PETSc would list the unused options, which the run has done where it matters.
+  PetscBool asked = PETSC_FALSE;
+  if (PetscOptionsHasName(nullptr, nullptr, "-options_left", &asked) == 0 && !asked)
+    (void)PetscOptionsSetValue(nullptr, "-options_left", "false");
   return PetscPushErrorHandler(complain, const_cast<bool*>(&speaks)) == 0 && PetscFinalize() == 0;
 }
 

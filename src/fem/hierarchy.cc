@@ -1,5 +1,7 @@
 #include "fem/hierarchy.h"
 
+#include "mesh/stretch.h"
+
 namespace thermosl {
 namespace {
 
@@ -13,11 +15,16 @@ Level::Level(Space its_space, int order, bool axisymmetric)
 
 void Level::add_coarser(int least_level) {
   auto forest = space.forest;
-  const int degree = (space.degree + 1) / 2;
-  if (space.degree == 1) {
-    if (forest->max_level() <= least_level) return;
-    forest = std::make_shared<Forest>(forest->coarsened(least_level, least_cells_per_rank));
-    if (forest->global_size() == space.forest->global_size()) return;
+  int degree = (space.degree + 1) / 2;
+  const bool can_merge = forest->max_level() > least_level;
+  if (space.degree == 1 && !can_merge) return;
+  if (space.degree == 1 ||
+      (space.degree == 2 && can_merge && may_lock_in_bending(forest->mesh()))) {
+    auto merged = std::make_shared<Forest>(forest->coarsened(least_level, least_cells_per_rank));
+    if (space.degree == 1 && merged->global_size() == forest->global_size()) return;
+    // Degree two is kept only while its levels get much cheaper.
+    if (space.degree == 1 || 2 * merged->global_size() <= forest->global_size())
+      forest = std::move(merged), degree = space.degree;
   }
   coarser_ = std::make_unique<Level>(forest, degree, degree + 1, loop->axisymmetric);
   transfer_ = std::make_unique<Transfer>(coarser_->space, space);

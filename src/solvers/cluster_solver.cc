@@ -1,7 +1,10 @@
 #include "solvers/cluster_solver.h"
 
+#include <map>
+
 #include "base/error.h"
 #include "mesh/disjoint_sets.h"
+#include "mesh/stretch.h"
 
 namespace thermosl {
 namespace {
@@ -10,18 +13,6 @@ namespace {
 constexpr double starting_stretch = 8, joining_stretch = 3;
 /// A cluster is named by the least of its nodes' names, whose low bits are their ranks.
 constexpr std::uint64_t no_cluster = ~std::uint64_t{0}, rank_bits = (1 << 24) - 1;
-
-/// How many times as long the tree is as it is thick along each direction.
-Vector3 stretches_of(const CoarseMesh& mesh, int tree) {
-  const Matrix3 gradients = dual(mesh.maps[tree].tangents(Part().middle(mesh.dim)));
-  Vector3 steepness;
-  for (int d = 0; d < mesh.dim; ++d) steepness[d] = length(gradients[d]);
-  return (1 / *std::min_element(steepness.begin(), steepness.begin() + mesh.dim)) * steepness;
-}
-
-bool starts_cluster(const Vector3& stretches) {
-  return *std::max_element(stretches.begin(), stretches.end()) > starting_stretch;
-}
 
 /// A hanging slot may name a node of the next line. To join those would make one cluster of all.
 bool in_line(const Space& space, int cell, int slot, int other, int d) {
@@ -40,10 +31,17 @@ std::uint64_t name_of(std::uint64_t node, int rank) {
 }  // namespace
 
 bool ClusterSolver::pays(const CoarseMesh& mesh) {
+  return share_stretched(mesh, starting_stretch) > 0;
+}
+
+double ClusterSolver::share_in_sheets(const CoarseMesh& mesh) {
+  double count = 0;
   for (int tree = 0; tree < mesh.trees(); ++tree) {
-    if (starts_cluster(stretches_of(mesh, tree))) return true;
+    Vector3 stretches = stretches_of(mesh, tree);
+    std::sort(stretches.begin(), stretches.end());
+    count += stretches[2] > starting_stretch && stretches[1] > joining_stretch;
   }
-  return false;
+  return count / mesh.trees();
 }
 
 bool ClusterSolver::find_clusters() {
@@ -83,6 +81,31 @@ bool ClusterSolver::find_clusters() {
   return global_max(comm, sheets) > 0;
 }
 
+/// Lines that do not run side by side, as in flat tetrahedra, all join into one lump.
+bool ClusterSolver::drop_large_lumps() {
+  const double most_unknowns = space_.dim == 2 ? 50000 : 4000;
+  std::map<std::uint64_t, std::uint64_t> whole_cells;
+  for (int c = 0; c < space_.cells(); ++c) {
+    const std::span nodes(space_.nodes(c), space_.slots);
+    const std::uint64_t name = names_[nodes[0]];
+    if (name != no_cluster &&
+        std::ranges::all_of(nodes, [&](int node) { return names_[node] == name; }))
+      ++whole_cells[name];
+  }
+  std::vector<std::array<std::uint64_t, 2>> mine;
+  for (const auto& [name, count] : std::exchange(whole_cells, {})) mine.push_back({name, count});
+  for (const auto& [name, count] : concatenate(space_.comm(), mine)) whole_cells[name] += count;
+  const std::size_t lumps = whole_cells.size();
+  std::erase_if(whole_cells, [&](const auto& lump) {
+    return static_cast<double>(lump.second) * power(space_.degree, space_.dim) * op_.width <=
+           most_unknowns;
+  });
+  for (std::uint64_t& name : names_) {
+    if (whole_cells.contains(name)) name = no_cluster;
+  }
+  return whole_cells.size() < lumps;
+}
+
 PetscInt ClusterSolver::share_out() {
   const MPI_Comm comm = space_.comm();
   const int ranks = size_of(comm);
@@ -116,7 +139,7 @@ void ClusterSolver::move(ScatterMode way) const {
 }
 
 ClusterSolver::ClusterSolver(const Operator<float>& op) : op_(op), space_(op.loop->space) {
-  const bool sheets = find_clusters();
+  const bool sheets = find_clusters(), lumps = drop_large_lumps();
   const PetscInt nodes = share_out(), width = op.width;
   {
     const std::vector<int> counts = count_neighbours(space_, names_);
@@ -139,7 +162,7 @@ ClusterSolver::ClusterSolver(const Operator<float>& op) : op_(op), space_(op.loo
   check(PCCreate(PETSC_COMM_SELF, factors_.out()));
   // MUMPS takes several times as long to solve with so many small factors.
   check(PCSetType(factors_, PCLU));
-  check(PCFactorSetMatOrderingType(factors_, sheets ? MATORDERINGND : MATORDERINGRCM));
+  check(PCFactorSetMatOrderingType(factors_, sheets || lumps ? MATORDERINGND : MATORDERINGRCM));
   check(PCFactorSetZeroPivot(factors_, 0));  // the default is absolute, and so depends on the units
 }
 

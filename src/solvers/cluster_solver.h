@@ -14,6 +14,8 @@ class ClusterSolver {
  public:
   /// Whether any tree is stretched so far that it pays.
   static bool pays(const CoarseMesh& mesh);
+  /// Of the trees.
+  static double share_in_sheets(const CoarseMesh& mesh);
   explicit ClusterSolver(const Operator<float>& op);
 
   /// Takes the operator's present coefficients.
@@ -24,6 +26,9 @@ class ClusterSolver {
  private:
   /// Returns whether any is a sheet.
   bool find_clusters();
+  /// Leaves to the point smoother what would cost too much to factorise. Returns whether a small
+  /// lump is left.
+  bool drop_large_lumps();
   /// Returns how many nodes this rank solves for.
   PetscInt share_out();
   /// Sends `mine_` to `solved_`, or back.

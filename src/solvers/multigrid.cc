@@ -1,6 +1,7 @@
 #include "solvers/multigrid.h"
 
 #include "fem/point_transfer.h"
+#include "mesh/stretch.h"
 #include "petsc/log.h"
 
 namespace thermosl {
@@ -12,6 +13,16 @@ constexpr std::int64_t bottom_nodes = 400;
 
 /// A level with this many nodes has much the same largest eigenvalue as any finer one.
 constexpr std::int64_t typical_nodes = 20000;
+
+/// Whether the cycle goes no lower than this level. A thin body's ends at degree two if it can,
+/// since degree one hardly bends.
+bool ends_at(const Level& level, int width) {
+  const Space& space = level.space;
+  if (!level.coarser() || space.global_size() <= bottom_nodes) return true;
+  return width > 1 && space.degree == 2 && level.coarser()->space.degree == 1 &&
+         CoarseSolver::factorises(space.dim, space.global_size() * width) &&
+         may_lock_in_bending(space.forest->mesh());
+}
 
 }  // namespace
 
@@ -25,11 +36,9 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
                              "-mg_levels_ksp_max_it", &degree, nullptr));
   });
   degree_ = static_cast<int>(degree);
-  for (; bottom_->coarser() && bottom_->space.global_size() > bottom_nodes;
-       bottom_ = bottom_->coarser()) {
-    grids_.push_back({bottom_, {}, nullptr});
-  }
   const int width = equation.jacobian().width;
+  for (; !ends_at(*bottom_, width); bottom_ = bottom_->coarser())
+    grids_.push_back({bottom_, {}, nullptr});
   const Space& space = bottom_->space;
   const bool on_vertices = VertexSpace::lies_below(space) &&
                            !CoarseSolver::factorises(space.dim, space.global_size() * width);
