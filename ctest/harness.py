@@ -27,7 +27,6 @@ ENVIRONMENT = {
     # For MPICH: a rank that waits gives way to the others on its core.
     "MPIR_CVAR_CH4_PROGRESS_THROTTLE": "1",
     "MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT": "1",
-    "UCX_TLS": "self,sysv",  # shared memory without files, whose size some tests limit
     **os.environ,
 }
 

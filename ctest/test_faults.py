@@ -126,13 +126,20 @@ def test_the_disk_fills_during_a_study(folder, original, ranks, limited):
     assert_can_go_on(folder, unsaved=1)
 
 
-def with_room(size):
-    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+def run_with_room(size, arguments, folder):
+    """MPICH needs a larger file to start. So the limit comes after that, while the run waits for
+    an options file."""
+    pipe = folder.parent / "pipe.opts"
+    os.mkfifo(pipe)
+    with LiveRun(f"{arguments} -options_file {pipe}", folder) as live:
+        with open(pipe, "w") as options:
+            resource.prlimit(live.process.pid, resource.RLIMIT_FSIZE, (size, size))
+            options.write("# none\n")
+        return live.finish()
 
 
 def test_the_disk_has_no_room_for_the_fields(folder, original):
-    with LiveRun(SMALL + "-dm_refine 3", folder, prepare=with_room(20_000)) as live:
-        run = live.finish()
+    run = run_with_room(20_000, SMALL + "-dm_refine 3", folder)
     assert run.status == 1
     assert_says(error_of(run), "Cannot write", "solution.h5")
     assert not (folder / "solution.xdmf").exists()
@@ -146,8 +153,7 @@ def assert_refused(run, *phrases):
 
 
 def test_a_disk_that_is_full_already_is_found_before_the_solve(folder, original):
-    with LiveRun(SMALL, folder, prepare=with_room(2000)) as live:
-        assert_refused(live.finish())
+    assert_refused(run_with_room(2000, SMALL, folder))
     assert contents(folder) == contents(original)
 
 
