@@ -97,6 +97,7 @@ def test_an_error_that_one_rank_meets_on_a_later_level(folder, original):
     assert_nothing_lost(folder, original)
 
 
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer itself needs memory")
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_the_last_rank_runs_out_of_memory(folder, original, ranks):
     with LiveRun(LONG + "-degree 3", folder, ranks) as live:

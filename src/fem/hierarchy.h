@@ -1,4 +1,5 @@
-// A mesh with all the coarser ones below it: first in degree, then in size.
+// A mesh with all the coarser ones below it: first in degree, then in size. A thin body keeps
+// degree two while its cells are merged.
 #pragma once
 
 #include <optional>
