@@ -61,7 +61,7 @@ Mesh.MeshSizeMin = 8; Mesh.MeshSizeMax = 8; Mesh.ElementOrder = 2;
 
 
 @pytest.mark.parametrize("ranks, options", [(1, "-degree 3"), (3, "-degree 2 -dm_refine 1")])
-def test_a_thin_wall_of_tetrahedra_is_not_factorised_as_one_cluster(solve, tmp_path, ranks, options):
+def test_a_thin_wall_of_tetrahedra_is_not_one_cluster(solve, tmp_path, ranks, options):
     (tmp_path / "tube.geo").write_text(THIN_TUBE)
     subprocess.run(["gmsh", "-3", tmp_path / "tube.geo"], check=True, capture_output=True)
     run = solve(f"-dm_plex_filename {tmp_path}/tube.msh {options} -young 2e5 -poisson 0.3 "

@@ -177,7 +177,8 @@ class Bench:
         path = self._folder / f"{name}_{size}_{order}.msh"
         if not path.exists():
             numbers = ["-setnumber", "order", order, *(["-setnumber", "h", size] * (size > 0))]
-            self._execute(["gmsh", f"-{DRAWINGS[name]}", *numbers, HERE / f"{name}.geo", "-o", path])
+            self._execute(["gmsh", f"-{DRAWINGS[name]}", *numbers, HERE / f"{name}.geo",
+                           "-o", path])
         return path
 
     def _execute(self, command: list[object], folder: Path | None = None) -> Result:
