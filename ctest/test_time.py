@@ -49,8 +49,9 @@ def test_the_order_of_each_scheme(solve, scheme, order):
                     f"-exact_temperature {exact} -ts_max_time 1 -ts_dt {step} -ts_type {scheme} "
                     "-ts_adapt_type none -output_fields false")["errors.temperature_l2"]
               for step in (1 / 40, 1 / 80)]
-    orders = (order, 3) if scheme == "arkimex" else (order,)
-    assert log2(errors[0] / errors[1]) in [approx(each, abs=0.25) for each in orders]
+    if scheme == "arkimex" and "PETSc 3.18" not in solve("-version").stdout:
+        order = 3
+    assert log2(errors[0] / errors[1]) == approx(order, abs=0.25)
 
 
 @pytest.mark.parametrize("law, expected", [
