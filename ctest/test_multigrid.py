@@ -73,12 +73,27 @@ def test_a_thin_wall_of_tetrahedra_is_not_one_cluster(solve, tmp_path, ranks, op
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
-def test_a_thin_plate_keeps_degree_two_on_its_coarse_levels(solve, ranks):
+@pytest.mark.parametrize("faces, width, depth, more", [
+    ("8,4,4", 1, 0.01, "-dm_refine 1"), ("4,2,1", 1, 0.001, "-dm_refine 2"),
+    ("4,2,2", 0.01, 0.01, "-dm_refine 2"), ("4,2,1", 1, 0.01, "-dm_refine 1 -degree 4")])
+def test_thin_plates_and_rods_bend_in_few_iterations(solve, faces, width, depth, more, ranks):
+    """Without Poisson's effect, each is Euler's cantilever."""
+    force = width * depth**3 / 4
+    run = solve(f"-dm_plex_box_faces {faces} -dm_plex_box_upper 1,{width},{depth} -degree 2 {more} "
+                f"-young 1000 -poisson 0 -bc_left_ux 0 -bc_left_uy 0 -bc_left_uz 0 -point_p 1,0,0 "
+                f"-bc_right_force_z {force} -output_fields false", ranks=ranks, solver="multigrid")
+    assert run["points.p.displacement.2"] == approx(1e-3, rel=2e-3)
+    assert run["linear_iterations.mechanics"] <= 20
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_sections_work_with_a_crack_contact_rollers_and_the_strain_limit(solve, ranks):
     run = assert_quick_and_right(
-        solve, "-dm_plex_box_faces 4,4,1 -dm_plex_box_upper 100,100,2 -dm_refine 1 -degree 2 "
-        "-young 1000 -poisson 0.3 -bc_left_ux 0 -bc_left_uy 0 -bc_left_uz 0 -bc_right_force_z 1e-3 "
-        "-point_p 100,50,1", "points.p.displacement.2", 45, ranks)
-    assert "degree 1," not in run.stdout
+        solve, "-dm_plex_box_faces 8,2 -dm_plex_box_upper 200,2 -dm_refine 2 -degree 2 "
+        "-crack_segment 150,1,200,1 -crack_contact -young 1 -poisson 0.3 -limit_beta 1 "
+        "-bc_left_un 0 -point_pin 0,0 -bc_pin_uy 0 -bc_bottom_stiffness 1e-9 "
+        "-bc_top_pressure 1e-7 -point_p 200,2", "points.p.displacement.1", 100, ranks)
+    assert "quadratics across the body" in run.stdout
 
 
 def test_a_nearly_incompressible_solid_takes_few_iterations(solve):

@@ -79,7 +79,7 @@ def _bytes_for_a_cell(_: Bench, results: list[Result]) -> Measurement:
     large, small = (result.summary for result in results)
     reader, other = ((more - less) / (large["cells"] - small["cells"]) / 1e3
                      for more, less in zip(large["bytes"], small["bytes"]))
-    return Measurement(other, f"the rank that reads it peaks at {reader:.2f} kB")
+    return Measurement(max(reader, other), f"{reader:.2f} kB where it is read, else {other:.2f} kB")
 
 
 FOR_A_CELL = Figure(_bytes_for_a_cell, "{:.2f} kB", more_is_better=False)
@@ -114,12 +114,16 @@ def real_part_rows(small: bool) -> list[Row]:
              box("slab", 3, "40,2,1", "1,1,0.5"), box("slab", 2, "200,2,1", "1,1,0.5"),
              box("slab", 3, "2,40,2", "1,1,0.05"), box("slab", 2, "2,200,2", "1,1,0.01")),
             ITERATIONS, 30, 15),
+        Row("thin", "iterations on cantilevers: plates of 20, 100 and 1000 to 1, and a rod of 100",
+            tuple(Thermosl("cantilever", 1 if small else 2, ("-dm_plex_box_upper", upper))
+                  for upper in ("1,1,0.05", "1,1,0.01", "1,1,0.001", "1,0.01,0.01")),
+            ITERATIONS, 30, 15),
         Row("rubber", "iterations on case 2 at ν = 0.49",
             (Thermosl("square", 4 if small else 7, ("-lambda", "49")),), ITERATIONS, 35, 20),
         Row("file", "time for a file of 930,000 triangles against one of 93,000",
             (Thermosl("triangles", 0, size=spacing / 10 ** 0.5),
              Thermosl("triangles", 0, size=spacing)), SLOW_DOWN, 12, 10),
-        Row("coarse_2d", "the coarse mesh on each further rank, for a cell: triangles",
+        Row("coarse_2d", "the coarse mesh on a rank, for a cell: triangles",
             (MeshAlone("triangles", spacing), MeshAlone("triangles", 0.2)), FOR_A_CELL, 0.3, 0.18),
         *(Row(name, f"the same for the tee's {kind} tetrahedra",
               (MeshAlone("tee", 10 if small else 6, order), MeshAlone("tee", 20, order)),
@@ -154,7 +158,7 @@ def all_rows(small: bool) -> list[Row]:
         Row("case2_512", f"case 2, {cells(level - 1)}: speed against the tuned DOLFINx",
             against_dolfinx("square", level - 1), SPEED_UP, 5),
         Row("case2", f"case 2, {cells(level)}: speed against the tuned DOLFINx",
-            (peer, case2), SPEED_UP, 15, 40),
+            (peer, case2), SPEED_UP, 20, 40),
         Row("memory", "case 2: peak memory against DOLFINx's", (case2, peer), MEMORY, 1 / 3, 1 / 5),
         Row("usual", "case 2: speed against DOLFINx with GAMG as it is usually set",
             (Dolfinx("square", level, "usual_gamg"), case2), SPEED_UP),

@@ -22,6 +22,7 @@ OPTIONS_FILES = {
     "ceramic": HERE / "ceramic.opts",
     "tee": HERE / "tee.opts",
     "triangles": HERE / "triangles.opts",
+    "cantilever": HERE / "cantilever.opts",
     "slab": HERE.parent.parent / "config" / "case2_extruded.opts",
 }
 DRAWINGS = {"part": 2, "triangles": 2, "tee": 3}  # with their dimensions

@@ -5,7 +5,8 @@
 namespace thermosl {
 namespace {
 
-constexpr std::size_t trees_at_once = 512;
+/// MPI counts in an int.
+constexpr std::size_t bytes_at_once = 1 << 30;
 
 /// Sends each of its arguments from the first rank.
 struct Sender {
@@ -15,14 +16,17 @@ struct Sender {
 
   template <class T>
   void send(T& value) const {
-    if constexpr (std::is_arithmetic_v<T>) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
       MPI_Bcast(&value, sizeof(T), MPI_BYTE, 0, comm);
     } else {
       std::size_t count = value.size();
       send(count);
       value.resize(count);
       if constexpr (std::is_trivially_copyable_v<typename T::value_type>) {
-        MPI_Bcast(value.data(), static_cast<int>(count * sizeof(value[0])), MPI_BYTE, 0, comm);
+        const auto bytes = std::as_writable_bytes(std::span(value));
+        for (std::size_t at = 0; at < bytes.size(); at += bytes_at_once)
+          MPI_Bcast(&bytes[at], static_cast<int>(std::min(bytes_at_once, bytes.size() - at)),
+                    MPI_BYTE, 0, comm);
       } else {
         for (auto& item : value) send(item);
       }
@@ -39,30 +43,25 @@ void broadcast(MPI_Comm comm, CoarseMesh& mesh) {
   if (size_of(comm) == 1) return;
   const Sender send{comm};
   // All of them by name, so that a new member cannot be forgotten.
-  auto& [dim, vertex_count, corners, maps, groups, left_faces, fronts, mirrored_faces, ligaments,
-         parent_corners, refinements, order, file_hash, notes] = mesh;
+  auto& [dim, vertex_count, corners, maps, nodes, groups, left_faces, fronts, mirrored_faces,
+         ligaments, parent_corners, refinements, order, stretch, file_hash, notes] = mesh;
   send(dim, vertex_count, corners, groups, left_faces, fronts, mirrored_faces, ligaments,
-       parent_corners, refinements, order, file_hash, notes);
+       parent_corners, refinements, order, stretch, file_hash, notes);
 
+  std::vector<std::size_t> firsts;
+  std::vector<int> orders;
+  firsts.reserve(maps.size()), orders.reserve(maps.size());
+  for (const TreeMap& map : maps)
+    firsts.push_back(map.first_in(*nodes)), orders.push_back(map.order());
   const bool has_them = rank_of(comm) == 0;
-  const std::size_t trees = corners.size() >> dim;
-  maps.reserve(trees);
-  std::vector<int> counts;
-  std::vector<Vector3> nodes;
-  for (std::size_t first = 0; first < trees; first += trees_at_once) {
-    counts.clear(), nodes.clear();
-    for (std::size_t t = first; has_them && t < std::min(first + trees_at_once, trees); ++t) {
-      counts.push_back(static_cast<int>(maps[t].given().size()));
-      nodes.insert(nodes.end(), maps[t].given().begin(), maps[t].given().end());
-    }
-    send(counts, nodes);
-    if (has_them) continue;
-    auto next = nodes.begin();
-    for (const int count : counts) {
-      maps.emplace_back(dim, std::vector(next, next + count));
-      next += count;
-    }
-  }
+  const auto store =
+      has_them ? std::const_pointer_cast<NodeStore>(nodes) : std::make_shared<NodeStore>();
+  send(firsts, orders, store->positions, store->numbers);
+  if (has_them) return;
+  nodes = store;
+  maps.reserve(firsts.size());
+  for (std::size_t t = 0; t < firsts.size(); ++t)
+    maps.emplace_back(*store, firsts[t], dim, orders[t]);
 }
 
 }  // namespace thermosl

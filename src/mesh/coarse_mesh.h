@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -67,15 +68,22 @@ struct Group {
 /// A name for the group of this number and dimension alone, such as curve_3.
 std::string numbered_name(int dim, int number);
 
+/// The nodes of many cells. A position that several of them have is as a rule kept once.
+struct NodeStore {
+  std::vector<Vector3> positions;
+  std::vector<int> numbers;  ///< of the positions of each cell's nodes, one cell after another
+};
+
 /// The map from the reference cube to one tree: a polynomial of one order in each direction.
 class TreeMap {
  public:
-  /// (order + 1)^dim evenly spaced nodes, with x fastest.
-  TreeMap(int dim, std::vector<Vector3> nodes);
+  /// Of (order + 1)^dim evenly spaced nodes, with x fastest, whose numbers start at `first`. The
+  /// store must outlive it, and not grow.
+  TreeMap(const NodeStore& store, std::size_t first, int dim, int order);
 
   [[nodiscard]] Vector3 operator()(const Vector3& reference) const {
     if (!affine_) return curved(reference);
-    return given_[0] + reference[0] * edge(0) + reference[1] * edge(1) + reference[2] * edge(2);
+    return given(0) + reference[0] * edge(0) + reference[1] * edge(1) + reference[2] * edge(2);
   }
   /// The derivative along each reference direction. In 2D the third is (0, 0, 1).
   [[nodiscard]] Matrix3 tangents(const Vector3& reference) const;
@@ -92,22 +100,30 @@ class TreeMap {
   [[nodiscard]] int order() const { return order_; }
   /// Its 3^dim corners and middles, with x fastest. Up to order 2 they define it.
   [[nodiscard]] std::vector<Vector3> nodes() const;
-  /// Those that it was made from.
-  [[nodiscard]] const std::vector<Vector3>& given() const { return given_; }
+  /// One of those that it was made from.
+  [[nodiscard]] const Vector3& given(int node) const { return positions_[numbers_[node]]; }
+  [[nodiscard]] const Vector3& corner(int c) const {
+    const int side = order_ + 1;
+    return given(order_ * ((c & 1) + side * ((c >> 1 & 1) + side * (c >> 2))));
+  }
+  [[nodiscard]] std::size_t first_in(const NodeStore& store) const {
+    return numbers_ - store.numbers.data();
+  }
   /// The lowest and the highest corner of a box around them.
   [[nodiscard]] std::pair<Vector3, Vector3> bounds() const;
 
  private:
+  [[nodiscard]] int given_count() const { return power(order_ + 1, dim_); }
   [[nodiscard]] Vector3 curved(const Vector3& reference) const;
   /// From its first corner.
   [[nodiscard]] Vector3 edge(int d) const {
-    const int side = order_ + 1, stride = d == 0 ? 1 : d == 1 ? side : side * side;
-    return d < dim_ ? given_[stride * order_] - given_[0] : Vector3(0, 0, 1);
+    return d < dim_ ? corner(1 << d) - given(0) : Vector3(0, 0, 1);
   }
 
-  std::vector<Vector3> given_;
+  const Vector3* positions_;
+  const int* numbers_;
   double diameter_;
-  std::uint8_t dim_, order_ = 1;
+  std::uint8_t dim_, order_;
   bool affine_ = true, straight_ = true;
 };
 
@@ -120,11 +136,21 @@ struct Facet {
 /// A part's corner vertices, sorted and padded with -1: the same from every tree that shares it.
 using VertexSet = std::array<int, 8>;
 
+/// How far the cells are from cubes, as far as multigrid must know.
+struct Stretch {
+  bool has_clusters = false;   ///< see fem/clusters.h
+  bool may_lock = false;       ///< the body may be a thin one, in which degree one hardly bends
+  double share_in_sheets = 0;  ///< of the trees
+  double slenderness = 0;      ///< the median of a tree's length over that of a cluster through it
+  int sections = 0;            ///< the clusters of vertices, and the vertices in none
+};
+
 struct CoarseMesh {
   int dim = 2;
   int vertex_count = 0;
   std::vector<int> corners;  ///< 2^dim vertices for each tree, with x fastest
   std::vector<TreeMap> maps;
+  std::shared_ptr<const NodeStore> nodes;  ///< which the maps refer to
   std::vector<Group> groups;
   std::vector<Part> left_faces;  ///< the faces to the left of each crack that was cut
   std::vector<Part> fronts;      ///< crack tips, or edges of crack fronts, in each tree at them
@@ -134,6 +160,7 @@ struct CoarseMesh {
   std::vector<std::uint8_t> parent_corners;
   int refinements = 0;  ///< how many of -dm_refine are already made
   int order = 1;        ///< the highest polynomial order of the file's cells
+  Stretch stretch;
   std::uint64_t file_hash = 0;
   std::vector<std::string> notes;  ///< what the user must be told of how the mesh was read
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "mesh/stretch.h"
 
 namespace thermosl {
 namespace {
@@ -42,24 +43,16 @@ struct Tangles {
   }
 };
 
-/// Takes a cell's nodes, mirrors it if it is clockwise, and checks that its volume is positive
-/// throughout.
-TreeMap orient(Element& cell, const Tangles& tangles) {
-  TreeMap map(cell.dim, std::move(cell.nodes));
-  if (determinant(map.tangents(Part().middle(cell.dim))) < 0) {
-    for (std::size_t v = 0; v < cell.vertices.size(); v += 2) {
-      std::swap(cell.vertices[v], cell.vertices[v + 1]);
-    }
-    auto nodes = map.given();
-    for (auto row = nodes.begin(); row != nodes.end(); row += cell.order + 1)
-      std::reverse(row, row + cell.order + 1);
-    map = TreeMap(cell.dim, std::move(nodes));
-  }
-  const int steps = std::max(cell.order, 2);
-  for (int n = 0; n < (map.affine() ? 1 : power(steps + 1, cell.dim)); ++n) {
+/// Mirrors a cell if it is clockwise, and checks that its volume is positive throughout.
+TreeMap orient(CellList& cells, std::size_t cell, const Tangles& tangles) {
+  const int dim = tangles.mesh.dim;
+  TreeMap map = cells.map(cell);
+  if (determinant(map.tangents(Part().middle(dim))) < 0) cells.mirror(cell), map = cells.map(cell);
+  const int steps = std::max(map.order(), 2);
+  for (int n = 0; n < (map.affine() ? 1 : power(steps + 1, dim)); ++n) {
     // Just inside the corners, where a quarter-point cell's volume is zero.
     Vector3 reference;
-    for (int d = 0; d < cell.dim; ++d) reference[d] = 0.01 + 0.98 * digits(n, steps + 1)[d] / steps;
+    for (int d = 0; d < dim; ++d) reference[d] = 0.01 + 0.98 * digits(n, steps + 1)[d] / steps;
     if (!(determinant(map.tangents(reference)) > 0)) {
       tangles.refuse("a cell is flat or folded", map, map(reference));
     }
@@ -68,11 +61,11 @@ TreeMap orient(Element& cell, const Tangles& tangles) {
 }
 
 /// Orders cells along a space-filling curve, so that each rank's share is compact.
-void sort_cells(std::vector<Element>& cells, std::vector<TreeMap>& maps) {
+void sort_cells(int dim, CellList& cells, std::vector<TreeMap>& maps) {
   std::vector<Vector3> centres;
   centres.reserve(maps.size());
-  for (const TreeMap& map : maps) centres.push_back(map.nodes()[power(3, cells[0].dim) / 2]);
-  Vector3 low = maps[0].given()[0];
+  for (const TreeMap& map : maps) centres.push_back(map.nodes()[power(3, dim) / 2]);
+  Vector3 low = maps[0].given(0);
   double extent = 0;
   for (const Vector3& centre : centres) {
     for (int d = 0; d < 3; ++d) low[d] = std::min(low[d], centre[d]);
@@ -96,7 +89,7 @@ void sort_cells(std::vector<Element>& cells, std::vector<TreeMap>& maps) {
   for (std::size_t start = 0; start < order.size(); ++start) {
     for (std::size_t to = start, from;
          (from = std::exchange(order[to].second, to)) != start && from != to; to = from)
-      std::swap(cells[to], cells[from]), std::swap(maps[to], maps[from]);
+      cells.swap(to, from), std::swap(maps[to], maps[from]);
   }
 }
 
@@ -125,19 +118,20 @@ CoarseMesh uncut_mesh(Elements& elements, const Cuts& cuts, const std::string& s
   const Tangles tangles{elements, cuts, source};
   CoarseMesh mesh;
   mesh.maps.reserve(elements.cells.size());
-  for (auto& cell : elements.cells) mesh.maps.push_back(orient(cell, tangles));
-  sort_cells(elements.cells, mesh.maps);
+  mesh.nodes = elements.cells.store;
+  for (std::size_t c = 0; c < elements.cells.size(); ++c)
+    mesh.maps.push_back(orient(elements.cells, c, tangles));
+  sort_cells(elements.dim, elements.cells, mesh.maps);
   mesh.refinements = elements.refinements;
   mesh.dim = elements.dim;
   mesh.order = elements.order;
   mesh.notes = elements.notes;
   mesh.vertex_count = static_cast<int>(elements.vertices.size());
-  mesh.corners.reserve(elements.cells.size() << mesh.dim);
-  for (const auto& cell : elements.cells) {
-    mesh.corners.insert(mesh.corners.end(), cell.vertices.begin(), cell.vertices.end());
-    if (elements.was_split)
-      mesh.parent_corners.push_back(static_cast<std::uint8_t>(
-          std::ranges::min_element(cell.vertices) - cell.vertices.begin()));
+  mesh.corners = elements.cells.vertices();
+  for (int tree = 0; tree < mesh.trees() && elements.was_split; ++tree) {
+    const std::span corners(&mesh.corners[tree << mesh.dim], 1 << mesh.dim);
+    mesh.parent_corners.push_back(
+        static_cast<std::uint8_t>(std::ranges::min_element(corners) - corners.begin()));
   }
   check_overlaps(mesh, tangles);
   attach_groups(mesh, elements, source);
@@ -153,15 +147,11 @@ Vector3 outward_normal(const CoarseMesh& mesh, const Part& face) {
 }
 
 CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::string& source) {
-  if (std::any_of(elements.cells.begin(), elements.cells.end(),
-                  [](const Element& cell) { return cell.shape != Shape::tensor; })) {
-    split(elements);
-  }
+  if (elements.cells.has(Shape::simplex) || elements.cells.has(Shape::prism)) split(elements);
   CoarseMesh mesh = uncut_mesh(elements, cuts, source);
   const bool opened = cut_cracks(mesh, elements, cuts);
   if (!opened || !part_bare_contacts(mesh)) {
-    for (int tree = 0; tree < mesh.trees(); ++tree)
-      elements.cells[tree].nodes = mesh.maps[tree].given();
+    mesh = {};
     split(elements);
     mesh = uncut_mesh(elements, cuts, source);
     mesh.refinements += !opened;
@@ -177,6 +167,7 @@ CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::stri
   std::erase_if(mesh.groups, [](const Group& group) { return group.name == left_faces_group; });
   drop_repeats(mesh);
   mesh.fronts = find_fronts(mesh);
+  mesh.stretch = measure_stretch(mesh);
   return mesh;
 }
 

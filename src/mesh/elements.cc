@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 #include <tuple>
+#include <utility>
 
 namespace thermosl {
 namespace {
@@ -43,6 +44,52 @@ struct ChildPattern {
       functions.push_back(parent.lattice().functions(place));
     }
   }
+};
+
+/// Gives the middle of each edge, face and volume one new vertex.
+class Splitter {
+ public:
+  explicit Splitter(std::vector<Vector3>& vertices) : vertices_(vertices) {}
+
+  std::vector<Element> children(const Element& parent) {
+    std::vector<Element> all;
+    for (int c = 0; c < std::ssize(parent.vertices); ++c) {
+      const ChildPattern& pattern =
+          patterns_.try_emplace({parent.shape, parent.dim, parent.order, c}, parent, c)
+              .first->second;
+      Element child{parent.dim, Shape::tensor, {}, {}, parent.groups, parent.order};
+      if (!parent.nodes.empty()) {
+        child.nodes.reserve(pattern.functions.size());
+        for (const auto& row : pattern.functions)
+          child.nodes.push_back(combine(row.data(), parent.nodes));
+        child.order = child.lattice().simplify(child.nodes);
+      }
+      for (auto span : pattern.spans) {
+        for (int& v : span) v = parent.vertices[v];
+        child.vertices.push_back(span.size() == 1 ? span[0] : middle(span, child));
+      }
+      all.push_back(std::move(child));
+    }
+    if (!parent.nodes.empty()) middles_.erase(vertex_set(parent.vertices));  // no other cell has it
+    return all;
+  }
+
+ private:
+  /// For the child's next corner.
+  int middle(const std::vector<int>& span, const Element& child) {
+    const auto [entry, is_new] = middles_.try_emplace(vertex_set(span), vertices_.size());
+    if (is_new) {
+      auto point = digits(static_cast<int>(child.vertices.size()), 2);
+      for (int& step : point) step *= child.order;
+      vertices_.push_back(child.nodes.empty() ? vertices_[span[0]]
+                                              : child.nodes[child.lattice().node_at(point)]);
+    }
+    return entry->second;
+  }
+
+  std::vector<Vector3>& vertices_;
+  std::map<VertexSet, int> middles_;
+  std::map<std::tuple<Shape, int, int, int>, ChildPattern> patterns_;
 };
 
 /// The vertices of a prism in Lattice's order, from those that each one is joined to. Empty if they
@@ -116,53 +163,23 @@ bool uncollapse(Element& element) {
 }
 
 void split(Elements& mesh) {
-  mesh.was_split = true;
-  std::map<VertexSet, int> middles;
-  std::map<std::tuple<Shape, int, int, int>, ChildPattern> patterns;
-  for (auto* list : {&mesh.cells, &mesh.markers}) {
-    std::vector<Element> children;
-    std::size_t count = 0;
-    for (const auto& parent : *list) count += parent.vertices.size();
-    children.reserve(count);
-    for (Element& next : *list) {
-      const Element parent = std::move(next);  // its children take its memory
-      for (int c = 0; c < static_cast<int>(parent.vertices.size()); ++c) {
-        const ChildPattern& pattern =
-            patterns.try_emplace({parent.shape, parent.dim, parent.order, c}, parent, c)
-                .first->second;
-        Element child{parent.dim, Shape::tensor, {}, {}, parent.groups, parent.order};
-        child.vertices.reserve(1 << parent.dim);
-        if (list == &mesh.cells) {
-          child.nodes.reserve(pattern.functions.size());
-          for (const auto& row : pattern.functions)
-            child.nodes.push_back(combine(row.data(), parent.nodes));
-          child.order = child.lattice().simplify(child.nodes);
-          child.nodes.shrink_to_fit();
-        }
-        for (int corner = 0; corner < 1 << parent.dim; ++corner) {
-          auto span = pattern.spans[corner];
-          for (int& v : span) v = parent.vertices[v];
-          if (span.size() == 1) {
-            child.vertices.push_back(span[0]);
-            continue;
-          }
-          const auto [middle, is_new] = middles.try_emplace(vertex_set(span), mesh.vertices.size());
-          child.vertices.push_back(middle->second);
-          if (!is_new) continue;
-          auto point = digits(corner, 2);
-          for (int& step : point) step *= child.order;
-          mesh.vertices.push_back(child.nodes.empty()
-                                      ? mesh.vertices[span[0]]
-                                      : child.nodes[child.lattice().node_at(point)]);
-        }
-        // A triangle's second child is mirrored, and a crack's sides depend on the orientation.
-        if (list == &mesh.markers && parent.shape == Shape::simplex && c == 1) {
-          std::swap(child.vertices[1], child.vertices[2]);
-        }
-        children.push_back(std::move(child));
-      }
-    }
-    *list = std::move(children);
+  std::size_t count = 0, nodes = 0;
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
+    const Lattice& parent = mesh.cells.lattice(c);
+    count += parent.vertex_count();
+    nodes += std::size_t{1} * parent.vertex_count() * power(parent.order() + 1, mesh.dim);
+  }
+  Splitter splitter(mesh.vertices);
+  CellList cells(mesh.dim, count, nodes);
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
+    for (const Element& child : splitter.children(mesh.cells[c])) cells.push_back(child);
+  }
+  mesh.cells = std::move(cells), mesh.was_split = true;
+  for (const Element& parent : std::exchange(mesh.markers, {})) {
+    std::vector<Element> children = splitter.children(parent);
+    // A triangle's second child is mirrored, and a crack's sides depend on the orientation.
+    if (parent.shape == Shape::simplex) std::swap(children[1].vertices[1], children[1].vertices[2]);
+    std::ranges::move(children, std::back_inserter(mesh.markers));
   }
 }
 

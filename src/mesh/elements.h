@@ -1,25 +1,12 @@
 // A mesh as it is read: cells of any shape, and the points, lines and faces of its groups.
 #pragma once
 
-#include <petscsys.h>
-
 #include <string>
 #include <vector>
 
-#include "mesh/lattice.h"
+#include "mesh/cell_list.h"
 
 namespace thermosl {
-
-struct Element {
-  int dim = 0;
-  Shape shape = Shape::tensor;
-  std::vector<int> vertices;   ///< as in Lattice
-  std::vector<Vector3> nodes;  ///< of cells only, as in Lattice
-  std::vector<int> groups;     ///< indices into Elements::groups
-  int order = 1;               ///< of the nodes: 1 for a straight cell, whatever the file's order
-
-  [[nodiscard]] const Lattice& lattice() const { return Lattice::of(shape, dim, order); }
-};
 
 struct Elements {
   int dim = 0;
@@ -27,16 +14,17 @@ struct Elements {
   int refinements = 0;     ///< as in CoarseMesh
   bool was_split = false;  ///< a cell then has its parent's vertex as its lowest
   std::vector<Vector3> vertices;
-  std::vector<Element> cells, markers;  ///< markers have a lower dimension
-  std::vector<Group> groups;            ///< without their parts
+  CellList cells;
+  std::vector<Element> markers;  ///< of a lower dimension
+  std::vector<Group> groups;     ///< without their parts
   std::vector<std::string> notes;
 };
 
 /// In a mesh that was written with its cracks cut, the group of CoarseMesh::left_faces.
 constexpr const char* left_faces_group = "thermosl_left_of_cracks";
 
-/// A box from DMPlex, with its sides as groups.
-Elements box_elements(int dim, const std::vector<PetscInt>& faces, const Vector3& lower,
+/// A box with its sides as groups.
+Elements box_elements(int dim, const std::array<int, 3>& faces, const Vector3& lower,
                       const Vector3& upper);
 
 /// The index among 3^dim nodes of a corner.

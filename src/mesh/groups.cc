@@ -1,7 +1,6 @@
 // Binding the groups of a mesh file to the parts of trees.
 #include <algorithm>
 #include <map>
-#include <set>
 
 #include "base/error.h"
 #include "mesh/connect.h"
@@ -74,11 +73,14 @@ std::string mouth_advice(int dim) {
 
 void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string& source) {
   mesh.groups = elements.groups;
+  std::vector<std::size_t> sizes(mesh.groups.size());
   for (int tree = 0; tree < mesh.trees(); ++tree) {
-    for (const int group :
-         std::set(elements.cells[tree].groups.begin(), elements.cells[tree].groups.end())) {
-      mesh.groups[group].parts.push_back({tree});
-    }
+    for (const int group : elements.cells.groups(tree)) ++sizes[group];
+  }
+  for (std::size_t group = 0; group < sizes.size(); ++group)
+    mesh.groups[group].parts.reserve(sizes[group]);
+  for (int tree = 0; tree < mesh.trees(); ++tree) {
+    for (const int group : elements.cells.groups(tree)) mesh.groups[group].parts.push_back({tree});
   }
   std::map<int, const Element*> loose;
   for (int dim = 0; dim < mesh.dim; ++dim) {
@@ -115,6 +117,7 @@ void attach_groups(CoarseMesh& mesh, const Elements& elements, const std::string
 
 void drop_repeats(CoarseMesh& mesh) {
   for (auto& group : mesh.groups) {
+    if (group.dim == mesh.dim) continue;
     std::map<VertexSet, Part> seen;
     for (const auto& part : group.parts) {
       const auto [first, is_new] = seen.emplace(mesh.vertices(part), part);

@@ -20,6 +20,7 @@ class Lattice {
   using Point = std::array<int, 3>;
   static const Lattice& of(Shape shape, int dim, int order);
 
+  [[nodiscard]] int order() const { return order_; }
   [[nodiscard]] int size() const { return static_cast<int>(points_.size()); }
   [[nodiscard]] int vertex_count() const { return static_cast<int>(vertices_.size()); }
   [[nodiscard]] int node_at(const Point& point) const;

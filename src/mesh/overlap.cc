@@ -11,18 +11,18 @@ namespace {
 constexpr int tag = 102;
 
 /// The stretch of the curve that one rank holds.
-struct Stretch {
+struct CellRange {
   Cell first{}, last{};
   bool empty = true;
 
-  explicit Stretch(const Forest* forest = nullptr) {
+  explicit CellRange(const Forest* forest = nullptr) {
     if (forest && forest->size() > 0) {
       first = forest->cells().front();
       last = forest->cells().back();
       empty = false;
     }
   }
-  [[nodiscard]] bool meets(const Stretch& other) const {
+  [[nodiscard]] bool meets(const CellRange& other) const {
     return !empty && !other.empty && !last.precedes(other.first) && !other.last.precedes(first);
   }
 };
@@ -31,13 +31,13 @@ struct Stretch {
 
 Overlap::Overlap(const Forest& coarse, const Forest& fine)
     : comm_(fine.comm()), coarse_size_(coarse.size()) {
-  const auto coarse_stretches = gather_all(comm_, Stretch(&coarse));
-  const auto fine_stretches = gather_all(comm_, Stretch(&fine));
+  const auto coarse_ranges = gather_all(comm_, CellRange(&coarse));
+  const auto fine_ranges = gather_all(comm_, CellRange(&fine));
   const auto& cells = coarse.cells();
   std::vector<int> send_counts;
   std::vector<Run> one_each, one_from_each;
   for (int rank = 0; rank < size_of(comm_); ++rank) {
-    if (const Stretch& theirs = fine_stretches[rank]; theirs.meets(Stretch(&coarse))) {
+    if (const CellRange& theirs = fine_ranges[rank]; theirs.meets(CellRange(&coarse))) {
       const auto first = std::partition_point(cells.begin(), cells.end(), [&](const Cell& cell) {
         return cell.precedes(theirs.first);
       });
@@ -47,7 +47,7 @@ Overlap::Overlap(const Forest& coarse, const Forest& fine)
       send_counts.push_back(static_cast<int>(end - first));
       sends_.push_back({rank, static_cast<int>(first - cells.begin()), send_counts.back()});
     }
-    if (coarse_stretches[rank].meets(Stretch(&fine))) {
+    if (coarse_ranges[rank].meets(CellRange(&fine))) {
       one_from_each.push_back({rank, static_cast<int>(one_from_each.size()), 1});
     }
   }

@@ -27,10 +27,10 @@ struct EvenLagrange {
 
 /// The position, and if they are asked for the three tangents, summed one direction at a time.
 template <bool Tangents, int Count = 2>
-std::array<Vector3, 4> interpolate(const std::vector<Vector3>& nodes, int dim, int order,
+std::array<Vector3, 4> interpolate(const TreeMap& map, int dim, int order,
                                    const Vector3& reference) {
   if constexpr (Count <= highest_order) {
-    if (order >= Count) return interpolate<Tangents, Count + 1>(nodes, dim, order, reference);
+    if (order >= Count) return interpolate<Tangents, Count + 1>(map, dim, order, reference);
   }
   const EvenLagrange<Count> x(reference[0]), y(reference[1]), z(dim == 3 ? reference[2] : 0);
   int nearest = 0;
@@ -39,14 +39,15 @@ std::array<Vector3, 4> interpolate(const std::vector<Vector3>& nodes, int dim, i
     nearest = Count * nearest + static_cast<int>(place);
   }
   // Offsets from the nearest node keep a coordinate exact on a face whose nodes share it.
-  const Vector3 origin = nodes[nearest], *node = nodes.data();
+  const Vector3 origin = map.given(nearest);
+  int node = 0;
   std::array<Vector3, 4> sums;
   for (int k = 0; k < (dim == 3 ? Count : 1); ++k) {
     std::array<Vector3, 3> layer;
     for (int j = 0; j < Count; ++j) {
       Vector3 row, rise;
       for (int i = 0; i < Count; ++i) {
-        const Vector3 offset = *node++ - origin;
+        const Vector3 offset = map.given(node++) - origin;
         row += x.values[i] * offset;
         if (Tangents) rise += x.slopes[i] * offset;
       }
@@ -61,14 +62,14 @@ std::array<Vector3, 4> interpolate(const std::vector<Vector3>& nodes, int dim, i
 }
 
 /// The 3^dim nodes of a straight cell, from its corners.
-std::vector<Vector3> with_middles(int dim, const std::vector<Vector3>& corners) {
+std::vector<Vector3> with_middles(int dim, const TreeMap& map) {
   std::vector<Vector3> nodes(power(3, dim));
   for (int free = 0; free <= dim; ++free) {
     for (int n = 0; n < std::ssize(nodes); ++n) {
       const auto i = digits(n, 3);
       if (std::count(i.begin(), i.end(), 1) != free) continue;
       const int step = i[0] == 1 ? 1 : i[1] == 1 ? 3 : 9;
-      nodes[n] = free == 0 ? corners[i[0] / 2 + i[1] + 2 * i[2]]
+      nodes[n] = free == 0 ? map.given(i[0] / 2 + i[1] + 2 * i[2])
                            : 0.5 * (nodes[n - step] + nodes[n + step]);
     }
   }
@@ -78,57 +79,60 @@ std::vector<Vector3> with_middles(int dim, const std::vector<Vector3>& corners) 
 }  // namespace
 
 std::pair<Vector3, Vector3> TreeMap::bounds() const {
-  Vector3 low = given_[0], high = low;
-  for (const Vector3& node : given_) {
+  Vector3 low = given(0), high = low;
+  for (int n = given_count() - 1; n > 0; --n) {
+    const Vector3& node = given(n);
     for (int d = 0; d < 3; ++d)
       low[d] = std::min(low[d], node[d]), high[d] = std::max(high[d], node[d]);
   }
   return {low, high};
 }
 
-TreeMap::TreeMap(int dim, std::vector<Vector3> nodes)
-    : given_(std::move(nodes)), dim_(static_cast<std::uint8_t>(dim)) {
-  while (power(order_ + 1, dim) < std::ssize(given_)) ++order_;
+TreeMap::TreeMap(const NodeStore& store, std::size_t first, int dim, int order)
+    : positions_(store.positions.data()),
+      numbers_(&store.numbers[first]),
+      dim_(static_cast<std::uint8_t>(dim)),
+      order_(static_cast<std::uint8_t>(order)) {
   const auto [low, high] = bounds();
   diameter_ = length(high - low);
   const double rounding = 1e-15 * (length(low) + length(high));
   bool affine = straight_ = order_ <= 2;
-  for (int n = 0; n < std::ssize(given_) && straight_; ++n) {
+  for (int n = 0; n < given_count() && straight_; ++n) {
     const auto i = digits(n, order_ + 1);
     affine = affine &&
-             length((*this)((1.0 / order_) * Vector3(i[0], i[1], i[2])) - given_[n]) <= rounding;
+             length((*this)((1.0 / order_) * Vector3(i[0], i[1], i[2])) - given(n)) <= rounding;
     for (int d = 0; d < dim && order_ == 2; ++d) {
       if (i[d] != 1) continue;
-      const Vector3 chord = 0.5 * (given_[n - power(3, d)] + given_[n + power(3, d)]);
-      straight_ &= length(chord - given_[n]) <= 1e-9 * diameter_;
+      const Vector3 chord = 0.5 * (given(n - power(3, d)) + given(n + power(3, d)));
+      straight_ &= length(chord - given(n)) <= 1e-9 * diameter_;
     }
   }
   affine_ = affine && straight_;
 }
 
 std::vector<Vector3> TreeMap::nodes() const {
-  if (order_ <= 2) return order_ == 2 ? given_ : with_middles(dim_, given_);
+  if (order_ == 1) return with_middles(dim_, *this);
   std::vector<Vector3> nodes;
   for (int n = 0; n < power(3, dim_); ++n) {
     const auto i = digits(n, 3);
-    nodes.push_back(curved(0.5 * Vector3(i[0], i[1], i[2])));
+    nodes.push_back(order_ == 2 ? given(n) : curved(0.5 * Vector3(i[0], i[1], i[2])));
   }
   return nodes;
 }
 
 Vector3 TreeMap::curved(const Vector3& reference) const {
-  return interpolate<false>(given_, dim_, order_, reference)[0];
+  return interpolate<false>(*this, dim_, order_, reference)[0];
 }
 
 Matrix3 TreeMap::tangents(const Vector3& reference) const {
   if (affine_) return {edge(0), edge(1), edge(2)};
-  const auto sums = interpolate<true>(given_, dim_, order_, reference);
+  const auto sums = interpolate<true>(*this, dim_, order_, reference);
   return {sums[1], sums[2], dim_ == 3 ? sums[3] : edge(2)};
 }
 
 bool TreeMap::may_contain(const Vector3& x) const {
   const double margin = (straight_ ? 0.001 : 0.25) * diameter_;
-  if (const Vector3 way = x - given_[0]; dot(way, way) > 4 * diameter_ * diameter_) return false;
+  if (const Vector3 way = x - given(0); dot(way, way) > 4 * diameter_ * diameter_) return false;
   const auto [low, high] = bounds();
   for (int d = 0; d < dim_; ++d) {
     if (x[d] < low[d] - margin || x[d] > high[d] + margin) return false;

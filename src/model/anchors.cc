@@ -87,7 +87,7 @@ void hold_normals(const CoarseMesh& mesh, const Boundary& boundary,
 }
 
 void check_piece(const Model& model, const Piece& piece, bool alone) {
-  const Vector3 corner = model.mesh().maps[piece.first_tree].given()[0];
+  const Vector3 corner = model.mesh().maps[piece.first_tree].given(0);
   const Vector3 inside = model.mesh().maps[piece.first_tree](Part().middle(model.dim));
   const std::string what =
       alone ? "the body"
@@ -135,7 +135,7 @@ void check_anchors(const Model& model) {
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     Piece& piece = pieces[piece_of[tree]];
     if (piece.first_tree < 0) piece.first_tree = tree;
-    const Vector3 offset = mesh.maps[tree].given()[0] - mesh.maps[piece.first_tree].given()[0];
+    const Vector3 offset = mesh.maps[tree].given(0) - mesh.maps[piece.first_tree].given(0);
     piece.size = std::max(piece.size, length(offset) + mesh.maps[tree].diameter());
   }
   for (const Boundary& boundary : model.boundaries) {

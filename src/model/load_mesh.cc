@@ -31,7 +31,7 @@ Elements box_from(const MeshOptions& options) {
     }
   }
   dim = std::max(dim, 2);
-  std::vector<PetscInt> faces;
+  std::array<int, 3> faces{};
   Vector3 lower, upper;
   double cells = 1;
   for (int d = 0; d < dim; ++d) {
@@ -45,7 +45,7 @@ Elements box_from(const MeshOptions& options) {
                "most. Give fewer, and raise -dm_refine.",
                options.box_faces.origin, most_box_cells));
     }
-    faces.push_back(static_cast<PetscInt>(count));
+    faces[d] = static_cast<int>(count);
     lower[d] = options.box_lower ? options.box_lower.value[d] : 0;
     upper[d] = options.box_upper ? options.box_upper.value[d] : 1;
     if (!(upper[d] > lower[d])) {

@@ -72,7 +72,7 @@ Outline::Outline(const CoarseMesh& of) : mesh(of) {
     for (int c = 0; c < 1 << mesh.dim; ++c) wanted |= on_boundary[mesh.vertex(tree, c)] != 0;
     if (!wanted) continue;
     const Box box = box_of(tree);
-    const Vector3 x = 0.5 * (box.low + box.high) - mesh.maps[0].given()[0];
+    const Vector3 x = 0.5 * (box.low + box.high) - mesh.maps[0].given(0);
     centres.push_back(
         {{static_cast<float>(x[0]), static_cast<float>(x[1]), static_cast<float>(x[2])}, tree});
   }

@@ -109,7 +109,7 @@ bool in_use(const Model& model, int first, int last, const std::string& what,
     }
     throw InputError(
         text("The cell at %s is in no region, and has no %s. Give -%s for the whole body.",
-             position_text(model.mesh().maps[tree].given()[0], model.dim), what, option));
+             position_text(model.mesh().maps[tree].given(0), model.dim), what, option));
   }
   return true;
 }

@@ -1,5 +1,5 @@
-// Exact solves on the clusters of nodes that stretched cells couple strongly: lines across flat
-// cells, and sheets across needles. A point smoother leaves errors that are smooth along those.
+// Exact solves on the clusters of nodes. A point smoother leaves errors that are smooth along
+// those.
 #pragma once
 
 #include <petscksp.h>
@@ -12,10 +12,6 @@ namespace thermosl {
 /// it.
 class ClusterSolver {
  public:
-  /// Whether any tree is stretched so far that it pays.
-  static bool pays(const CoarseMesh& mesh);
-  /// Of the trees.
-  static double share_in_sheets(const CoarseMesh& mesh);
   explicit ClusterSolver(const Operator<float>& op);
 
   /// Takes the operator's present coefficients.
@@ -24,11 +20,6 @@ class ClusterSolver {
   void solve(const float* right_side, float* solution) const;
 
  private:
-  /// Returns whether any is a sheet.
-  bool find_clusters();
-  /// Leaves to the point smoother what would cost too much to factorise. Returns whether a small
-  /// lump is left.
-  bool drop_large_lumps();
   /// Returns how many nodes this rank solves for.
   PetscInt share_out();
   /// Sends `mine_` to `solved_`, or back.

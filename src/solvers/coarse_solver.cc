@@ -4,23 +4,20 @@
 
 namespace thermosl {
 
-bool CoarseSolver::factorises(int dim, std::int64_t unknowns) {
-  return unknowns <= (dim == 2 ? 200000 : 50000);
-}
-
 CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& prefix,
-                           bool on_vertices)
-    : size_(std::size_t{1} * space.owned() * width) {
+                           std::optional<Subspace> subspace, bool factorises)
+    : size_(std::size_t{1} * space.owned() * width), subspace_(std::move(subspace)) {
   MPI_Comm_split(space.comm(), space.local() > 0 ? 0 : MPI_UNDEFINED, 0, &comm_);
   const int speaker =
       global_min(space.comm(), space.local() > 0 ? rank_of(space.comm()) : size_of(space.comm()));
   agree(space.comm(), [&] {
     if (comm_ == MPI_COMM_NULL) return;
-    if (on_vertices) {
-      vertices_.emplace(comm_, space, width);
-      check(MatCreateVecs(vertices_->interpolation, nullptr, above_.out()));
+    if (subspace_) {
+      interpolation_ = subspace_->interpolation(comm_, space, width);
+      check(MatCreateVecs(interpolation_, nullptr, above_.out()));
     }
-    matrix_ = vertices_ ? vertices_->create_matrix() : create_matrix(comm_, space, width);
+    matrix_ =
+        subspace_ ? subspace_->create_matrix(comm_, width) : create_matrix(comm_, space, width);
     check(MatCreateVecs(matrix_, x_.out(), b_.out()));
     check(KSPCreate(comm_, ksp_.out()));
     check(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
@@ -29,8 +26,7 @@ CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& pre
     check(KSPGetPC(ksp_, &pc));
     PetscInt unknowns = 0;
     check(MatGetSize(matrix_, &unknowns, nullptr));
-    // A vertex of tetrahedra has half as many neighbours.
-    if (!factorises(space.dim, vertices_ ? unknowns / 2 : unknowns)) {
+    if (!factorises) {
       check(PCSetType(pc, PCGAMG));
     } else if (size_of(comm_) > 1 || unknowns > (space.dim == 2 ? 5000 : 1500)) {
       use_factorisation(pc, PCCHOLESKY);
@@ -40,39 +36,43 @@ CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& pre
       check(PCFactorSetZeroPivot(pc, 0));  // the default is absolute, and so depends on the units
     }
     reading_petsc_options([&] { check(KSPSetFromOptions(ksp_)); });
-    attach_rigid_motions(matrix_, vertices_ ? vertices_->coordinates : space.coordinates(), width);
+    if (!subspace_ || subspace_->has_places)
+      attach_rigid_motions(matrix_, subspace_ ? subspace_->coordinates : space.coordinates(),
+                           width);
     KSPType method = nullptr;
     PCType type = nullptr;
     check(KSPGetType(ksp_, &method));
     check(PCGetType(pc, &type));
     description_ = text("%s with %s on %d ranks, prefix %s", method, type, size_of(comm_), prefix);
-    if (vertices_)
-      description_ = text("on the %d vertices of the cells before their split, %s",
-                          unknowns / width, description_);
+    if (subspace_) description_ = text("on %s, %s", subspace_->description, description_);
   });
   broadcast(space.comm(), description_, speaker);
 }
 
 CoarseSolver::~CoarseSolver() {
   if (comm_ == MPI_COMM_NULL || unwinding_alone()) return;
-  ksp_ = {}, matrix_ = {}, b_ = {}, x_ = {}, above_ = {}, vertices_.reset();
+  ksp_ = {}, matrix_ = {}, b_ = {}, x_ = {}, above_ = {}, interpolation_ = {};
   MPI_Comm_free(&comm_);
 }
 
 void CoarseSolver::update(const Operator<double>& op) {
   if (comm_ == MPI_COMM_NULL) return;
-  vertices_ ? vertices_->assemble(op, matrix_) : assemble(op, matrix_);
+  subspace_ ? subspace_->assemble(op, matrix_) : assemble(op, matrix_);
   check(KSPSetOperators(ksp_, matrix_, matrix_));
   check(KSPSetUp(ksp_));
 }
 
-void CoarseSolver::solve(const float* right_side, float* solution) const {
+template <class T>
+void CoarseSolver::solve(const T* right_side, T* solution) const {
   if (comm_ == MPI_COMM_NULL) return;
-  std::copy_n(right_side, size_, +Entries<double>(vertices_ ? above_ : b_));
-  if (vertices_) check(MatMultTranspose(vertices_->interpolation, above_, b_));
+  std::copy_n(right_side, size_, +Entries<double>(subspace_ ? above_ : b_));
+  if (subspace_) check(MatMultTranspose(interpolation_, above_, b_));
   check(KSPSolve(ksp_, b_, x_));
-  if (vertices_) check(MatMult(vertices_->interpolation, x_, above_));
-  std::copy_n(+Entries<const double>(vertices_ ? above_ : x_), size_, solution);
+  if (subspace_) check(MatMult(interpolation_, x_, above_));
+  std::copy_n(+Entries<const double>(subspace_ ? above_ : x_), size_, solution);
 }
+
+template void CoarseSolver::solve(const float*, float*) const;
+template void CoarseSolver::solve(const double*, double*) const;
 
 }  // namespace thermosl

@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "fem/vertex_space.h"
+#include "fem/subspace.h"
 
 namespace thermosl {
 
@@ -13,24 +13,25 @@ namespace thermosl {
 class CoarseSolver {
  public:
   /// Collective. The KSP reads options under `prefix`.
-  /// `on_vertices` has it solve only within the VertexSpace below this space.
-  CoarseSolver(const Space& space, int width, const std::string& prefix, bool on_vertices = false);
-  /// Whether a space is small enough to factorise.
-  static bool factorises(int dim, std::int64_t unknowns);
+  /// It solves only within the subspace, if there is one. It `factorises`, or else uses GAMG.
+  CoarseSolver(const Space& space, int width, const std::string& prefix,
+               std::optional<Subspace> subspace, bool factorises);
+
   ~CoarseSolver();
   CoarseSolver(const CoarseSolver&) = delete;
   CoarseSolver& operator=(const CoarseSolver&) = delete;
 
   void update(const Operator<double>& op);
-  void solve(const float* right_side, float* solution) const;
+  template <class T>
+  void solve(const T* right_side, T* solution) const;
   [[nodiscard]] const std::string& description() const { return description_; }
 
  private:
   MPI_Comm comm_ = MPI_COMM_NULL;
   std::size_t size_;
   std::string description_;
-  Handle<Mat> matrix_;
-  std::optional<VertexSpace> vertices_;
+  Handle<Mat> matrix_, interpolation_;
+  std::optional<Subspace> subspace_;
   Handle<Vec> b_, x_, above_;
   Handle<KSP> ksp_;
 };

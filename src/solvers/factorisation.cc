@@ -43,6 +43,10 @@ std::string mumps_failure(int code) {
       code);
 }
 
+double factor_bytes(int dim, int width, double nodes) {
+  return width * width * nodes * (dim == 2 ? 50 * std::log2(nodes) : 200 * std::cbrt(nodes));
+}
+
 void attach_rigid_motions(Mat matrix, const Field& coordinates, int width) {
   if (width == 1) return;
   Handle<Vec> places;

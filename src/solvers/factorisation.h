@@ -21,4 +21,8 @@ bool mumps_lacks_memory(int code);
 /// `coordinates` start with those of its owned nodes.
 void attach_rigid_motions(Mat matrix, const Field& coordinates, int width);
 
+/// About the memory of LU factors. Nested dissection fills n log n entries in 2D, and n^(4/3) in
+/// 3D.
+double factor_bytes(int dim, int width, double nodes);
+
 }  // namespace thermosl

@@ -1,34 +1,21 @@
 #include "solvers/multigrid.h"
 
 #include "fem/point_transfer.h"
-#include "mesh/stretch.h"
+
 #include "petsc/log.h"
+#include "solvers/bottom.h"
 
 namespace thermosl {
 namespace {
 
-/// A level with no more nodes than this is factorised: that costs little, and helps where the
-/// smoother is weak, as on stretched cells.
-constexpr std::int64_t bottom_nodes = 400;
-
 /// A level with this many nodes has much the same largest eigenvalue as any finer one.
 constexpr std::int64_t typical_nodes = 20000;
-
-/// Whether the cycle goes no lower than this level. A thin body's ends at degree two if it can,
-/// since degree one hardly bends.
-bool ends_at(const Level& level, int width) {
-  const Space& space = level.space;
-  if (!level.coarser() || space.global_size() <= bottom_nodes) return true;
-  return width > 1 && space.degree == 2 && level.coarser()->space.degree == 1 &&
-         CoarseSolver::factorises(space.dim, space.global_size() * width) &&
-         may_lock_in_bending(space.forest->mesh());
-}
 
 }  // namespace
 
 Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
     : equation_(equation),
-      stretched_(ClusterSolver::pays(equation.level().space.forest->mesh())),
+      stretched_(equation.level().space.forest->mesh().stretch.has_clusters),
       bottom_(&equation.level()) {
   PetscInt degree = 0;
   reading_petsc_options([&] {
@@ -37,13 +24,13 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
   });
   degree_ = static_cast<int>(degree);
   const int width = equation.jacobian().width;
-  for (; !ends_at(*bottom_, width); bottom_ = bottom_->coarser())
+  Bottom bottom = choose_bottom(equation.level(), width);
+  for (; bottom_ != bottom.level; bottom_ = bottom_->coarser())
     grids_.push_back({bottom_, {}, nullptr});
-  const Space& space = bottom_->space;
-  const bool on_vertices = VertexSpace::lies_below(space) &&
-                           !CoarseSolver::factorises(space.dim, space.global_size() * width);
-  if (on_vertices) grids_.push_back({bottom_, {}, nullptr});
-  coarse_solver_ = std::make_unique<CoarseSolver>(space, width, prefix + "mg_coarse_", on_vertices);
+  on_sections_ = grids_.empty() && bottom.subspace && !bottom.subspace->has_places;
+  if (bottom.subspace) grids_.push_back({bottom_, {}, nullptr});
+  coarse_solver_ = std::make_unique<CoarseSolver>(bottom_->space, width, prefix + "mg_coarse_",
+                                                  std::move(bottom.subspace), bottom.factorised);
   bottom_right_side_.resize(std::size_t{1} * bottom_->space.owned() * width);
   bottom_solution_.resize(bottom_right_side_.size());
 }
@@ -114,7 +101,7 @@ void Multigrid::update(bool mild) {
 
 void Multigrid::cycle(std::size_t index) {
   if (index == grids_.size()) {
-    if (bottom_operator_.loop) bottom_operator_.zero_held(bottom_right_side_.data());
+    bottom_operator_.zero_held(bottom_right_side_.data());
     return coarse_solver_->solve(bottom_right_side_.data(), bottom_solution_.data());
   }
   Smoother& fine = *grids_[index].smoother;
@@ -132,19 +119,55 @@ void Multigrid::cycle(std::size_t index) {
   fine.correct_and_smooth();
 }
 
-void Multigrid::apply(Vec right_side, Vec solution) {
-  const Event event("VCycle");
-  // Scaled to a norm of one, so that no choice of units leaves the range of a float.
-  const double size = norm(right_side), scale = size > 0 ? 1 / size : 0;
-  Array<float>& b = grids_.empty() ? bottom_right_side_ : grids_[0].smoother->r;
-  Array<float>& x = grids_.empty() ? bottom_solution_ : grids_[0].smoother->x;
-  const Entries<const double> in(right_side);
-  for (std::size_t i = 0; i < b.size(); ++i) b[i] = static_cast<float>(scale * in[i]);
+/// The right side is scaled by its `size`, so that no choice of units leaves the range of a float.
+void Multigrid::cycle_in_single(const double* right_side, double size, double* solution) {
+  Array<float>&b = grids_[0].smoother->r, &x = grids_[0].smoother->x;
+  const double scale = 1 / size;
+  for (std::size_t i = 0; i < b.size(); ++i) b[i] = static_cast<float>(scale * right_side[i]);
   if (patch_solver_) patch_solver_->before(b.data());
   cycle(0);
   if (patch_solver_) patch_solver_->after(x.data());
+  for (std::size_t i = 0; i < x.size(); ++i) solution[i] = size * x[i];
+}
+
+/// A very thin body bends so far that the rounding of a float would strain it more than the load
+/// does. So only the smoother's small steps are in single precision.
+void Multigrid::cycle_on_sections(const double* right_side, double size, double* solution) {
+  Smoother& smoother = *grids_[0].smoother;
+  const std::size_t count = smoother.x.size();
+  Field left(right_side, right_side + count), step(count);
+  const auto smooth = [&] {
+    for (std::size_t i = 0; i < count; ++i) smoother.r[i] = static_cast<float>(left[i] / size);
+    smoother.smooth(true);
+    for (std::size_t i = 0; i < count; ++i) step[i] = size * smoother.x[i];
+  };
+  const auto take_step = [&] {
+    bottom_operator_.zero_held(step.data());
+    bottom_operator_.add(-1, step.data(), left.data());
+    bottom_operator_.zero_held(left.data());
+  };
+  smooth();
+  take_step();
+  std::copy(step.begin(), step.end(), solution);
+  coarse_solver_->solve(left.data(), step.data());
+  take_step();
+  for (std::size_t i = 0; i < count; ++i) solution[i] += step[i];
+  smooth();
+  for (std::size_t i = 0; i < count; ++i) solution[i] += step[i];
+}
+
+void Multigrid::apply(Vec right_side, Vec solution) {
+  const Event event("VCycle");
+  const double size = std::max(norm(right_side), std::numeric_limits<double>::min());
+  const Entries<const double> in(right_side);
   const Entries<double> out(solution);
-  for (std::size_t i = 0; i < x.size(); ++i) out[i] = size * x[i];
+  if (grids_.empty()) {
+    coarse_solver_->solve<double>(in, out);
+  } else if (on_sections_ && !patch_solver_) {
+    cycle_on_sections(in, size, out);
+  } else {
+    cycle_in_single(in, size, out);
+  }
   // To double precision on rollers. Algebraic multigrid at the bottom moves held unknowns too.
   equation_.jacobian().zero_held(static_cast<double*>(out));
 }

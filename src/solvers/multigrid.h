@@ -30,13 +30,16 @@ class Multigrid {
   };
   [[nodiscard]] int degree_for(const Grid& grid) const;
   void cycle(std::size_t index);
+  void cycle_in_single(const double* right_side, double size, double* solution);
+  void cycle_on_sections(const double* right_side, double size, double* solution);
 
   const Equation& equation_;
   const bool stretched_;
   int degree_ = 0;
   std::vector<Grid>
-      grids_;  ///< finest first; the bottom is among them if it is solved only on its vertices
+      grids_;  ///< finest first; the bottom is among them if it is solved only in a subspace
   const Level* bottom_;
+  bool on_sections_ = false;  ///< of the finest level
   PointTable<double> bottom_coefficients_;
   Operator<double> bottom_operator_;
   Array<float> bottom_right_side_, bottom_solution_;

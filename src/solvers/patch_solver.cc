@@ -1,5 +1,7 @@
 #include "solvers/patch_solver.h"
 
+#include "solvers/bottom.h"
+
 namespace thermosl {
 
 PatchSolver::PatchSolver(const Equation& equation, const Submesh& patches,
@@ -7,7 +9,10 @@ PatchSolver::PatchSolver(const Equation& equation, const Submesh& patches,
     : patches_(patches),
       coefficients_(patches.take(coefficients)),
       op_(equation.on(*patches.level().loop, coefficients_)),
-      solver_(patches.level().space, op_.width, "sequence_mg_coarse_"),
+      solver_(
+          patches.level().space, op_.width, "sequence_mg_coarse_", {},
+          bottom_factorises(patches.level().space.dim,
+                            static_cast<double>(patches.level().space.global_size() * op_.width))),
       residual_(op_.size()),
       sum_(op_.size()) {
   patches.hold_rim(op_);

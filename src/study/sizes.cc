@@ -6,9 +6,9 @@
 #include <set>
 
 #include "base/parallel.h"
-#include "mesh/stretch.h"
-#include "solvers/cluster_solver.h"
-#include "solvers/coarse_solver.h"
+
+#include "solvers/bottom.h"
+#include "solvers/factorisation.h"
 #include "study/memory_limit.h"
 
 namespace thermosl {
@@ -30,29 +30,6 @@ bool factorises(const Model& model) {
 double matrix_entries(const Model& model, const Size& size) {
   return size.nodes * std::pow(fields_at_node(model), 2) *
          std::pow(model.problem.degree + 2, model.dim);
-}
-
-/// Nested dissection fills n log n entries in 2D, and n^(4/3) in 3D.
-double factor_bytes(int dim, int width, double nodes) {
-  return width * width * nodes * (dim == 2 ? 50 * std::log2(nodes) : 200 * std::cbrt(nodes));
-}
-
-/// The matrix at the bottom of multigrid, with its Cholesky factors or its algebraic levels.
-double bottom_bytes(const Model& model, int width) {
-  const CoarseMesh& mesh = model.mesh();
-  const auto fits = [&](double nodes) {
-    return CoarseSolver::factorises(mesh.dim, static_cast<std::int64_t>(nodes) * width);
-  };
-  const double vertices = mesh.vertex_count, quadratic = std::ldexp(vertices, mesh.dim) * 0.8;
-  const bool bends = width > 1 && model.problem.degree > 1 && fits(quadratic) &&
-                     may_lock_in_bending(mesh),
-             on_vertices = !fits(vertices) && !mesh.parent_corners.empty();
-  const double nodes = bends         ? quadratic
-                       : on_vertices ? vertices / (mesh.dim == 2 ? 6 : 15)
-                                     : vertices,
-               matrix = 12 * nodes * width * width * power(3 + bends, mesh.dim);
-  return matrix + (fits(on_vertices ? nodes / 2 : nodes) ? factor_bytes(mesh.dim, width, nodes) / 3
-                                                         : 2 * matrix);
 }
 
 /// The memory of this machine, or of the job's control group if that is less.
@@ -115,7 +92,7 @@ static double bytes_without_matrix(const Model& model, const Size& size) {
     };
     if (std::any_of(model.materials.begin(), model.materials.end(), varies)) per_point += bytes;
   }
-  double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 300.0 : 900.0));
+  double bytes = size_of(model.comm) * (45e6 + model.mesh().trees() * (dim == 2 ? 200.0 : 600.0));
   const double per_node = !model.solves_mechanics ? 35 : problem.output_fields ? 170 : 105;
   bytes += size.cells * 60 + size.nodes * per_node + unknowns * 100 + points * per_point;
 
@@ -126,14 +103,17 @@ static double bytes_without_matrix(const Model& model, const Size& size) {
 
 static double multigrid_bytes(const Model& model, const Size& size) {
   const int width = fields_at_node(model);
-  const double of_heat = model.solves_heat ? bottom_bytes(model, 1) : 0,
-               of_solid = model.solves_mechanics ? bottom_bytes(model, width) : 0;
+  const CoarseMesh& mesh = model.mesh();
+  const int refinements = std::max(std::ilogb(size.cells / mesh.trees()), 0) / model.dim,
+            degree = model.problem.degree;
+  const double of_heat = model.solves_heat ? bottom_bytes(mesh, refinements, degree, 1) : 0,
+               of_solid =
+                   model.solves_mechanics ? bottom_bytes(mesh, refinements, degree, width) : 0;
   double bytes = bytes_without_matrix(model, size) +
                  (model.in_time ? of_heat + of_solid : std::max(of_heat, of_solid));
   // Split simplices have few lines to solve. Sheets cost several times as much as lines.
-  if (const CoarseMesh& mesh = model.mesh();
-      mesh.parent_corners.empty() && ClusterSolver::pays(mesh))
-    bytes += size.nodes * width * width * (110 + 450 * ClusterSolver::share_in_sheets(mesh));
+  if (mesh.parent_corners.empty() && mesh.stretch.has_clusters)
+    bytes += size.nodes * width * width * (110 + 450 * mesh.stretch.share_in_sheets);
   return bytes;
 }
 

@@ -30,12 +30,14 @@ void lay_flat(Elements& mesh, const std::string& source) {
   constexpr double unseen_tilt = 1e-6;
   const auto is_normal = [&](int axis) {
     const double level = mesh.cells[0].nodes[0][axis];
-    return std::all_of(mesh.cells.begin(), mesh.cells.end(), [&](const Element& cell) {
-      const double size = length(cell.nodes.back() - cell.nodes[0]);
-      return std::all_of(cell.nodes.begin(), cell.nodes.end(), [&](const Vector3& node) {
-        return std::abs(node[axis] - level) <= unseen_tilt * size;
-      });
-    });
+    for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
+      const std::vector<Vector3> nodes = mesh.cells[c].nodes;
+      const double slack = unseen_tilt * length(nodes.back() - nodes[0]);
+      for (const Vector3& node : nodes) {
+        if (std::abs(node[axis] - level) > slack) return false;
+      }
+    }
+    return true;
   };
   int normal = 2;
   while (normal >= 0 && !is_normal(normal)) --normal;
@@ -48,9 +50,7 @@ void lay_flat(Elements& mesh, const std::string& source) {
         "to the body by BooleanFragments.");
   }
   const int first = normal == 0 ? 1 : 0, second = normal == 2 ? 1 : 2;
-  for (auto& cell : mesh.cells) {
-    for (auto& node : cell.nodes) node = {node[first], node[second]};
-  }
+  for (auto& node : mesh.cells.store->positions) node = {node[first], node[second]};
   for (auto& vertex : mesh.vertices) vertex = {vertex[first], vertex[second]};
   if (normal == 2) return;
   mesh.notes.push_back(text(
@@ -61,11 +61,8 @@ void lay_flat(Elements& mesh, const std::string& source) {
 
 /// Two triangles on a quadrilateral would split into other faces than it does, and leave a gap.
 void check_faces_match(const Elements& mesh, const std::string& source) {
-  const auto has = [&](Shape shape) {
-    return std::any_of(mesh.cells.begin(), mesh.cells.end(),
-                       [&](const Element& cell) { return cell.shape == shape; });
-  };
-  if (!has(Shape::prism) && !(has(Shape::simplex) && has(Shape::tensor))) return;
+  const CellList& cells = mesh.cells;
+  if (!cells.has(Shape::prism) && !(cells.has(Shape::simplex) && cells.has(Shape::tensor))) return;
   using Faces = std::vector<std::vector<int>>;
   const std::map<Shape, Faces> faces_of{
       {Shape::simplex, {{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}}},
@@ -74,7 +71,8 @@ void check_faces_match(const Elements& mesh, const std::string& source) {
        {{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 4, 5}, {2, 3, 6, 7}, {0, 2, 4, 6}, {1, 3, 5, 7}}}};
   std::set<VertexSet> triangles;
   Faces quadrilaterals;
-  for (const Element& cell : mesh.cells) {
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    const Element cell = cells[c];
     for (auto face : faces_of.at(cell.shape)) {
       for (int& v : face) v = cell.vertices[v];
       if (face.size() == 3) triangles.insert(vertex_set(face));
@@ -121,6 +119,12 @@ Elements elements_from(const Listing& listing, const std::string& source) {
                      ": the mesh has no surface or volume cells. Gmsh saves only what is in a "
                      "physical group: add a Physical Surface or Volume, and mesh with -2 or -3.");
   }
+  std::size_t cell_count = 0, node_count = 0;
+  for (const auto& [type, nodes, groups] : listing.elements) {
+    if (type.dim == mesh.dim)
+      ++cell_count, node_count += Lattice::of(type.shape, type.dim, type.order).size();
+  }
+  mesh.cells = CellList(mesh.dim, cell_count, node_count);
   std::unordered_map<std::int64_t, int> vertex_of;
   std::map<VertexSet, std::size_t> cell_of;
   std::vector<Vector3> positions;
@@ -152,10 +156,9 @@ Elements elements_from(const Listing& listing, const std::string& source) {
       mesh.order = std::max(mesh.order, type.order);
       place_nodes(element, type, positions);
       if (!uncollapse(element)) refuse_collapsed(element, source);
-      mesh.cells.push_back(std::move(element));
+      mesh.cells.push_back(element);
     } else {
-      auto& all = mesh.cells[cell->second].groups;
-      all.insert(all.end(), groups.begin(), groups.end());
+      mesh.cells.add_groups(cell->second, groups);
     }
   }
   mesh.dim == 2 ? lay_flat(mesh, source) : check_faces_match(mesh, source);
