@@ -96,6 +96,31 @@ def test_sections_work_with_a_crack_contact_rollers_and_the_strain_limit(solve, 
     assert "quadratics across the body" in run.stdout
 
 
+# Four equal parallelograms in two layers, each with its vertices in another order.
+LAYERS = """$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n9
+1 0 0 0\n2 1 0 0\n3 2 0 0\n4 0.5 1 0\n5 1.5 1 0\n6 2.5 1 0\n7 1 2 0\n8 2 2 0\n9 3 2 0
+$EndNodes\n$Elements\n12
+1 3 2 1 1 1 2 5 4\n2 3 2 1 1 6 5 2 3\n3 3 2 2 2 5 8 7 4\n4 3 2 2 2 8 9 6 5
+5 1 2 3 3 1 2\n6 1 2 3 3 2 3\n7 1 2 3 3 7 8\n8 1 2 3 3 8 9
+9 1 2 3 3 1 4\n10 1 2 3 3 4 7\n11 1 2 3 3 3 6\n12 1 2 3 3 6 9\n$EndElements
+"""
+
+
+@pytest.mark.parametrize("ranks, solver", [(1, "multigrid"), (3, "multigrid"), (1, "direct")])
+def test_tiles_of_turned_trees_carry_a_flux_and_a_stress_through_two_layers(
+        solve, tmp_path, ranks, solver):
+    """The upper layer conducts and resists three times as much, so its slopes are a third."""
+    (tmp_path / "layers.msh").write_text(LAYERS)
+    rise = "(min(y,1)+max(y-1,0)/3)"
+    run = solve(f"-dm_plex_filename {tmp_path}/layers.msh -dm_refine 5 -poisson 0.3 -young 1 "
+                "-region_2_young 3 -conductivity 1 -region_2_conductivity 3 -expansion 0 "
+                f"-bc_3_temperature {rise} -bc_3_ux 2*{rise} -bc_3_uy {rise} -point_p 1.7,1.6",
+                ranks=ranks, solver=solver)
+    assert run["points.p.temperature"] == approx(1.2, rel=1e-8)
+    assert run["points.p.displacement"] == approx([2.4, 1.2], rel=1e-8)
+    assert solver == "direct" or max(run["linear_iterations"].values()) <= 20
+
+
 def test_a_nearly_incompressible_solid_takes_few_iterations(solve):
     assert_quick_and_right(solve, "-lambda 49 -dm_refine 6", "reactions.top.1", 35, 1, "case2")
 

@@ -1,6 +1,7 @@
 // The quick ways for bilinear and calm cells, against the general kernels.
 #include <gtest/gtest.h>
 
+#include "fem/tiling.h"
 #include "solved.h"
 #include "solvers/multigrid.h"
 
@@ -21,7 +22,7 @@ struct Smoothed {
         quick(equation.on(equation.level().single(), table)),
         general(quick),
         diagonal(quick.diagonal()) {
-    general.shortcut = nullptr;
+    general.shortcut = nullptr, general.coefficients = nullptr;
   }
   static Array<float> image(const Operator<float>& op, const Field& of) {
     Array<float> x(of.begin(), of.end()), y(of.size(), 0);
@@ -77,6 +78,62 @@ TEST_F(Shortcuts, OnePointQuadratureIsExactOnRectangles) {
       EXPECT_GT(share_of_one_point_quadrature(op.quick), 0.5);
       EXPECT_LT(relative_difference(op.image(op.quick, x), op.image(op.general, x)), 1e-6);
       EXPECT_LT(relative_difference(op.diagonal, op.general.diagonal()), 1e-6);
+    }
+  }
+}
+
+TEST_F(Shortcuts, TilesGiveWhatTheKernelDoes) {
+  for (const char* more : {"-conductivity 2 -conductivity_xy 0.5 -lambda 2",
+                           "-dm_refine 6 -refine_tips 2 -dm_plex_box_faces 4,2 -kinematics "
+                           "plane_stress -lambda 1 -conductivity 1"}) {
+    SCOPED_TRACE(more);
+    const Solved solved(std::string("-dm_refine 5 -limit_beta 0 ") + more);
+    for (const Equation* equation : equations_of(solved)) {
+      const Smoothed op(*equation);
+      Operator<double> general = equation->jacobian();
+      const Field x = jagged(general), quick = image_of(general, x);
+      if (Siblings<double>::usable) {
+        EXPECT_GT(share_taken(general, tiled(*general.loop, general.width, general.kernel,
+                                             *general.coefficients, {})),
+                  0.1);
+      }
+      EXPECT_GT(share_taken(op.quick,
+                            tiled(*op.quick.loop, general.width, op.quick.kernel, op.table, {})),
+                0.1);
+      general.coefficients = nullptr;
+      EXPECT_LT(relative_difference(quick, image_of(general, x)), 1e-14);
+      EXPECT_LT(relative_difference(op.image(op.quick, x), op.image(op.general, x)), 1e-6);
+    }
+  }
+}
+
+/// Interpolation keeps a bilinear function, and restriction is its transpose.
+TEST(Transfers, AreExactOnTilesAndBesideThem) {
+  for (const char* more :
+       {"-dm_refine 5", "-dm_refine 6 -refine_tips 2 -dm_plex_box_faces 4,2 -limit_beta 0"}) {
+    const Solved solved(more);
+    const Level &fine = solved.solution.level, &coarse = *fine.coarser();
+    for (const std::size_t width : {1, 2}) {
+      const auto bilinear = [&](const Space& space) {
+        Field values(space.local() * width);
+        for (std::size_t i = 0; i < values.size(); ++i) {
+          const Vector3 x = space.position(i / width);
+          values[i] = x[0] * x[1] + x[i % width];
+        }
+        return values;
+      };
+      const int components = static_cast<int>(width);
+      Field below = bilinear(coarse.space), above = bilinear(fine.space);
+      EXPECT_LT(relative_difference(fine.from_coarser().prolong(below, components), above), 1e-14);
+
+      below.resize(coarse.space.owned() * width), above.resize(fine.space.owned() * width);
+      for (std::size_t i = 0; i < above.size(); ++i) above[i] = std::sin(static_cast<double>(i));
+      check(MatMultTranspose(fine.from_coarser().matrix(components),
+                             wrap(fine.space, above, components),
+                             wrap(coarse.space, below, components)));
+      Array<float> single(above.begin(), above.end()), restricted(below.size());
+      fine.from_coarser().restrict_to(single.data(), restricted.data(), components);
+      EXPECT_LT(relative_difference(restricted, Array<float>(below.begin(), below.end())), 1e-6);
     }
   }
 }

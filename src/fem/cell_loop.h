@@ -6,6 +6,7 @@
 #include "fem/gauss_point.h"
 #include "fem/kernels/cell_modes.h"
 #include "fem/kernels/siblings.h"
+#include "fem/kernels/tile.h"
 #include "fem/space.h"
 
 namespace thermosl {
@@ -30,6 +31,7 @@ class CellLoop {
   /// At each point: the gradients of the reference coordinates, the volume, and 1 / radius or
   /// what kernels/cell_modes.h says.
   PointTable<T> geometry;
+  std::vector<Tile> tiles;  ///< see tiling.h
   /// Empty, or gives the rows that `geometry` lacks. Each holds until another batch's is asked for.
   std::function<typename PointTable<T>::Row(int batch)> measure_anew;
   [[nodiscard]] typename PointTable<T>::Row geometry_of(int batch) const {

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "fem/tiling.h"
 #include "petsc/log.h"
 
 namespace thermosl {
@@ -109,6 +110,7 @@ std::unique_ptr<CellLoop<double>> make_loop(const Space& space, int order, bool 
   const Event event("Geometry");
   auto loop = std::make_unique<CellLoop<double>>(space, order, axisymmetric);
   space.dim == 2 ? measure<2>(*loop, folded) : measure<3>(*loop, folded);
+  loop->tiles = find_tiles(*loop);
   return loop;
 }
 
@@ -127,6 +129,7 @@ std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop) 
     }
     return row.stride != 0;
   });
+  single->tiles = find_tiles(*single);
   return single;
 }
 

@@ -1,6 +1,7 @@
 #include "fem/operator.h"
 
 #include "fem/cell_sampler.h"
+#include "fem/tiling.h"
 
 namespace thermosl {
 
@@ -11,6 +12,8 @@ void Operator<T>::add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch 
   if constexpr (std::is_same_v<T, float>) {
     if (shortcut) stretch = [this](auto... arguments) { return shortcut->add(arguments...); };
   }
+  if (!stretch) stretch = fused;
+  if (coefficients) stretch = tiled(*loop, width, kernel, *coefficients, std::move(stretch));
   const auto on_boundary = [&](Split<const T> from, Split<T> to) {
     for (const auto& [row, column, value] : entries) {
       (row < owned ? to.owned[row] : to.ghosts[row - owned]) +=
@@ -18,11 +21,10 @@ void Operator<T>::add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch 
           (column < owned ? from.owned[column] : from.ghosts[column - owned]);
     }
   };
-  const int stretched =
-      loop->sweep(width, x, kernel, factor, y, on_boundary, stretch ? stretch : fused);
+  const int stretched = loop->sweep(width, x, kernel, factor, y, on_boundary, stretch);
   for (const auto& each : springs) each->add(factor, x, y);
   for (std::size_t i = 0; i < lumped.size(); ++i) y[i] += factor * lumped[i] * x[i];
-  const double quick = stretch ? stretched : 0;
+  const double quick = shortcut ? stretched : 0;
   // To the points and back: two passes along each direction, of 2 order - 1 operations each.
   const double passes = 4.0 * space.dim * width * (2 * loop->order - 1);
   check(PetscLogFlops((passes + flops_per_point + flops_for_coefficients) * loop->points *

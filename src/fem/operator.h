@@ -56,6 +56,10 @@ struct Operator {
   typename CellLoop<T>::Stretch fused;                     ///< may be empty
   std::shared_ptr<Shortcut> shortcut;                      ///< may be null; `diagonal` prepares it
 
+  /// Null, or all that the kernel depends on besides the geometry. Where it is constant, tiles
+  /// serve.
+  const PointTable<T>* coefficients = nullptr;
+
   std::vector<Roller> rollers;
   std::vector<std::shared_ptr<const Springs>> springs;
   Array<T> lumped;  ///< empty, or a term of the diagonal for each owned unknown

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "fem/cell_sampler.h"
+#include "fem/tiling.h"
 #include "petsc/log.h"
 #include "petsc/matrix.h"
 
@@ -65,6 +66,35 @@ void with_width(int width, const Work& work) {
 
 }  // namespace
 
+std::vector<char> Transfer::find_tiles(const Array<std::int64_t>& cover) {
+  constexpr int cells = Tile::cells / 4, width = 5;
+  std::vector<char> served(fine_.owned());
+  const std::int64_t first = coarse_.offsets()[rank_of(coarse_.comm())];
+  for (int at = 0; at + cells <= overlap_.cover_size(); ++at) {
+    if (overlap_.first_fine(at + cells) - overlap_.first_fine(at) != Tile::cells) continue;
+    const auto tile = tile_from(fine_, overlap_.first_fine(at));
+    if (!tile) continue;
+    TileTransfer transfer{};
+    bool plain = true;
+    for (int n = 0; n < transfer.side * transfer.side; ++n) {
+      const auto [cell, slot] = Tile::cell_with(n % transfer.side, n / transfer.side);
+      const std::int64_t *nodes = &cover[std::size_t{1} * (at + cell) * width],
+                         node = nodes[slot] - first;
+      plain &= nodes[width - 1] == 0 && node >= 0 && node < coarse_.owned();
+      transfer.coarse[n / transfer.side][n % transfer.side] = static_cast<std::int32_t>(node);
+    }
+    std::copy(tile->rest.begin() + 1, tile->rest.end(), transfer.rows.begin());
+    // Trees that meet with their high sides would serve some nodes twice.
+    for (const int row : transfer.rows)
+      plain &= std::count(&served[row], &served[row] + Tile::side, 1) == 0;
+    if (!plain) continue;
+    for (const int row : transfer.rows) std::fill_n(&served[row], Tile::side, 1);
+    tiles_.push_back(transfer);
+    at += cells - 1;
+  }
+  return served;
+}
+
 Transfer::Transfer(const Space& coarse, const Space& fine)
     : coarse_(coarse), fine_(fine), overlap_(*coarse.forest, *fine.forest) {
   const Event event("TransferSetUp");
@@ -92,11 +122,13 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
   struct Source {
     int cover, cell, slot;
   };
+  const std::vector<char> in_tiles = find_tiles(cover);
   Array<Source> sources(fine.owned());
   for (int i = 0; i < overlap_.cover_size(); ++i) {
     for (int c = overlap_.first_fine(i); c < overlap_.first_fine(i + 1); ++c) {
       for (int slot = 0; slot < fine.slots; ++slot) {
-        if (const int node = fine.nodes(c)[slot]; node < fine.owned()) sources[node] = {i, c, slot};
+        if (const int node = fine.nodes(c)[slot]; node < fine.owned() && !in_tiles[node])
+          sources[node] = {i, c, slot};
       }
     }
   }
@@ -105,9 +137,11 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
   std::vector<Pattern> usual(9 * fine.slots);
   std::map<std::vector<double>, int> kinds;
   std::vector<std::vector<std::int32_t>> waiting;  // entries, for each kind
-  inner_.entries.reserve(static_cast<std::size_t>(
-      fine.owned() * (1 + std::pow(1.05 + coarse.degree / 2.0, fine.dim))));
-  for (int row = 0; row < fine.owned(); ++row) {
+  const auto rows = static_cast<int>(std::ranges::count(in_tiles, 0));
+  inner_.entries.reserve(
+      static_cast<std::size_t>(rows * (1 + std::pow(1.05 + coarse.degree / 2.0, fine.dim))));
+  for (int row = 0, done = 0; row < fine.owned(); ++row) {
+    if (in_tiles[row]) continue;
     const auto [i, c, slot] = sources[row];
     const int child = overlap_.split(i) ? fine.forest->cells()[c].child_number() : -1;
     const int hanging = static_cast<int>(cover[i * width + coarse.slots]);
@@ -141,7 +175,7 @@ Transfer::Transfer(const Space& coarse, const Space& fine)
       outer_.entries.insert(outer_.entries.end(), entries.begin() + start, entries.end());
       entries.resize(start);
     }
-    if ((row + 1) % rows_sorted_together != 0 && row + 1 < fine.owned()) continue;
+    if (++done % rows_sorted_together != 0 && done < rows) continue;
     for (int kind = 0; kind < std::ssize(waiting); ++kind) {
       if (waiting[kind].empty()) continue;
       inner_.runs.push_back(
@@ -197,6 +231,7 @@ void Transfer::prolong(const T* coarse, T* fine, int components) const {
     };
     halo_.start_fill(coarse, ghosts.data(), components);
     interpolate(inner_, [=](int node) { return coarse + node * width; });
+    for (const TileTransfer& tile : tiles_) tile.prolong<width>(coarse, fine);
     halo_.finish();
     interpolate(outer_, owned_or_ghost<const T>(coarse, ghosts.data(), coarse_.owned(), width));
   });
@@ -228,6 +263,7 @@ void Transfer::restrict_to(const float* fine, float* coarse, int components) con
     spread(outer_, owned_or_ghost(coarse, ghosts.data(), coarse_.owned(), width));
     halo_.start_collect(ghosts.data(), components);
     spread(inner_, [=](int node) { return coarse + node * width; });
+    for (const TileTransfer& tile : tiles_) tile.restrict_to<width>(fine, coarse);
     halo_.finish_collect(coarse, components);
   });
 }
@@ -236,6 +272,7 @@ Handle<Mat> Transfer::matrix(int width) const {
   std::vector<PetscInt> lengths(std::size_t{1} * fine_.owned() * width), far = lengths;
   const auto for_all_rows = [&](const auto& visit) {
     for (const Rows* rows : {&inner_, &outer_}) for_rows<double>(*rows, visit);
+    for (const TileTransfer& tile : tiles_) tile.for_rows(visit);
   };
   for_all_rows([&](std::size_t row, const std::int32_t* columns, const double*, int length) {
     for (int k = 0; k < length * width; ++k)

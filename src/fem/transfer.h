@@ -3,6 +3,7 @@
 
 #include <petscmat.h>
 
+#include "fem/kernels/tile_transfer.h"
 #include "fem/space.h"
 #include "mesh/overlap.h"
 #include "petsc/handle.h"
@@ -38,12 +39,17 @@ class Transfer {
   template <class T, class Visit>
   void for_rows(const Rows& rows, const Visit& visit) const;
 
+  /// Returns which of the owned fine nodes they serve. `cover` has the global nodes of each cover
+  /// cell, and then its hanging code.
+  std::vector<char> find_tiles(const Array<std::int64_t>& cover);
+
   const Space &coarse_, &fine_;
   Overlap overlap_;
   std::vector<std::int64_t> ghosts_;  ///< the coarse nodes of other ranks that rows refer to
   Halo halo_;
   /// The owned fine nodes: those that need no ghost are worked on while the ghosts travel.
   Rows inner_, outer_;
+  std::vector<TileTransfer> tiles_;           ///< their nodes are in neither
   std::vector<std::vector<double>> weights_;  ///< for each kind
 };
 

@@ -45,12 +45,20 @@ class TipIntegrals {
         axes_{tip.ahead, {-tip.ahead[1], tip.ahead[0]}, {0, 0, 1}},
         values_(*solution.mechanics, solution.displacement),
         weights_(space_.local() * 3) {
-    for (std::size_t node = 0; node < space_.local(); ++node) {
-      const Vector3 offset = space_.position(node) - tip.x;
-      const Vector3 q = dot(offset, offset) < tip.radius * tip.radius
-                            ? domain_weights(length(offset) / tip.radius)
-                            : Vector3();
-      std::copy(q.begin(), q.end(), &weights_[3 * node]);
+    const auto& maps = model_.mesh().maps;
+    std::vector<Part> near;
+    for (int tree = 0; tree < std::ssize(maps); ++tree) {
+      if (length(maps[tree].given(0) - tip.x) < tip.radius + 2 * maps[tree].diameter())
+        near.push_back({tree});
+    }
+    space_.forest->for_cells_at(near, [&](int cell, const Part&) {
+      if (inside(cell)) cells_.push_back(cell);
+    });
+    for (const int cell : cells_) {
+      for (const std::size_t node : std::span(space_.nodes(cell), space_.slots)) {
+        const Vector3 q = domain_weights(length(space_.position(node) - tip.x) / tip.radius);
+        std::copy(q.begin(), q.end(), &weights_[3 * node]);
+      }
     }
     measure_tip();
   }
@@ -101,7 +109,10 @@ class TipIntegrals {
 
   [[nodiscard]] bool inside(int cell) const {
     return std::any_of(space_.nodes(cell), space_.nodes(cell) + space_.slots,
-                       [&](std::size_t n) { return weights_[3 * n] > 0; });
+                       [&](std::size_t node) {
+                         const Vector3 offset = space_.position(node) - tip_.x;
+                         return dot(offset, offset) < tip_.radius * tip_.radius;
+                       });
   }
   [[nodiscard]] OnCell on(int cell) const {
     const Cell& box = space_.forest->cells()[cell];
@@ -158,6 +169,7 @@ class TipIntegrals {
                                                      2 * std::numbers::pi);
     const auto root = std::polar(std::sqrt(length(offset)), angle / 2);
     for (int k = 0; k < 3; ++k) {
+      if (tip_.halved && plane_modes[k] == Mode::sliding) continue;
       const NearTipField other = near_tip_field(plane_modes[k], moduli_, root);
       const Matrix3 other_stress = hooke(moduli_, other.gradient);
       const Vector3 moved = times(times(other.gradient, first), axes_),
@@ -177,8 +189,7 @@ class TipIntegrals {
     const auto points = quadrature_points(space_, solution_.level.loop->rule);
     // The near-tip field is no polynomial, and needs more points than the solution.
     const auto finer = quadrature_points(space_, gauss(solution_.level.loop->order + 2));
-    for (int cell = 0; cell < space_.cells(); ++cell) {
-      if (!inside(cell)) continue;
+    for (const int cell : cells_) {
       const OnCell fields = on(cell);
       const bool near = linear_ && length(fields.coordinates.nodal[0] - tip_.x) < 6 * fields.size;
       int q = 0;
@@ -259,7 +270,8 @@ class TipIntegrals {
   const bool linear_;  ///< the near-tip field is the linear one of a single material
   const Matrix3 axes_;
   PointValues values_;
-  Field weights_;  ///< q of the three domains at each node
+  std::vector<int> cells_;  ///< those in the largest domain
+  Field weights_;           ///< q of the three domains, at their nodes only
   Moduli moduli_{};
   double free_strain_ = 0, tip_cell_size_ = 0, energy_ = 0;
   double touching_ =

@@ -26,6 +26,7 @@ void conduct(Operator<T>& op, const PointTable<T>& conductivity) {
     loop.template apply<Dim, 1>(batch, field, work_on(batch));
   };
   if constexpr (Dim == 2) {
+    op.coefficients = &conductivity;
     op.fused = op.loop->template fused<1>(work_on);
     op.shortcut = one_point_quadrature < 1,
     Isotropic ? 1 : tensor_size(2) > (*op.loop, conductivity, fourier<Isotropic>);
@@ -45,7 +46,7 @@ Operator<T> conduction(const CellLoop<T>& loop, const PointTable<T>& conductivit
 
 /// What a given flux carries out of the nodes, whatever the temperature.
 void carry(Operator<double>& op, const PointField& flux) {
-  op.fused = {};
+  op.fused = {}, op.coefficients = nullptr;
   with_dimension(op.loop->space.dim, [&](auto dim) {
     constexpr int count = dim;
     op.kernel = [&flux, &loop = *op.loop](int batch, BatchField<double>& field) {

@@ -90,10 +90,9 @@ void HeatStepper::set_callbacks() {
       check(TSGetApplicationContext(ts, &me));
       const Space& space = me->heat_.level().space;
       const Entries<const double> x(stages[stage]);
-      double low = std::numeric_limits<double>::infinity(), high = -low;
-      for (int i = 0; i < space.owned(); ++i)
-        low = std::min({low, x[i], me->before_[i]}), high = std::max({high, x[i], me->before_[i]});
-      me->set_tolerance(global_min(space.comm(), low), global_max(space.comm(), high));
+      const auto now = range_over(space, std::span(+x, space.owned())),
+                 before = range_over(space, me->before_);
+      me->set_tolerance(std::min(now.first, before.first), std::max(now.second, before.second));
     });
   }));
 }

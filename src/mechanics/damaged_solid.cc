@@ -31,6 +31,7 @@ DamagedSolid::DamagedSolid(const Model& model, Mechanics& mechanics, const Field
   mechanics.of_damaged = PointField(loop_, 3);
   mechanics.of_damaged.set_zero();
   jacobian_ = on(loop_, tangent_);
+  jacobian_.coefficients = nullptr;  // they are taken when the kernel first needs them
   jacobian_.kernel = [this, kernel = jacobian_.kernel](int batch, BatchField<double>& u) {
     if (tangent_.empty()) take_tangent();
     kernel(batch, u);

@@ -54,6 +54,7 @@ void use_table(Operator<T>& op, const PointTable<T>& table) {
     loop.template apply<Dim, Dim>(
         batch, u, [&](const auto& point, auto& field) { physics(row[point.index], point, field); });
   };
+  op.coefficients = &table;
   if constexpr (Dim == 2)
     op.shortcut = one_point_quadrature < 2,
     Linear ? 2 : 2 + tensor_size(2) > (*op.loop, table, physics);
@@ -131,6 +132,7 @@ Mechanics::Mechanics(const Model& model, const Level& level, const Field& temper
   const auto kernel = model.dim == 2 ? apply_jacobian<2> : apply_jacobian<3>;
   jacobian_.kernel = [this, kernel](int batch, BatchField<double>& u) { kernel(*this, batch, u); };
   if (linear() && !solid.projection()) {
+    jacobian_.coefficients = &solid.moduli();
     jacobian_.fused = loop_.fused<2>([this](int batch) {
       return [row = solid.moduli()[batch]](const auto& point, auto& field) {
         const Elasticity<2, Real> hooke{row[point.index][0], row[point.index][1]};

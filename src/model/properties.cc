@@ -150,11 +150,21 @@ Field given_field(const Model& model, const Space& space, int property) {
   return values;
 }
 
-std::pair<double, double> range_over(const Space& space, const Field& scalar) {
-  double low = std::numeric_limits<double>::infinity(), high = -low;
-  for (int node = 0; node < space.owned(); ++node)
-    low = std::min(low, scalar[node]), high = std::max(high, scalar[node]);
-  return {global_min(space.comm(), low), global_max(space.comm(), high)};
+std::pair<double, double> range_over(const Space& space, std::span<const double> scalar) {
+  // In parts, so that no comparison waits for the one before it.
+  constexpr int parts = 8;
+  std::array<double, parts> low{}, high{};
+  low.fill(std::numeric_limits<double>::infinity()), high.fill(-low[0]);
+  const auto take = [&](int node, int k) {
+    low[k] = std::min(low[k], scalar[node]), high[k] = std::max(high[k], scalar[node]);
+  };
+  int node = 0;
+  for (; node + parts <= space.owned(); node += parts) {
+    for (int k = 0; k < parts; ++k) take(node + k, k);
+  }
+  for (; node < space.owned(); ++node) take(node, 0);
+  return {global_min(space.comm(), std::ranges::min(low)),
+          global_max(space.comm(), std::ranges::max(high))};
 }
 
 double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop, int first,

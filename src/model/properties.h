@@ -51,7 +51,7 @@ void add_integral(const CellLoop<double>& loop, const PointTable<double>& table,
 /// Collective. A property at the nodes. Where regions differ, the lowest-numbered counts.
 Field given_field(const Model& model, const Space& space, int property);
 /// Collective. The least and the largest value at the nodes.
-std::pair<double, double> range_over(const Space& space, const Field& scalar);
+std::pair<double, double> range_over(const Space& space, std::span<const double> scalar);
 
 /// Collective. The largest of a table's numbers from `first` to before `end`, over the smallest.
 double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop, int first,
