@@ -75,7 +75,8 @@ def test_a_thin_wall_of_tetrahedra_is_not_one_cluster(solve, tmp_path, ranks, op
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("faces, width, depth, more", [
     ("8,4,4", 1, 0.01, "-dm_refine 1"), ("4,2,1", 1, 0.001, "-dm_refine 2"),
-    ("4,2,2", 0.01, 0.01, "-dm_refine 2"), ("4,2,1", 1, 0.01, "-dm_refine 1 -degree 4")])
+    ("4,2,2", 0.01, 0.01, "-dm_refine 2"), ("4,2,1", 1, 0.01, "-dm_refine 1 -degree 4"),
+    ("10,2,1", 1, 0.004, "-dm_refine 1"), ("40,1,1", 0.004, 0.004, "-dm_refine 1")])
 def test_thin_plates_and_rods_bend_in_few_iterations(solve, faces, width, depth, more, ranks):
     """Without Poisson's effect, each is Euler's cantilever."""
     force = width * depth**3 / 4
@@ -84,6 +85,29 @@ def test_thin_plates_and_rods_bend_in_few_iterations(solve, faces, width, depth,
                 f"-bc_right_force_z {force} -output_fields false", ranks=ranks, solver="multigrid")
     assert run["points.p.displacement.2"] == approx(1e-3, rel=2e-3)
     assert run["linear_iterations.mechanics"] <= 20
+
+
+STRIP = ("-dm_plex_box_upper 1,0.002 -degree 2 -young 2e11 -poisson 0 -bc_left_ux 0 -bc_left_uy 0 "
+         "-bc_right_force_y 1 -point_p 1,0 -output_fields false")
+
+
+@pytest.mark.parametrize("ranks, faces, refinements",
+                         [(1, 20, 4), (3, 20, 4), (1, 150, 2), (3, 1000, 1)])
+def test_a_slender_strip_does_not_drown_in_single_precision(solve, ranks, faces, refinements):
+    run = solve(f"{STRIP} -dm_plex_box_faces {faces},2 -dm_refine {refinements}", ranks=ranks,
+                solver="multigrid")
+    assert run["points.p.displacement.1"] == approx(4 / (2e11 * 0.002**3), rel=1e-4)
+    assert run["linear_iterations.mechanics"] <= 20
+
+
+@pytest.mark.parametrize("ranks, solver", [(1, "direct"), (3, "direct"), (3, "multigrid")])
+def test_contact_in_a_slender_strip_stops_at_the_rounding_of_its_springs(solve, ranks, solver):
+    """Where the halves slide on each other, the shear force bends each alone: a quarter of the
+    stiffness, over a length a that is held at both ends."""
+    run = solve(f"{STRIP} -dm_plex_box_faces 20,2 -dm_refine 2 -refine_tips 4 -crack_contact "
+                "-crack_segment 0.3,0.001,0.7,0.001", ranks=ranks, solver=solver)
+    assert run["points.p.displacement.1"] == approx((4 + 3 * 0.4**3) / (2e11 * 0.002**3), rel=2e-3)
+    assert "50 times as long as thick" in run.stderr
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -22,9 +22,10 @@ each_setup = pytest.mark.parametrize("ranks, solver", SETUPS)
 @pytest.mark.parametrize("flags", ["-heat_ksp_rtol 1e-4", "-heat_ksp_atol 1", "-snes_rtol 1e-2",
                                    "-snes_atol 10"])
 def test_a_loose_tolerance_is_solved_past(solve, flags, ranks, solver):
-    run = solve(SMALL + flags, config="case2", ranks=ranks, solver=solver)
+    mesh = SMALL + "-dm_refine 4 "  # multigrid would factorise a smaller one
+    run = solve(mesh + flags, config="case2", ranks=ranks, solver=solver)
     assert run["heat_flows.bottom"] == approx(FLOW, rel=1e-6)
-    assert run["tips.0.J"] == approx(J, rel=1e-6)
+    assert run["tips.0.J"] == approx(solve(mesh, config="case2")["tips.0.J"], rel=1e-6)
     assert "the solve went on" in run.stdout and run["warning_kinds"] == []
 
 

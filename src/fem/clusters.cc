@@ -42,7 +42,8 @@ std::vector<std::uint64_t> names_across_ranks(const Space& space, DisjointSets& 
   return names;
 }
 
-Clusters join_stretched(const Space& space) {
+Clusters join_stretched(const Space& space, bool (*joins)(const Vector3& stretches, int d)) {
+  const double starting = space.forest->mesh().stretch.starting;
   DisjointSets sets(space.local());
   std::vector<char> starts(space.local());
   int sheets = 0;
@@ -52,12 +53,12 @@ Clusters join_stretched(const Space& space) {
       stretches = stretches_of(space.forest->mesh(), tree = next);
     const std::int32_t* nodes = space.nodes(c);
     for (int d = 0, joined = 0, step = 1; d < space.dim; ++d, step *= space.degree + 1) {
-      if (stretches[d] <= joining_stretch) continue;
+      if (!joins(stretches, d)) continue;
       sheets |= ++joined > 1;
       for (int slot = 0; slot < space.slots; ++slot) {
         if (slot / step % (space.degree + 1) > 0 && in_line(space, c, slot, slot - step, d))
           sets.unite(nodes[slot], nodes[slot - step]);
-        if (stretches[d] > starting_stretch) starts[nodes[slot]] = 1;
+        if (stretches[d] > starting) starts[nodes[slot]] = 1;
       }
     }
   }
@@ -83,21 +84,35 @@ std::map<std::uint64_t, std::uint64_t> find_lumps(const Space& space,
   return lumps;
 }
 
-}  // namespace
-
-Clusters find_clusters(const Space& space, int width) {
+/// Collective. Returns whether a small one is left.
+bool drop_large_lumps(const Space& space, int width, std::vector<std::uint64_t>& names) {
   const double most_unknowns = space.dim == 2 ? 50000 : 4000;
-  Clusters clusters = join_stretched(space);
-  auto large = find_lumps(space, clusters.names);
+  auto large = find_lumps(space, names);
   const std::size_t small = std::erase_if(large, [&](const auto& lump) {
     return static_cast<double>(lump.second) * power(space.degree, space.dim) * width <=
            most_unknowns;
   });
-  clusters.only_lines &= small == 0;
-  for (std::uint64_t& name : clusters.names) {
+  for (std::uint64_t& name : names) {
     if (large.contains(name)) name = no_cluster;
   }
+  return small > 0;
+}
+
+}  // namespace
+
+Clusters find_clusters(const Space& space, int width) {
+  Clusters clusters = join_stretched(
+      space, [](const Vector3& stretches, int d) { return stretches[d] > joining_stretch; });
+  clusters.only_lines &= !drop_large_lumps(space, width, clusters.names);
   return clusters;
+}
+
+std::vector<std::uint64_t> find_sections(const Space& space) {
+  std::vector<std::uint64_t> names = join_stretched(space, in_section).names;
+  for (const auto lumps = find_lumps(space, names); std::uint64_t & name : names) {
+    if (lumps.contains(name)) name = no_cluster;
+  }
+  return names;
 }
 
 }  // namespace thermosl

@@ -18,4 +18,7 @@ struct Clusters {
 /// a node.
 Clusters find_clusters(const Space& space, int width);
 
+/// Collective. The names of the clusters that run only the thinnest way through each cell.
+std::vector<std::uint64_t> find_sections(const Space& space);
+
 }  // namespace thermosl

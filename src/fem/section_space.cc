@@ -70,7 +70,7 @@ Subspace section_space(const Space& above) {
     Vector3 x;
   };
   std::vector<Node> all(above.owned());
-  const std::vector<std::uint64_t> names = find_clusters(above, above.dim).names;
+  const std::vector<std::uint64_t> names = find_sections(above);
   for (int node = 0; node < above.owned(); ++node) all[node] = {names[node], above.position(node)};
   all = concatenate(above.comm(), all);
 

@@ -6,7 +6,7 @@
 
 namespace thermosl {
 
-/// Collective. A node that is in no cluster keeps its own function.
+/// Collective. A node that is in no section keeps its own function.
 Subspace section_space(const Space& above);
 
 }  // namespace thermosl

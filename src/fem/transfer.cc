@@ -238,6 +238,7 @@ void Transfer::prolong(const T* coarse, T* fine, int components) const {
 }
 
 template void Transfer::prolong(const float*, float*, int) const;
+template void Transfer::prolong(const double*, double*, int) const;
 
 Field Transfer::prolong(const Field& coarse, int width) const {
   Field fine(fine_.local() * width);
@@ -246,19 +247,20 @@ Field Transfer::prolong(const Field& coarse, int width) const {
   return fine;
 }
 
-void Transfer::restrict_to(const float* fine, float* coarse, int components) const {
-  Array<float> ghosts(ghosts_.size() * components, 0);
+template <class T>
+void Transfer::restrict_to(const T* fine, T* coarse, int components) const {
+  Array<T> ghosts(ghosts_.size() * components, 0);
   std::fill_n(coarse, std::size_t{1} * coarse_.owned() * components, 0);
   with_width(components, [&](auto width) {
     const auto spread = [&](const Rows& rows, auto place) {
-      for_rows<float>(rows, [=](std::size_t row, const std::int32_t* columns, const float* weights,
-                                auto length) {
-        const auto value = node_at(fine + row * width, width);
-        for (int k = 0; k < length; ++k) {
-          const auto sum = node_at(place(columns[k]), width) + weights[k] * value;
-          std::memcpy(place(columns[k]), &sum, width * sizeof(float));
-        }
-      });
+      for_rows<T>(rows,
+                  [=](std::size_t row, const std::int32_t* columns, const T* weights, auto length) {
+                    const auto value = node_at(fine + row * width, width);
+                    for (int k = 0; k < length; ++k) {
+                      const auto sum = node_at(place(columns[k]), width) + weights[k] * value;
+                      std::memcpy(place(columns[k]), &sum, width * sizeof(T));
+                    }
+                  });
     };
     spread(outer_, owned_or_ghost(coarse, ghosts.data(), coarse_.owned(), width));
     halo_.start_collect(ghosts.data(), components);
@@ -267,6 +269,9 @@ void Transfer::restrict_to(const float* fine, float* coarse, int components) con
     halo_.finish_collect(coarse, components);
   });
 }
+
+template void Transfer::restrict_to(const float*, float*, int) const;
+template void Transfer::restrict_to(const double*, double*, int) const;
 
 Handle<Mat> Transfer::matrix(int width) const {
   std::vector<PetscInt> lengths(std::size_t{1} * fine_.owned() * width), far = lengths;

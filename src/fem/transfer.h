@@ -21,7 +21,8 @@ class Transfer {
   void prolong(const T* coarse, T* fine, int width) const;
   [[nodiscard]] Field prolong(const Field& coarse, int width) const;
   /// The transpose.
-  void restrict_to(const float* fine, float* coarse, int width) const;
+  template <class T>
+  void restrict_to(const T* fine, T* coarse, int width) const;
   [[nodiscard]] Handle<Mat> matrix(int width) const;
 
  private:

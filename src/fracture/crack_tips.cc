@@ -193,18 +193,25 @@ void warn_of_tips(const std::vector<TipResult>& tips, Warnings& warnings) {
   for (const TipResult& tip : tips) {
     const std::string which = "At the crack tip " + position_text(tip.x);
     const double spread = std::max(tip.J_spread, tip.K_spread);
+    const std::string shape = tip.stretch < 5
+                                  ? ""
+                                  : text(
+                                        " But first give the cells there about equal sides: they "
+                                        "are %.0f times as long as thick, and refining keeps that.",
+                                        tip.stretch);
     if (!tip.refusal.empty()) {
       warnings.add(text("%s J and K are not computed, because %s.", which, tip.refusal));
     } else if (!tip.resolved) {
       warnings.add(which +
-                   " the cells are too large for the domains of J and K. Raise -refine_tips.");
+                   " the cells are too large for the domains of J and K. Raise -refine_tips." +
+                   shape);
     } else if (tip.idle) {
       continue;
     } else if (spread > 0.01) {
       warnings.add(
           text("%s the domains of J and K give a spread of %.2g%%. Raise -dm_refine, -degree or "
-               "-refine_tips.",
-               which, 100 * spread));
+               "-refine_tips.%s",
+               which, 100 * spread, shape));
     } else if (tip.T && tip.T_spread > 0.03) {
       warnings.add(text("%s the domains of T give a spread of %.2g%%. Raise -dm_refine or -degree.",
                         which, 100 * tip.T_spread));

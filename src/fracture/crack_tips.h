@@ -38,7 +38,8 @@ struct TipResult {
   /// These come with K. T's spread is relative to it and K's stress at the largest domain's rim.
   std::optional<double> T;
   double T_spread = 0, kink_angle = 0;
-  bool idle = false;  ///< it releases next to nothing
+  bool idle = false;   ///< it releases next to nothing
+  double stretch = 1;  ///< how many times as long as thick a cell at the tip is
 };
 
 /// Collective.

@@ -7,6 +7,7 @@
 #include "fracture/loading.h"
 #include "fracture/matrix3.h"
 #include "fracture/near_tip_field.h"
+#include "mesh/stretch.h"
 
 namespace thermosl {
 namespace {
@@ -74,6 +75,7 @@ class TipIntegrals {
     for (int k = 0; k < 4 && tip_.halved; ++k) sums_[k] = (k == 2 ? 0 : 2) * sums_[k];
     TipResult result{tip_.x, "", mean_of(sums_[0]),
                      range_of(sums_[0]) / (std::abs(mean_of(sums_[0])) + 1e-300)};
+    result.stretch = std::ranges::max(stretches_of(model_.mesh(), tip_.place.tree));
     result.resolved = domain_shares.back() * tip_.radius > tip_cell_size_ / space_.degree;
     result.idle = std::abs(result.J) + range_of(sums_[0]) <
                   negligible_release * global_sum(model_.comm, energy_) / tip_.radius;

@@ -27,6 +27,18 @@ struct Sizes {
   }
 };
 
+/// Collective. The size of the forces that the rounding of the displacement leaves in stiff
+/// springs.
+double rounding_of(const Springs& springs, const double* u) {
+  double sum = 0;
+  springs.gather(u, [&](std::size_t s, double weight, const double* entry) {
+    for (int c = 0; c < springs.components; ++c)
+      sum += std::pow(
+          4 * epsilon * springs.stiffness[s] * weight * springs.all[s].direction[c] * entry[c], 2);
+  });
+  return std::sqrt(global_sum(springs.space.comm(), sum));
+}
+
 /// The forces of T + C (e - F(T)).
 template <int Dim>
 void linearised_forces(const Mechanics& mechanics, int batch, BatchField<double>& u, Sizes& sizes) {
@@ -179,6 +191,8 @@ StressEquation::Balance Mechanics::residual(const double* u, double* result) {
   Balance sizes = model_.dim == 2 ? balance<2>(u, result) : balance<3>(u, result);
   // Springs may carry the whole load, and leave the cells none.
   if (!jacobian_.springs.empty()) sizes.forces = std::hypot(sizes.forces, load_size());
+  for (const auto& springs : jacobian_.springs)
+    sizes.rounding = std::hypot(sizes.rounding, rounding_of(*springs, u));
   last_ratio_ = sizes.stress_limit_ratio;
   if (contact) contact->add_forces(u, result);
   for (const auto& entry : foundations_) entry.second->add(1.0, u, result);

@@ -73,8 +73,9 @@ Element CellList::operator[](std::size_t cell) const {
   return element;
 }
 
-bool CellList::has(Shape shape) const {
-  return std::ranges::any_of(records_, [&](const Record& record) { return record.shape == shape; });
+std::size_t CellList::count(Shape shape) const {
+  return std::ranges::count_if(records_,
+                               [&](const Record& record) { return record.shape == shape; });
 }
 
 }  // namespace thermosl

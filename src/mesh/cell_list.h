@@ -36,7 +36,7 @@ class CellList {
   [[nodiscard]] const Lattice& lattice(std::size_t cell) const {
     return Lattice::of(records_[cell].shape, dim_, records_[cell].order);
   }
-  [[nodiscard]] bool has(Shape shape) const;
+  [[nodiscard]] std::size_t count(Shape shape) const;
   /// In order, and each once.
   [[nodiscard]] const std::vector<int>& groups(std::size_t cell) const {
     return *records_[cell].groups;

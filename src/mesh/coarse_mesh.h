@@ -136,13 +136,16 @@ struct Facet {
 /// A part's corner vertices, sorted and padded with -1: the same from every tree that shares it.
 using VertexSet = std::array<int, 8>;
 
-/// How far the cells are from cubes, as far as multigrid must know.
+/// How far the cells are from cubes, as far as multigrid must know. See fem/clusters.h.
 struct Stretch {
-  bool has_clusters = false;   ///< see fem/clusters.h
-  bool may_lock = false;       ///< the body may be a thin one, in which degree one hardly bends
-  double share_in_sheets = 0;  ///< of the trees
-  double slenderness = 0;      ///< the median of a tree's length over that of a cluster through it
-  int sections = 0;            ///< the clusters of vertices, and the vertices in none
+  double starting =
+      0;  ///< a cluster starts in cells that are more times as long as thick than this
+  bool has_clusters = false;
+  bool may_lock = false;  ///< the body may be a thin one, in which degree one hardly bends
+  /// Of the trees. A section of a rod is a sheet, and a solid part has no sections.
+  double share_in_sheets = 0, share_in_rods = 0, share_solid = 0;
+  double slenderness = 0;  ///< how many times as long as their sections the longer trees are
+  int sections = 0;        ///< through the vertices
 };
 
 struct CoarseMesh {

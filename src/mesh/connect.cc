@@ -147,7 +147,8 @@ Vector3 outward_normal(const CoarseMesh& mesh, const Part& face) {
 }
 
 CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::string& source) {
-  if (elements.cells.has(Shape::simplex) || elements.cells.has(Shape::prism)) split(elements);
+  const bool simplices = 2 * elements.cells.count(Shape::simplex) > elements.cells.size();
+  if (elements.cells.count(Shape::tensor) < elements.cells.size()) split(elements);
   CoarseMesh mesh = uncut_mesh(elements, cuts, source);
   const bool opened = cut_cracks(mesh, elements, cuts);
   if (!opened || !part_bare_contacts(mesh)) {
@@ -167,7 +168,7 @@ CoarseMesh make_coarse_mesh(Elements elements, const Cuts& cuts, const std::stri
   std::erase_if(mesh.groups, [](const Group& group) { return group.name == left_faces_group; });
   drop_repeats(mesh);
   mesh.fronts = find_fronts(mesh);
-  mesh.stretch = measure_stretch(mesh);
+  mesh.stretch = measure_stretch(mesh, simplices);
   return mesh;
 }
 

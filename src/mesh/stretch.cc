@@ -5,35 +5,41 @@
 namespace thermosl {
 namespace {
 
-/// Sets the numbers that depend on how the clusters run through the trees.
-void measure_sections(const CoarseMesh& mesh, DisjointSets& clusters, Stretch& stretch) {
-  // A cluster's extent is taken from the vertex that names it, so it may be half the true one.
+/// Sets the numbers that depend on how the sections run through the trees.
+void measure_sections(const CoarseMesh& mesh, Stretch& stretch) {
+  constexpr double longer_share = 0.2;
+  DisjointSets sections(mesh.vertex_count);
   std::vector<const Vector3*> places(mesh.vertex_count);
   for (int tree = 0; tree < mesh.trees(); ++tree) {
-    for (int c = 0; c < 1 << mesh.dim; ++c)
+    const Vector3 stretches = stretches_of(mesh, tree);
+    for (int c = 0; c < 1 << mesh.dim; ++c) {
       places[mesh.vertex(tree, c)] = &mesh.maps[tree].corner(c);
+      for (int d = 0; d < mesh.dim; ++d) {
+        if (in_section(stretches, d))
+          sections.unite(mesh.vertex(tree, c), mesh.vertex(tree, c ^ 1 << d));
+      }
+    }
   }
-  std::vector<float> extents(mesh.vertex_count), ratios;
+  // An extent is taken from the vertex that names the section, so it may be half the true one.
+  std::vector<double> extents(mesh.vertex_count), ratios;
   for (int v = 0; v < mesh.vertex_count; ++v) {
-    const int first = clusters.find(v);
-    if (first == v)
-      stretch.sections += places[v] != nullptr;
-    else
-      extents[first] = std::max(
-          extents[first],
-          static_cast<float>(length(*places[v] - *places[first]) / mesh.maps[0].diameter()));
+    if (!places[v]) continue;
+    const int first = sections.find(v);
+    stretch.sections += first != v && extents[first] == 0;
+    extents[first] = std::max(extents[first], length(*places[v] - *places[first]));
   }
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     const TreeMap& map = mesh.maps[tree];
-    const double extent = extents[clusters.find(mesh.vertex(tree, 0))] * mesh.maps[0].diameter();
-    double longest = 0;
+    double longest = 0, extent = 0;
     for (int d = 0; d < mesh.dim; ++d)
       longest = std::max(longest, length(map.corner(1 << d) - map.corner(0)));
-    ratios.push_back(extent > 0 ? static_cast<float>(longest / extent) : 0);
+    for (int c = 0; c < 1 << mesh.dim; ++c)
+      extent = std::max(extent, extents[sections.find(mesh.vertex(tree, c))]);
+    ratios.push_back(extent > 0 ? longest / extent : 0);
   }
-  const auto median = ratios.begin() + (std::ssize(ratios) - 1) / 2;
-  std::nth_element(ratios.begin(), median, ratios.end());
-  stretch.slenderness = *median;
+  const auto longer = ratios.begin() + static_cast<int>(longer_share * mesh.trees());
+  std::nth_element(ratios.begin(), longer, ratios.end(), std::greater());
+  stretch.slenderness = *longer;
 }
 
 }  // namespace
@@ -45,25 +51,27 @@ Vector3 stretches_of(const CoarseMesh& mesh, int tree) {
   return (1 / *std::min_element(steepness.begin(), steepness.begin() + mesh.dim)) * steepness;
 }
 
-Stretch measure_stretch(const CoarseMesh& mesh) {
+Stretch measure_stretch(const CoarseMesh& mesh, bool simplices) {
   constexpr double locking_stretch = 4, locking_share = 0.1;
-  DisjointSets clusters(mesh.vertex_count);
-  double locking = 0, in_sheets = 0;
+  // Elsewhere more cycles of a point smoother cost less than lines do, up to this stretch.
+  constexpr double thin_slenderness = 1, usual_start = 8;
   Stretch stretch;
+  if (!simplices) measure_sections(mesh, stretch);
+  stretch.starting = stretch.slenderness > thin_slenderness ? joining_stretch : usual_start;
+  double locking = 0, in_sheets = 0, in_rods = 0, solid = 0;
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     Vector3 stretches = stretches_of(mesh, tree);
-    for (int d = 0; d < mesh.dim; ++d) {
-      for (int c = 0; c < 1 << mesh.dim && stretches[d] > joining_stretch; ++c)
-        clusters.unite(mesh.vertex(tree, c), mesh.vertex(tree, c ^ 1 << d));
-    }
     std::sort(stretches.begin(), stretches.end());
     locking += stretches[2] > locking_stretch;
-    stretch.has_clusters |= stretches[2] > starting_stretch;
-    in_sheets += stretches[2] > starting_stretch && stretches[1] > joining_stretch;
+    stretch.has_clusters |= stretches[2] > stretch.starting;
+    in_sheets += stretches[2] > stretch.starting && stretches[1] > joining_stretch;
+    in_rods += in_section(stretches, 1), solid += !in_section(stretches, 2);
   }
-  stretch.may_lock = locking > locking_share * mesh.trees();
-  stretch.share_in_sheets = in_sheets / mesh.trees();
-  if (stretch.has_clusters) measure_sections(mesh, clusters, stretch);
+  stretch.may_lock =
+      locking > locking_share * mesh.trees() || stretch.slenderness > thin_slenderness;
+  stretch.share_in_sheets = in_sheets / mesh.trees(),
+  stretch.share_in_rods = in_rods / mesh.trees();
+  stretch.share_solid = solid / mesh.trees();
   return stretch;
 }
 

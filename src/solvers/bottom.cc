@@ -13,11 +13,20 @@ namespace {
 constexpr std::int64_t bottom_nodes = 400;
 
 /// Every rank keeps the sections of all nodes of a level, so it may have no more than this.
-constexpr std::int64_t most_nodes_in_sections = 1500000;
+constexpr std::int64_t most_nodes_in_sections = 5000000;
 
-/// The factors of a wall fill less than those of a block.
-bool sections_factorise(int dim, double unknowns) {
-  return unknowns <= (dim == 2 ? 200000 : 120000);
+/// Those of a solid part fill far more of the factors than those of a wall do.
+struct Unknowns {
+  double in_sections = 0, solid = 0;
+};
+
+/// No smoother makes up for a coarser level that is too stiff, so sections take its place. But up
+/// to some `stiffness` of that level, more cycles cost less than a large factorisation.
+bool sections_pay(int dim, double stiffness, Unknowns unknowns = {}) {
+  constexpr double bearable = 6, solid_weight = 2.5, most_solid = 3;
+  const bool few =
+      unknowns.in_sections + solid_weight * unknowns.solid <= (dim == 2 ? 200000 : 120000);
+  return stiffness > (few ? 1 : bearable) && bottom_factorises(dim, unknowns.solid / most_solid);
 }
 
 bool factorises(const Space& space, int width) {
@@ -33,18 +42,19 @@ bool ends_at(const Level& level, int width) {
          factorises(space, width) && space.forest->mesh().stretch.may_lock;
 }
 
-bool too_long_to_bend(const Space& space) {
-  return too_long_to_bend(space.forest->mesh(), space.forest->min_level(), space.degree);
-}
-
-/// No smoother makes up for a coarser level that is too stiff. So the sections take its place.
 std::optional<Subspace> sections_in_place_of_coarser(const Level& level, int width) {
-  const Space& space = level.space;
+  const Space &space = level.space, &below = level.coarser() ? level.coarser()->space : space;
+  const double stiffness =
+      stiffness_in_bending(below.forest->mesh(), below.forest->min_level(), below.degree);
   if (width == 1 || space.global_size() > most_nodes_in_sections ||
-      !too_long_to_bend(level.coarser() ? level.coarser()->space : space))
+      !sections_pay(space.dim, stiffness))
     return {};
   Subspace sections = section_space(space);
-  if (!sections_factorise(space.dim, 1.0 * sections.size * width)) return {};
+  double alone = 0;
+  for (std::size_t node = 1; node < sections.starts.size(); ++node)
+    alone += sections.starts[node] - sections.starts[node - 1] == 1;
+  if (!sections_pay(space.dim, stiffness, {width * (sections.size - alone), width * alone}))
+    return {};
   return sections;
 }
 
@@ -68,28 +78,33 @@ Bottom choose_bottom(const Level& finest, int width) {
   return {level, std::move(vertices), few};
 }
 
-/// The matrix, with its Cholesky factors or its algebraic levels. The constants are fitted.
+/// The constants are fitted.
 double bottom_bytes(const CoarseMesh& mesh, int refinements, int degree, int width) {
   const int dim = mesh.dim;
-  const double vertices = mesh.vertex_count, quadratic = std::ldexp(vertices, dim) * 0.8;
-  const auto fits = [&](double nodes) { return bottom_factorises(dim, nodes * width); };
-  const bool bends = width > 1 && degree > 1 && fits(quadratic) && mesh.stretch.may_lock,
-             on_vertices = !fits(vertices) && !mesh.parent_corners.empty();
+  // The matrix, with its Cholesky factors or its algebraic levels.
+  const auto bytes = [&](double nodes, int of_degree, bool factorised) {
+    const double matrix = 12 * nodes * width * width * power(2 + of_degree, dim);
+    return matrix + (factorised ? factor_bytes(dim, width, nodes) / 3 : 2 * matrix);
+  };
   // Only the sections of a wall in 3D are many.
-  for (int level = refinements; width == 3 && level >= 0; degree > 2 ? degree = 2 : --level) {
-    const double unknowns = 9.0 * mesh.stretch.sections * std::pow(degree << level, 2) *
-                            (1 - mesh.stretch.share_in_sheets);
-    const bool needed = degree > 2  ? too_long_to_bend(mesh, level, 2)
-                        : level > 0 ? too_long_to_bend(mesh, level - 1, degree)
-                                    : too_long_to_bend(mesh, 0, 1);
-    if (needed && sections_factorise(dim, unknowns)) return 6000 * unknowns;
+  const Stretch& stretch = mesh.stretch;
+  for (int level = refinements, here = degree; width == 3 && level >= 0;) {
+    const double along = std::ldexp(here, level),
+                 lines = stretch.sections * along * along * (1 - stretch.share_in_rods),
+                 solid = stretch.share_solid * mesh.trees() * std::pow(along, 3);
+    const int of_degree = here;
+    here > 2 ? here = 2 : --level;
+    const double stiffness = stiffness_in_bending(mesh, std::max(level, 0), level < 0 ? 1 : here);
+    if (sections_pay(dim, stiffness, {9 * lines, 3 * solid}))
+      return 65000 * lines + bytes(solid, of_degree, true);
   }
-  const double nodes = bends         ? quadratic
-                       : on_vertices ? vertices / (dim == 2 ? 6 : 15)
-                                     : vertices,
-               matrix = 12 * nodes * width * width * power(3 + bends, dim);
-  return matrix +
-         (fits(on_vertices ? nodes / 2 : nodes) ? factor_bytes(dim, width, nodes) / 3 : 2 * matrix);
+  const auto fits = [&](double nodes) { return bottom_factorises(dim, nodes * width); };
+  const double vertices = mesh.vertex_count, quadratic = std::ldexp(vertices, dim) * 0.8;
+  if (width > 1 && degree > 1 && fits(quadratic) && stretch.may_lock)
+    return bytes(quadratic, 2, true);
+  if (fits(vertices) || mesh.parent_corners.empty()) return bytes(vertices, 1, fits(vertices));
+  const double before_split = vertices / (dim == 2 ? 6 : 15);
+  return bytes(before_split, 1, fits(before_split / 2));
 }
 
 }  // namespace thermosl

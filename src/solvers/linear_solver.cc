@@ -227,7 +227,7 @@ std::string LinearSolver::recover() {
     // PETSc cannot drop a guess, and preonly takes none.
     if (!guesses_) check(KSPSetType(ksp_, KSPPREONLY)), check(KSPSetNormType(ksp_, KSP_NORM_NONE));
     check(KSPSetInitialGuessNonzero(ksp_, PETSC_FALSE));
-    multigrid_.reset();
+    multigrid_.reset(), fell_back_ = true;
     matrix_ = {};
     action = "Multigrid stalls on this problem, so a direct solver takes over.";
   } else if (const int code = mumps_error();

@@ -35,6 +35,7 @@ class LinearSolver {
 
   [[nodiscard]] bool factorises() const { return is(PCLU) || is(PCCHOLESKY) || is(PCREDUNDANT); }
 
+  [[nodiscard]] bool gave_up_multigrid() const { return fell_back_; }
   [[nodiscard]] bool is_matrix_free() const { return multigrid_ != nullptr; }
 
   /// After a failed solve, changes what may help. Returns what it did, or nothing if it gives up.
@@ -56,7 +57,8 @@ class LinearSolver {
   Handle<DM> dm_;
   Handle<Mat> matrix_;
   std::unique_ptr<Multigrid> multigrid_;
-  bool may_fall_back_ = false, fresh_ = true, guesses_ = false, careful_ = false;
+  bool may_fall_back_ = false, fell_back_ = false, fresh_ = true, guesses_ = false,
+       careful_ = false;
   bool any_vector_ = option_given(prefix_, "-snes_test_jacobian");  ///< not only Krylov's
   int retries_ = 0;
   double leeway_ = 0;

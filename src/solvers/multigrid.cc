@@ -1,7 +1,6 @@
 #include "solvers/multigrid.h"
 
 #include "fem/point_transfer.h"
-
 #include "petsc/log.h"
 #include "solvers/bottom.h"
 
@@ -27,7 +26,6 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
   Bottom bottom = choose_bottom(equation.level(), width);
   for (; bottom_ != bottom.level; bottom_ = bottom_->coarser())
     grids_.push_back({bottom_, {}, nullptr});
-  on_sections_ = grids_.empty() && bottom.subspace && !bottom.subspace->has_places;
   if (bottom.subspace) grids_.push_back({bottom_, {}, nullptr});
   coarse_solver_ = std::make_unique<CoarseSolver>(bottom_->space, width, prefix + "mg_coarse_",
                                                   std::move(bottom.subspace), bottom.factorised);
@@ -97,18 +95,48 @@ void Multigrid::update(bool mild) {
   if (!bottom_operator_.loop) bottom_operator_ = equation_.on(*bottom_->loop, bottom_coefficients_);
   if (lumped) bottom_operator_.lumped.assign(lumped->begin(), lumped->end());
   coarse_solver_->update(bottom_operator_);
+  if (!in_double_) in_double_ = too_soft_for_single();
+  if (!*in_double_) return;
+  above = grids_.data();
+  finest_coefficients_ = averaged(*above->level, 0.0);
+  if (!finest_operator_.loop)
+    finest_operator_ = equation_.on(*above->level->loop, finest_coefficients_);
+  finest_operator_.lumped.assign(above->smoother->op.lumped.begin(),
+                                 above->smoother->op.lumped.end());
+}
+
+/// Whether the rounding of the softest motion to floats has a share of its energy that matters.
+/// The motion is that under an even load, and each finer level has four times the share.
+bool Multigrid::too_soft_for_single() const {
+  constexpr double most_share = 1e-5, rounding = std::numeric_limits<float>::epsilon();
+  const Field diagonal = bottom_operator_.diagonal();
+  Field load = diagonal;
+  bottom_operator_.zero_held(load.data());
+  const Field motion = from_bottom(*bottom_, load);
+  std::array<double, 2> energies{};
+  for (std::size_t i = 0; i < load.size(); ++i)
+    energies[0] += diagonal[i] * motion[i] * motion[i], energies[1] += load[i] * motion[i];
+  sum_each(bottom_->space.comm(), energies);
+  const double finer = static_cast<double>(grids_[0].level->space.global_size()) /
+                       static_cast<double>(bottom_->space.global_size());
+  return rounding * rounding * energies[0] * std::pow(finer, 2.0 / bottom_->space.dim) >
+         most_share * energies[1];
 }
 
 void Multigrid::cycle(std::size_t index) {
+  const auto solve_bottom = [&](const Array<float>& right_side, Array<float>& solution) {
+    if (*in_double_) return std::fill(solution.begin(), solution.end(), 0);
+    coarse_solver_->solve(right_side.data(), solution.data());
+  };
   if (index == grids_.size()) {
     bottom_operator_.zero_held(bottom_right_side_.data());
-    return coarse_solver_->solve(bottom_right_side_.data(), bottom_solution_.data());
+    return solve_bottom(bottom_right_side_, bottom_solution_);
   }
   Smoother& fine = *grids_[index].smoother;
   Smoother* coarse = index + 1 < grids_.size() ? grids_[index + 1].smoother.get() : nullptr;
   fine.smooth_from_zero();
   if (grids_[index].level == bottom_) {
-    coarse_solver_->solve(fine.r.data(), fine.step.data());
+    solve_bottom(fine.r, fine.step);
     return fine.correct_and_smooth();
   }
   const Transfer& transfer = grids_[index].level->from_coarser();
@@ -130,29 +158,40 @@ void Multigrid::cycle_in_single(const double* right_side, double size, double* s
   for (std::size_t i = 0; i < x.size(); ++i) solution[i] = size * x[i];
 }
 
-/// A very thin body bends so far that the rounding of a float would strain it more than the load
-/// does. So only the smoother's small steps are in single precision.
-void Multigrid::cycle_on_sections(const double* right_side, double size, double* solution) {
-  Smoother& smoother = *grids_[0].smoother;
-  const std::size_t count = smoother.x.size();
+Field Multigrid::from_bottom(const Level& level, Field right_side) const {
+  const int width = bottom_operator_.width;
+  Field solution(right_side.size());
+  if (&level == bottom_) {
+    bottom_operator_.zero_held(right_side.data());
+    coarse_solver_->solve(right_side.data(), solution.data());
+    bottom_operator_.zero_held(solution.data());
+    return solution;
+  }
+  Field below(std::size_t{1} * level.coarser()->space.owned() * width);
+  level.from_coarser().restrict_to(right_side.data(), below.data(), width);
+  level.from_coarser().prolong(from_bottom(*level.coarser(), std::move(below)).data(),
+                               solution.data(), width);
+  return solution;
+}
+
+/// A slender body bends so far that the rounding of a float would strain it more than the load
+/// does. So the cycle leaves the bottom out, which keeps its steps small, and runs before and after
+/// a solve there in double precision.
+void Multigrid::cycle_in_double(const double* right_side, double size, double* solution) {
+  const std::size_t count = finest_operator_.size();
   Field left(right_side, right_side + count), step(count);
-  const auto smooth = [&] {
-    for (std::size_t i = 0; i < count; ++i) smoother.r[i] = static_cast<float>(left[i] / size);
-    smoother.smooth(true);
-    for (std::size_t i = 0; i < count; ++i) step[i] = size * smoother.x[i];
-  };
   const auto take_step = [&] {
-    bottom_operator_.zero_held(step.data());
-    bottom_operator_.add(-1, step.data(), left.data());
-    bottom_operator_.zero_held(left.data());
+    finest_operator_.zero_held(step.data());
+    finest_operator_.add(-1, step.data(), left.data());
+    finest_operator_.zero_held(left.data());
   };
-  smooth();
+  cycle_in_single(right_side, size, step.data());
   take_step();
   std::copy(step.begin(), step.end(), solution);
-  coarse_solver_->solve(left.data(), step.data());
+  step = from_bottom(equation_.level(), left);
   take_step();
   for (std::size_t i = 0; i < count; ++i) solution[i] += step[i];
-  smooth();
+  cycle_in_single(left.data(), size, step.data());
   for (std::size_t i = 0; i < count; ++i) solution[i] += step[i];
 }
 
@@ -163,8 +202,8 @@ void Multigrid::apply(Vec right_side, Vec solution) {
   const Entries<double> out(solution);
   if (grids_.empty()) {
     coarse_solver_->solve<double>(in, out);
-  } else if (on_sections_ && !patch_solver_) {
-    cycle_on_sections(in, size, out);
+  } else if (*in_double_) {
+    cycle_in_double(in, size, out);
   } else {
     cycle_in_single(in, size, out);
   }
@@ -175,7 +214,7 @@ void Multigrid::apply(Vec right_side, Vec solution) {
 CellLoop<double>::Stretch Multigrid::stand_in(double leeway) const {
   const Shortcut* shortcut = grids_.empty() ? nullptr : grids_[0].smoother->op.shortcut.get();
   // The coefficients are floats, and a slender body magnifies their rounding.
-  if (!shortcut || !equation_.drift() || leeway < 1e-4) return {};
+  if (!shortcut || !equation_.drift() || leeway < 1e-4 || in_double_ == true) return {};
   return [=, this](auto... arguments) {
     return shortcut->add(arguments..., equation_.drift(), static_cast<float>(leeway));
   };
@@ -201,7 +240,7 @@ std::string Multigrid::description() const {
     lines += "\n";
   }
   return lines + "    " + size_of_level(bottom_->space) + ": " + coarse_solver_->description() +
-         "\n";
+         (in_double_ == true ? ", corrected in double precision\n" : "\n");
 }
 
 }  // namespace thermosl

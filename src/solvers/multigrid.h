@@ -31,7 +31,10 @@ class Multigrid {
   [[nodiscard]] int degree_for(const Grid& grid) const;
   void cycle(std::size_t index);
   void cycle_in_single(const double* right_side, double size, double* solution);
-  void cycle_on_sections(const double* right_side, double size, double* solution);
+  void cycle_in_double(const double* right_side, double size, double* solution);
+  /// Solves at the bottom for a right side on this level.
+  [[nodiscard]] Field from_bottom(const Level& level, Field right_side) const;
+  [[nodiscard]] bool too_soft_for_single() const;
 
   const Equation& equation_;
   const bool stretched_;
@@ -39,9 +42,12 @@ class Multigrid {
   std::vector<Grid>
       grids_;  ///< finest first; the bottom is among them if it is solved only in a subspace
   const Level* bottom_;
-  bool on_sections_ = false;  ///< of the finest level
+
   PointTable<double> bottom_coefficients_;
   Operator<double> bottom_operator_;
+  std::optional<bool> in_double_;  ///< see cycle_in_double, which alone needs the next two
+  PointTable<double> finest_coefficients_;
+  Operator<double> finest_operator_;
   Array<float> bottom_right_side_, bottom_solution_;
   std::unique_ptr<CoarseSolver> coarse_solver_;
   std::optional<PatchSolver> patch_solver_;

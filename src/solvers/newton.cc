@@ -218,7 +218,9 @@ std::string Newton::failure(SNESConvergedReason reason) const {
         "The equations are too ill-conditioned for double precision: the forces balance, but the "
         "displacement does not settle. Bring the moduli closer together (a ratio of 1e6 already "
         "acts as rigid), or model less of a very slender part.%s",
-        linear_->factorises() ? " -solver multigrid may get further." : advice_on_flags());
+        linear_->factorises() && !linear_->gave_up_multigrid()
+            ? " -solver multigrid may get further."
+            : advice_on_flags());
   }
   if (reason == SNES_DIVERGED_MAX_IT && now_.error() <= verdict_.tolerance && verdict_.refinement) {
     return text(

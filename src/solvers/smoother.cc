@@ -115,6 +115,7 @@ double Smoother::estimate_eigenvalue() {
   return diagonal.empty() ? 1 : largest_of(diagonal, beside_squared);
 }
 
+/// Unless it starts from zero, the solution so far is x plus `step`.
 void Smoother::smooth(bool from_zero) {
   // The coarser level of a bilinear one leaves it the least to do. A higher degree reaches lower.
   const double lowest_share =

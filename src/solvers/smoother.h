@@ -20,9 +20,6 @@ class Smoother {
   void smooth_from_zero();
   /// Collective. Adds the correction in `step` to x, and smooths. It leaves r out of date.
   void correct_and_smooth();
-  /// Collective. Unless it starts from zero, the solution so far is x plus `step`. It leaves r out
-  /// of date.
-  void smooth(bool from_zero);
 
   Operator<float> op;
   const int degree;
@@ -31,7 +28,7 @@ class Smoother {
 
  private:
   double estimate_eigenvalue();
-
+  void smooth(bool from_zero);
   /// Calls work(scaled), where scaled(i) is an entry of the preconditioned residual.
   template <class Work>
   void precondition(const Work& work);

@@ -62,7 +62,8 @@ void lay_flat(Elements& mesh, const std::string& source) {
 /// Two triangles on a quadrilateral would split into other faces than it does, and leave a gap.
 void check_faces_match(const Elements& mesh, const std::string& source) {
   const CellList& cells = mesh.cells;
-  if (!cells.has(Shape::prism) && !(cells.has(Shape::simplex) && cells.has(Shape::tensor))) return;
+  if (!cells.count(Shape::prism) && !(cells.count(Shape::simplex) && cells.count(Shape::tensor)))
+    return;
   using Faces = std::vector<std::vector<int>>;
   const std::map<Shape, Faces> faces_of{
       {Shape::simplex, {{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}}},
