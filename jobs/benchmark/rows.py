@@ -125,6 +125,9 @@ def real_part_rows(small: bool) -> list[Row]:
              Thermosl("triangles", 0, size=spacing)), SLOW_DOWN, 12, 10),
         Row("coarse_2d", "the coarse mesh on a rank, for a cell: triangles",
             (MeshAlone("triangles", spacing), MeshAlone("triangles", 0.2)), FOR_A_CELL, 0.3, 0.18),
+        Row("coarse_quads", "the same for quadrilaterals",
+            (MeshAlone("quadrilaterals", spacing / 2), MeshAlone("quadrilaterals", 0.2)),
+            FOR_A_CELL, 0.3, 0.18),
         *(Row(name, f"the same for the tee's {kind} tetrahedra",
               (MeshAlone("tee", 10 if small else 6, order), MeshAlone("tee", 20, order)),
               FOR_A_CELL, 2.5 / 3, 0.5)

@@ -23,9 +23,10 @@ OPTIONS_FILES = {
     "tee": HERE / "tee.opts",
     "triangles": HERE / "triangles.opts",
     "cantilever": HERE / "cantilever.opts",
+    "quadrilaterals": HERE / "triangles.opts",
     "slab": HERE.parent.parent / "config" / "case2_extruded.opts",
 }
-DRAWINGS = {"part": 2, "triangles": 2, "tee": 3}  # with their dimensions
+DRAWINGS = {"part": 2, "triangles": 2, "quadrilaterals": 2, "tee": 3}  # with their dimensions
 # The fewest of the peer's that keep their error in the peak of K below 0.1%.
 QUENCH_STEPS = 25
 # About as many as thermosl takes.

@@ -83,11 +83,11 @@ std::uint64_t hash_of(const CoarseMesh& mesh) {
   return hash;
 }
 
-Elements file_elements(const std::string& path, const std::string& bytes) {
+Elements file_elements(const std::string& path, std::string bytes) {
   const std::string ending = lower_case(std::filesystem::path(path).extension());
   if (bytes.empty()) throw InputError(path + ": the mesh file is empty. Save it again.");
   const bool hdf5 = bytes.starts_with("\x89HDF");
-  if (is_gmsh(bytes) || (ending == ".msh" && !hdf5)) return gmsh_elements(bytes, path);
+  if (is_gmsh(bytes) || (ending == ".msh" && !hdf5)) return gmsh_elements(std::move(bytes), path);
   const std::set<std::string> drawings{".geo", ".step", ".stp", ".brep", ".iges", ".igs"},
       meshes{".inp", ".e",    ".exo", ".ex2",  ".exii",  ".g",   ".gen",
              ".med", ".rmed", ".unv", ".mesh", ".meshb", ".vtu", ".vtk"};
@@ -118,9 +118,9 @@ CoarseMesh read_mesh(const MeshOptions& options, const Cuts& cuts, const std::st
   const std::string& source = options.file.value;
   std::uint64_t hash = 0;
   const auto read = [&] {
-    const std::string bytes = read_file(source, most_mesh_bytes, options.file.origin);
+    std::string bytes = read_file(source, most_mesh_bytes, options.file.origin);
     hash = hash_of(bytes);
-    return file_elements(source, bytes);
+    return file_elements(source, std::move(bytes));
   };
   CoarseMesh mesh =
       make_coarse_mesh(options.plex ? plex_elements(plex, source) : read(), cuts, source);

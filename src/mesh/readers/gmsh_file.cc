@@ -25,7 +25,7 @@ class GmshReader : GmshScanner {
       if (!read_section()) skip_to(end);
       if (word() != end) damaged();
     }
-    if (mesh_.elements.empty()) refuse("the file has no elements. Is it truncated? Save it again.");
+    if (!mesh_.has_elements()) refuse("the file has no elements. Is it truncated? Save it again.");
     check_whole();
     for (Group& group : mesh_.groups) {
       const std::string& name = names_[{group.dim, group.number}];
@@ -118,7 +118,7 @@ class GmshReader : GmshScanner {
 
   void read_position(std::int64_t node) {
     const Vector3 x{get<double>(), get<double>(), get<double>()};
-    if (!std::isfinite(length(x)) || mesh_.nodes.emplace(node, x).first->second != x) damaged();
+    if (!std::isfinite(length(x)) || mesh_.add_node(node, x) != x) damaged();
   }
 
   void read_node_list() {
@@ -173,7 +173,7 @@ class GmshReader : GmshScanner {
       if (is_new) mesh_.groups.push_back({"", key.second, type.dim});
       element.groups.push_back(group->second);
     }
-    mesh_.elements.push_back(std::move(element));
+    mesh_.add(element);
     if (entity.partitions.size() == 1) partitions_.insert(entity.partitions[0]);
   }
 
@@ -248,13 +248,15 @@ bool is_gmsh(std::string_view bytes) {
   return first == "$MeshFormat" || first == "$Comments" || first == "$NOD";
 }
 
-Elements gmsh_elements(std::string_view bytes, const std::string& file) {
+Elements gmsh_elements(std::string bytes, const std::string& file) {
   if (!is_gmsh(bytes)) {
     throw InputError(file +
                      ": this is not a Gmsh mesh. Make one from a drawing, or from another "
                      "program's mesh, with: thermosl-mesh FILE OUT.msh (or gmsh -2 FILE.geo)");
   }
-  return elements_from(GmshReader(bytes, file).read(), file);
+  const Listing listing = GmshReader(bytes, file).read();
+  std::string().swap(bytes);  // the cells take their memory
+  return elements_from(listing, file);
 }
 
 }  // namespace thermosl

@@ -14,6 +14,6 @@ namespace thermosl {
 bool is_gmsh(std::string_view bytes);
 
 /// Throws InputError for a file that is damaged or holds what cannot be used.
-Elements gmsh_elements(std::string_view bytes, const std::string& file);
+Elements gmsh_elements(std::string bytes, const std::string& file);
 
 }  // namespace thermosl

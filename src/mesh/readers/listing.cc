@@ -1,169 +1,42 @@
-// From a file's numbering of nodes to ours, and the checks that need no neighbours.
 #include "mesh/readers/listing.h"
 
-#include <algorithm>
-#include <map>
-#include <set>
-
-#include "base/error.h"
-
 namespace thermosl {
-namespace {
 
-/// Gives a cell its nodes, from their positions in Gmsh's order.
-void place_nodes(Element& cell, const ElementType& type, const std::vector<Vector3>& positions) {
-  const Lattice& lattice = Lattice::of(type.shape, type.dim, type.order);
-  cell.nodes.resize(lattice.size());
-  const auto& points = gmsh_nodes(type);
-  for (std::size_t n = 0; n < points.size(); ++n)
-    cell.nodes[lattice.node_at(points[n])] = positions[n];
-  if (!type.complete) {
-    cell.nodes =
-        lattice.blended([&](int from, int to) { return lattice.edge(cell.nodes, from, to); });
-  }
-  cell.order = lattice.simplify(cell.nodes);
+/// Open addressing, in a table that is at most half full.
+std::size_t Listing::slot_of(std::int64_t tag) const {
+  const std::size_t mask = slots_.size() - 1;
+  std::size_t slot = static_cast<std::uint64_t>(tag) * 0x9E3779B97F4A7C15U >> 32 & mask;
+  while (slots_[slot] >= 0 && nodes_[slots_[slot]].first != tag) slot = (slot + 1) & mask;
+  return slot;
 }
 
-/// A plane mesh is solved in x and y, whichever two axes it was drawn in.
-void lay_flat(Elements& mesh, const std::string& source) {
-  // A tilt below this is the rounding of coordinates that were written with few digits.
-  constexpr double unseen_tilt = 1e-6;
-  const auto is_normal = [&](int axis) {
-    const double level = mesh.cells[0].nodes[0][axis];
-    for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
-      const std::vector<Vector3> nodes = mesh.cells[c].nodes;
-      const double slack = unseen_tilt * length(nodes.back() - nodes[0]);
-      for (const Vector3& node : nodes) {
-        if (std::abs(node[axis] - level) > slack) return false;
-      }
-    }
-    return true;
-  };
-  int normal = 2;
-  while (normal >= 0 && !is_normal(normal)) --normal;
-  if (normal < 0) {
-    throw InputError(
-        source +
-        ": there are only surface cells, and they lie in no plane of constant x, y or z. Draw a 2D "
-        "part in the xy plane. For a 3D part, add a Physical Volume and mesh with -3. If Gmsh then "
-        "reports an intersection, a crack's mouth is no curve of the outer surface: join the crack "
-        "to the body by BooleanFragments.");
+const Vector3& Listing::add_node(std::int64_t tag, const Vector3& x) {
+  if (2 * (nodes_.size() + 1) > slots_.size()) {
+    slots_.assign(2 * slots_.size(), -1);
+    for (int node = 0; node < node_count(); ++node) slots_[slot_of(nodes_[node].first)] = node;
   }
-  const int first = normal == 0 ? 1 : 0, second = normal == 2 ? 1 : 2;
-  for (auto& node : mesh.cells.store->positions) node = {node[first], node[second]};
-  for (auto& vertex : mesh.vertices) vertex = {vertex[first], vertex[second]};
-  if (normal == 2) return;
-  mesh.notes.push_back(text(
-      "%s is a 2D mesh in the %sz plane. In options, formulas and results, x stands for its %s, "
-      "and y for its z.",
-      source, first == 0 ? "x" : "y", first == 0 ? "x" : "y"));
+  int& node = slots_[slot_of(tag)];
+  if (node < 0) node = node_count(), nodes_.emplace_back(tag, x);
+  return position(node);
 }
 
-/// Two triangles on a quadrilateral would split into other faces than it does, and leave a gap.
-void check_faces_match(const Elements& mesh, const std::string& source) {
-  const CellList& cells = mesh.cells;
-  if (!cells.count(Shape::prism) && !(cells.count(Shape::simplex) && cells.count(Shape::tensor)))
-    return;
-  using Faces = std::vector<std::vector<int>>;
-  const std::map<Shape, Faces> faces_of{
-      {Shape::simplex, {{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}}},
-      {Shape::prism, {{0, 1, 2}, {3, 4, 5}, {0, 1, 3, 4}, {0, 2, 3, 5}, {1, 2, 4, 5}}},
-      {Shape::tensor,
-       {{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 4, 5}, {2, 3, 6, 7}, {0, 2, 4, 6}, {1, 3, 5, 7}}}};
-  std::set<VertexSet> triangles;
-  Faces quadrilaterals;
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    const Element cell = cells[c];
-    for (auto face : faces_of.at(cell.shape)) {
-      for (int& v : face) v = cell.vertices[v];
-      if (face.size() == 3) triangles.insert(vertex_set(face));
-      if (face.size() == 4) quadrilaterals.push_back(std::move(face));
-    }
-  }
-  for (const auto& face : quadrilaterals) {
-    for (int v = 0; v < 4; ++v) {
-      if (!triangles.contains(vertex_set({face[v], face[(v + 1) % 4], face[(v + 2) % 4]})))
-        continue;
-      throw InputError(
-          text("%s: near %s, triangles meet a quadrilateral face, so the cells do not fit. "
-               "Tetrahedra can join only the triangles of prisms, and hexahedra only their "
-               "quadrilaterals. Mesh with tetrahedra alone.",
-               source, position_text(mesh.vertices[face[v]], 3)));
-    }
-  }
+void Listing::add(const ListedElement& element) {
+  if (runs_.empty() || runs_.back().type != element.type || runs_.back().groups != element.groups)
+    runs_.push_back({element.type, element.groups});
+  ++runs_.back().count;
+  tags_.insert(tags_.end(), element.nodes.begin(), element.nodes.end());
 }
 
-[[noreturn]] void refuse_collapsed(const Element& cell, const std::string& source) {
-  if (cell.dim == 3 && cell.shape == Shape::tensor &&
-      std::set(cell.vertices.begin(), cell.vertices.end()).size() == 5)
-    throw InputError(no_pyramids(source));
-  throw InputError(
-      text("%s: the mesh is tangled: a cell has one vertex twice at %s, and is no triangle, "
-           "tetrahedron or prism. Mesh the part again.",
-           source, position_text(cell.nodes[0])));
-}
-
-}  // namespace
-
-std::string no_pyramids(const std::string& source) {
-  return source +
-         ": pyramids are not supported, as they do not split into hexahedra. A mesher makes them "
-         "where tetrahedra meet quadrilaterals: mesh with tetrahedra alone, without Recombine.";
-}
-
-Elements elements_from(const Listing& listing, const std::string& source) {
-  Elements mesh;
-  mesh.groups = listing.groups, mesh.notes = listing.notes;
-  for (const auto& element : listing.elements) mesh.dim = std::max(mesh.dim, element.type.dim);
-  if (mesh.dim < 2) {
-    throw InputError(source +
-                     ": the mesh has no surface or volume cells. Gmsh saves only what is in a "
-                     "physical group: add a Physical Surface or Volume, and mesh with -2 or -3.");
-  }
-  std::size_t cell_count = 0, node_count = 0;
-  for (const auto& [type, nodes, groups] : listing.elements) {
-    if (type.dim == mesh.dim)
-      ++cell_count, node_count += Lattice::of(type.shape, type.dim, type.order).size();
-  }
-  mesh.cells = CellList(mesh.dim, cell_count, node_count);
-  std::unordered_map<std::int64_t, int> vertex_of;
-  std::map<VertexSet, std::size_t> cell_of;
-  std::vector<Vector3> positions;
-  for (const auto& [type, nodes, groups] : listing.elements) {
-    Element element{type.dim, type.shape, {}, {}, groups};
-    const Lattice& corners = element.lattice();
-    const auto& places = gmsh_nodes({type.shape, type.dim, 1});
-    element.vertices.resize(corners.size());
-    positions.clear();
-    for (const auto node : nodes) {
-      const auto found = listing.nodes.find(node);
-      if (found == listing.nodes.end()) {
-        throw InputError(text("%s: an element has node %d, but the file does not.", source, node));
-      }
-      positions.push_back(found->second);
-      if (positions.size() > places.size()) continue;
-      const auto [vertex, is_new] = vertex_of.try_emplace(node, mesh.vertices.size());
-      if (is_new) mesh.vertices.push_back(positions.back());
-      element.vertices[corners.node_at(places[positions.size() - 1])] = vertex->second;
-    }
-    if (type.dim < mesh.dim) {
-      // A marker that has collapsed to no length or area carries nothing.
-      if (!groups.empty() && uncollapse(element)) mesh.markers.push_back(std::move(element));
-      continue;
-    }
-    const auto [cell, is_new] =
-        cell_of.try_emplace(vertex_set(element.vertices), mesh.cells.size());
-    if (is_new) {
-      mesh.order = std::max(mesh.order, type.order);
-      place_nodes(element, type, positions);
-      if (!uncollapse(element)) refuse_collapsed(element, source);
-      mesh.cells.push_back(element);
-    } else {
-      mesh.cells.add_groups(cell->second, groups);
+void Listing::for_elements(const std::function<void(const ListedElement&)>& visit) const {
+  auto tag = tags_.begin();
+  for (const Run& run : runs_) {
+    ListedElement element{run.type, std::vector<std::int64_t>(gmsh_nodes(run.type).size()),
+                          run.groups};
+    for (std::size_t n = 0; n < run.count; ++n) {
+      for (std::int64_t& node : element.nodes) node = *tag++;
+      visit(element);
     }
   }
-  mesh.dim == 2 ? lay_flat(mesh, source) : check_faces_match(mesh, source);
-  return mesh;
 }
 
 }  // namespace thermosl

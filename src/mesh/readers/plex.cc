@@ -43,7 +43,8 @@ class PlexListing {
  public:
   PlexListing(const std::string& packed, const std::string& source) {
     RecordReader records{packed};
-    for (Stratum* stratum = &listing.elements; !records.rest.empty();) {
+    Stratum cells;
+    for (Stratum* stratum = &cells; !records.rest.empty();) {
       const auto kind = records.get<PlexRecord>();
       if (kind == PlexRecord::refusal) throw InputError(source + ": " + records.get_text());
       if (kind == PlexRecord::element) stratum->push_back(read_element(records));
@@ -51,10 +52,11 @@ class PlexListing {
       if (kind != PlexRecord::stratum) continue;
       const std::string label = records.get_text();
       const int value = records.get<int>();
-      stratum = label.empty() ? &listing.elements : &labels_[label][value];
+      stratum = label.empty() ? &cells : &labels_[label][value];
     }
-    if (listing.elements.empty()) throw InputError(source + ": the DMPlex has no cells.");
-    cell_dim_ = listing.elements[0].type.dim;
+    if (cells.empty()) throw InputError(source + ": the DMPlex has no cells.");
+    cell_dim_ = cells[0].type.dim;
+    for (const ListedElement& cell : cells) listing.add(cell);
     for (const auto& entry : labels_["Cell Sets"]) region_numbers_.insert(entry.first);
     for (auto& [label, strata] : labels_) add_label(label, strata);
   }
@@ -69,7 +71,7 @@ class PlexListing {
     // Only vertices are shared by number.
     for (std::size_t n = 0; n < gmsh_nodes(element.type).size(); ++n)
       element.nodes.push_back(n < vertices ? records.get<std::int64_t>() : --last_inner_node_);
-    for (const auto node : element.nodes) listing.nodes.emplace(node, records.get<Vector3>());
+    for (const auto node : element.nodes) listing.add_node(node, records.get<Vector3>());
     return element;
   }
 
@@ -104,7 +106,7 @@ class PlexListing {
       const auto [group, is_new] = of_dim.try_emplace(element.type.dim, listing.groups.size());
       if (is_new) listing.groups.push_back({name, number, element.type.dim});
       element.groups = {group->second};
-      listing.elements.push_back(std::move(element));
+      listing.add(element);
     }
   }
 
