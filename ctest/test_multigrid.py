@@ -110,6 +110,15 @@ def test_contact_in_a_slender_strip_stops_at_the_rounding_of_its_springs(solve, 
     assert "50 times as long as thick" in run.stderr
 
 
+@pytest.mark.parametrize("ranks, solver", [(1, "direct"), (1, "multigrid"), (3, "multigrid")])
+def test_a_crack_across_long_cells_is_pressed_shut_in_few_steps(solve, ranks, solver):
+    run = solve("-dm_plex_box_upper 100,1 -dm_plex_box_faces 2,2 -dm_refine 3 -degree 2 -young 1e6 "
+                "-poisson 0 -bc_left_ux 0 -bc_left_uy 0 -crack_segment 50,0,50,0.5 -crack_contact "
+                "-bc_right_traction_x -1 -point_p 100,0", ranks=ranks, solver=solver)
+    assert run["points.p.displacement"] == approx([-1e-4, 0], abs=1e-9)
+    assert run["newton_iterations"] <= 15
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_sections_work_with_a_crack_contact_rollers_and_the_strain_limit(solve, ranks):
     run = assert_quick_and_right(

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "fem/cell_sampler.h"
+#include "mesh/stretch.h"
 #include "model/outline.h"
 
 namespace thermosl {
@@ -79,8 +80,14 @@ void ContactPoints::add_points(const FaceCell& own, int local_cell,
   const FaceCell* other = opposite(own, centre);
   const Quadrature rule = lobatto(space_.degree);
 
-  const double depth = own.cell.fraction() * rule.weights[0] /
-                       length(dual(map.tangents(centre))[pair.face.normal()]);
+  // A cell that is long across the face resists an uneven pressure by shear, as a shorter one
+  // would.
+  constexpr double shear_share = 0.06;
+  const Vector3 stretches = stretches_of(model_.mesh(), own.cell.tree);
+  const double needle = std::ranges::max(stretches) / stretches[pair.face.normal()],
+               depth = own.cell.fraction() * rule.weights[0] /
+                       length(dual(map.tangents(centre))[pair.face.normal()]) /
+                       std::max(1.0, shear_share * needle * needle);
   for (const auto& [place, weight] : points_in(pair.face, space_.dim, rule)) {
     const Vector3 in_tree = own.cell.in_tree(place), inside = (1 - 1e-9) * in_tree + 1e-9 * centre;
     std::map<std::int64_t, double> terms;
