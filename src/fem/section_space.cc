@@ -91,6 +91,7 @@ Subspace section_space(const Space& above) {
   std::vector<int> firsts{0};
   for (const auto& section : members) {
     std::vector<Vector3> points;
+    points.reserve(section.size());
     for (const int node : section) points.push_back(all[node].x);
     bases.push_back(polynomials_on(points));
     firsts.push_back(result.size += static_cast<int>(bases.back().functions.size()));

@@ -202,9 +202,9 @@ void warn_of_tips(const std::vector<TipResult>& tips, Warnings& warnings) {
     if (!tip.refusal.empty()) {
       warnings.add(text("%s J and K are not computed, because %s.", which, tip.refusal));
     } else if (!tip.resolved) {
-      warnings.add(which +
-                   " the cells are too large for the domains of J and K. Raise -refine_tips." +
-                   shape);
+      warnings.add(
+          text("%s the cells are too large for the domains of J and K. Raise -refine_tips.%s",
+               which, shape));
     } else if (tip.idle) {
       continue;
     } else if (spread > 0.01) {

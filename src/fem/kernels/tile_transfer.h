@@ -66,7 +66,7 @@ struct TileTransfer {
       }
       std::array<double, 4> weights{};
       weights.fill(1.0 / length);
-      visit(static_cast<std::size_t>(rows[j] + i), columns.data(), weights.data(), length);
+      visit(static_cast<std::size_t>(rows[j]) + i, columns.data(), weights.data(), length);
     }
   }
 
