@@ -6,13 +6,15 @@ namespace {
 template <class T>
 constexpr int batches_in_tile = Tile::cells / Lanes<T>::size;
 
-/// The numbers of a tile's first batch, if all its cells and points have them. Else null.
+/// The numbers of a tile's first batch, if all its cells and points have them. Else null. Those
+/// that are `known` agree in their lanes.
 template <class T>
-const Lanes<T>* shared_numbers(const PointTable<T>& table, int first_batch) {
+const Lanes<T>* shared_numbers(const PointTable<T>& table, int first_batch,
+                               const Lanes<T>* known = nullptr) {
   // A table shares a row only between batches that follow each other.
   const auto first = table[first_batch], last = table[first_batch + batches_in_tile<T> - 1];
   if (first.stride || first.first != last.first) return nullptr;
-  for (int k = 0; k < table.width(); ++k) {
+  for (int k = 0; k < table.width() && first.first != known; ++k) {
     if (xsimd::any(first.first[k] != Lanes<T>(lane(first.first[k], 0)))) return nullptr;
   }
   return first.first;
@@ -34,8 +36,9 @@ class TiledSweep {
   int operator()(int batch, int end, const T* x, T factor, T* y) {
     for (;;) {
       const Lanes<T>* numbers = nullptr;
-      while (next_ != end_ && (next_->first_batch < batch ||
-                               !(numbers = shared_numbers(table_, next_->first_batch))))
+      while (next_ != end_ &&
+             (next_->first_batch < batch ||
+              !(numbers = shared_numbers(table_, next_->first_batch, measured_.first))))
         ++next_;
       const bool in_reach = next_ != end_ && next_->first_batch + batches_in_tile<T> <= end;
       const int stop = in_reach ? next_->first_batch : end;
@@ -101,15 +104,17 @@ std::optional<Tile> tile_from(const Space& space, int first) {
       return {};
   }
   Tile tile{};
-  for (int j = 0; j <= Tile::side; ++j) {
-    for (int i = 0; i <= Tile::side; ++i) {
-      const auto [cell, slot] = Tile::cell_with(i, j);
-      const int node = space.nodes(first + cell)[slot];
-      if (i < 2) (i == 0 ? tile.left : tile.rest)[j] = node;
-      if (node >= space.owned() || (i > 1 && node != tile.rest[j] + i - 1)) return {};
-    }
+  const std::int32_t* nodes = space.nodes(first);
+  bool plain = true;
+#pragma GCC unroll 81
+  for (int n = 0; n < (Tile::side + 1) * (Tile::side + 1); ++n) {
+    const int i = n % (Tile::side + 1), j = n / (Tile::side + 1);
+    const auto [cell, slot] = Tile::cell_with(i, j);
+    const int node = nodes[4 * cell + slot];
+    if (i < 2) (i == 0 ? tile.left : tile.rest)[j] = node;
+    plain &= node < space.owned() && (i == 0 || (node > 0 && node == tile.rest[j] + i - 1));
   }
-  return tile;
+  return plain ? std::optional(tile) : std::nullopt;
 }
 
 template <class T>

@@ -70,18 +70,20 @@ std::vector<char> Transfer::find_tiles(const Array<std::int64_t>& cover) {
   constexpr int cells = Tile::cells / 4, width = 5;
   std::vector<char> served(fine_.owned());
   const std::int64_t first = coarse_.offsets()[rank_of(coarse_.comm())];
-  for (int at = 0; at + cells <= overlap_.cover_size(); ++at) {
+  for (int at = 0; tiles_usable && at + cells <= overlap_.cover_size(); ++at) {
     if (overlap_.first_fine(at + cells) - overlap_.first_fine(at) != Tile::cells) continue;
     const auto tile = tile_from(fine_, overlap_.first_fine(at));
     if (!tile) continue;
     TileTransfer transfer{};
     bool plain = true;
     for (int n = 0; n < transfer.side * transfer.side; ++n) {
-      const auto [cell, slot] = Tile::cell_with(n % transfer.side, n / transfer.side);
+      const int i = n % transfer.side, j = n / transfer.side;
+      const auto [cell, slot] = Tile::cell_with(i, j);
       const std::int64_t *nodes = &cover[std::size_t{1} * (at + cell) * width],
                          node = nodes[slot] - first;
       plain &= nodes[width - 1] == 0 && node >= 0 && node < coarse_.owned();
-      transfer.coarse[n / transfer.side][n % transfer.side] = static_cast<std::int32_t>(node);
+      if (i < 2) (i == 0 ? transfer.left : transfer.rest)[j] = static_cast<std::int32_t>(node);
+      plain &= i == 0 || (node > 0 && node == transfer.rest[j] + i - 1);
     }
     std::copy(tile->rest.begin() + 1, tile->rest.end(), transfer.rows.begin());
     // Trees that meet with their high sides would serve some nodes twice.
@@ -231,7 +233,9 @@ void Transfer::prolong(const T* coarse, T* fine, int components) const {
     };
     halo_.start_fill(coarse, ghosts.data(), components);
     interpolate(inner_, [=](int node) { return coarse + node * width; });
-    for (const TileTransfer& tile : tiles_) tile.prolong<width>(coarse, fine);
+    if constexpr (tiles_usable && width <= 2) {
+      for (const TileTransfer& tile : tiles_) tile.prolong<width>(coarse, fine);
+    }
     halo_.finish();
     interpolate(outer_, owned_or_ghost<const T>(coarse, ghosts.data(), coarse_.owned(), width));
   });
@@ -265,7 +269,9 @@ void Transfer::restrict_to(const T* fine, T* coarse, int components) const {
     spread(outer_, owned_or_ghost(coarse, ghosts.data(), coarse_.owned(), width));
     halo_.start_collect(ghosts.data(), components);
     spread(inner_, [=](int node) { return coarse + node * width; });
-    for (const TileTransfer& tile : tiles_) tile.restrict_to<width>(fine, coarse);
+    if constexpr (tiles_usable && width <= 2) {
+      for (const TileTransfer& tile : tiles_) tile.restrict_to<width>(fine, coarse);
+    }
     halo_.finish_collect(coarse, components);
   });
 }

@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <cstring>
+
+#include <limits>
 #include <utility>
 
+#include "fem/kernels/row_register.h"
 #include "material/arithmetic.h"
 
 namespace thermosl {
@@ -16,7 +18,8 @@ namespace thermosl {
 struct Tile {
   static constexpr int side = 8, cells = side * side;
   int first_batch;
-  /// Each row of nodes has one at its left end, and the rest follow each other from `rest` on.
+  /// Each row of nodes has one at its left end, and the rest follow each other from `rest` on. That
+  /// is never node 0, as the kernel reads the one before it too.
   std::array<std::int32_t, side + 1> left, rest;
 
   /// Of the cells of a block in the forest's order, one that has the node (i, j), and its slot
@@ -37,88 +40,100 @@ struct ModeStiffness {
   using Block = std::array<std::array<T, Width>, Width>;
   std::array<std::array<Block, 2>, 2> slopes;
   Block twist;
+
+  /// Whether it has the zeros of an isotropic rectangle along the axes, but for rounding.
+  [[nodiscard]] bool is_upright() const {
+    T rest = 0, least = std::numeric_limits<T>::max();
+    for (int k = 0; k < 4 * Width * Width; ++k) {
+      const int to = k % 2, from = k / 2 % 2, i = k / 4 % Width, j = k / 4 / Width;
+      const T size = std::abs(slopes[to][from][i][j]);
+      if (to == from && i == j) least = std::min(least, size);
+      if ((to == from) != (i == j)) rest = std::max(rest, size);
+      if (i != j) rest = std::max(rest, std::abs(twist[i][j]));
+    }
+    return rest <= 8 * std::numeric_limits<T>::epsilon() * least;
+  }
 };
 
-#if __has_builtin(__builtin_shufflevector)
-constexpr bool tiles_usable = true;
-
-/// A register holds some nodes of a row, with the components of each together as in the vector.
 template <int Width, class T>
 class TileKernel {
  public:
   TileKernel() = default;
   explicit TileKernel(const ModeStiffness<Width, T>& stiffness) : twist_(stiffness.twist) {
     for (int k = 0; k < 4; ++k) slopes_[k] = Weights(stiffness.slopes[k / 2][k % 2]);
+    upright_ = stiffness.is_upright();
   }
 
   /// y += A x.
-  [[gnu::flatten]] void add(const Tile& tile, const T* __restrict x, T* __restrict y) const {
-    const auto at = [](auto* vector, std::size_t node, int part = 0) {
-      return vector + node * Width + part * lanes;
-    };
-    Row left, right, along{}, up{};  // the last two: forces from the cells below
-    const auto read = [&](int j, Row& lefts, Row& rights) {
-      Register before{};
-      for (int c = 0; c < Width; ++c) before[lanes - Width + c] = at(x, tile.left[j])[c];
-#pragma GCC unroll 8
-      for (int p = 0; p < parts; ++p) {
-        std::memcpy(&rights[p].value, at(x, tile.rest[j], p), sizeof(Register));
-        lefts[p].value = window<lanes - Width>(before, rights[p].value);
-        before = rights[p].value;
-      }
-    };
-    const auto write = [&](int j, const Row& alongs, const Row& ups) {
-      Register after{};
-#pragma GCC unroll 8
-      for (int p = parts - 1; p >= 0; --p) {
-        const Register on_left = ups[p].value - alongs[p].value;
-        Register sum;
-        std::memcpy(&sum, at(y, tile.rest[j], p), sizeof(Register));
-        sum += ups[p].value + alongs[p].value + window<Width>(on_left, after);
-        std::memcpy(at(y, tile.rest[j], p), &sum, sizeof(Register));
-        after = on_left;
-      }
-      for (int c = 0; c < Width; ++c) at(y, tile.left[j])[c] += after[c];
-    };
-    read(0, left, right);
-    for (int j = 0; j < Tile::side; ++j) {
-      Row next_left, next_right, along_here, up_here;
-      read(j + 1, next_left, next_right);
-#pragma GCC unroll 8
-      for (int p = 0; p < parts; ++p) {
-        const Register low = right[p].value - left[p].value,
-                       high = next_right[p].value - next_left[p].value, first = low + high,
-                       second = (next_left[p].value - left[p].value) +
-                                (next_right[p].value - right[p].value);
-        const Register on_first = slopes_[0] * first + slopes_[1] * second,
-                       on_second = slopes_[2] * first + slopes_[3] * second,
-                       on_twist = twist_ * (high - low);
-        along_here[p].value = along[p].value + (on_first - on_twist);
-        up_here[p].value = up[p].value - on_second;
-        along[p].value = on_first + on_twist, up[p].value = on_second;
-        left[p] = next_left[p], right[p] = next_right[p];
-      }
-      write(j, along_here, up_here);
-    }
-    write(Tile::side, along, up);
+  void add(const Tile& tile, const T* x, T* y) const {
+    upright_ ? add<true>(tile, x, y) : add<false>(tile, x, y);
   }
 
  private:
   static constexpr int lanes = std::clamp<int>(Lanes<T>::size, Width, Tile::side*Width),
                        parts = Tile::side * Width / lanes;
-  using Register [[gnu::vector_size(sizeof(T) * lanes)]] = T;
-  struct Part {
-    Register value;  // std::array would drop the vector attribute
-  };
+  using Part = RowRegister<Width, T, lanes>;
+  using Register = typename Part::Register;
   using Row = std::array<Part, parts>;
 
-  /// As many lanes as a register has, from `First` on in a and b together.
-  template <int First>
-  [[gnu::always_inline]] static Register window(Register a, Register b) {
-    return [&]<int... L>(std::integer_sequence<int, L...>) {
-      return __builtin_shufflevector(a, b, (First + L)...);
+  static constexpr auto at = [](auto* vector, std::size_t node, int part = 0) {
+    return vector + node * Width + part * lanes;
+  };
+
+  /// The forces of all rows come first, and are then added to the vector. In one loop, each row
+  /// would be too long a chain for the processor to overlap it with the next.
+  template <bool Upright>
+  [[gnu::flatten, gnu::noinline]] void add(const Tile& tile, const T* __restrict x,
+                                           T* __restrict y) const {
+    std::array<Row, Tile::side + 1> on_left, on_right;  // of each cell's side
+#pragma GCC unroll 8
+    for (int p = 0; p < parts; ++p) {
+      const auto read = [&](int j) {
+        const T* rights = at(x, tile.rest[j], p);
+
+        return std::array{
+            Part{p > 0 ? Part::load(rights - Width) : Part::load(at(x, tile.left[j]), rights)},
+            Part{Part::load(rights)}};
+      };
+      auto [left, right] = read(0);
+      Register low = right.value - left.value, along{}, up{};  // the last two: from the cell below
+#pragma GCC unroll 8
+      for (int j = 0; j < Tile::side; ++j) {
+        const auto [next_left, next_right] = read(j + 1);
+        const Register high = next_right.value - next_left.value, first = low + high,
+                       second = (next_left.value - left.value) + (next_right.value - right.value),
+                       first_swapped = Part::swapped(first), second_swapped = Part::swapped(second),
+                       twist = high - low;
+        Register on_first = slopes_[0].same * first, on_second = slopes_[3].same * second,
+                 on_twist = twist_.same * twist;
+        if constexpr (Width == 2)
+          on_first += slopes_[1].other * second_swapped,
+              on_second += slopes_[2].other * first_swapped;
+        if constexpr (!Upright)
+          on_first += slopes_[1].same * second, on_second += slopes_[2].same * first;
+        if constexpr (!Upright && Width == 2) {
+          on_first += slopes_[0].other * first_swapped,
+              on_second += slopes_[3].other * second_swapped;
+          on_twist += twist_.other * Part::swapped(twist);
+        }
+        along += on_first - on_twist, up -= on_second;
+        on_left[j][p].value = up - along, on_right[j][p].value = up + along;
+        along = on_first + on_twist, up = on_second;
+        left = next_left, right = next_right, low = high;
+      }
+      on_left.back()[p].value = up - along, on_right.back()[p].value = up + along;
     }
-    (std::make_integer_sequence<int, lanes>());
+#pragma GCC unroll 9
+    for (int j = 0; j <= Tile::side; ++j) {
+#pragma GCC unroll 8
+      for (int p = 0; p < parts; ++p) {
+        T* sum = at(y, tile.rest[j], p);
+        Part::store(sum, Part::load(sum) + on_right[j][p].value +
+                             Part::next(on_left[j][p].value,
+                                        p + 1 < parts ? on_left[j][p + 1].value : Register{}));
+      }
+      Part::add_first(at(y, tile.left[j]), on_left[j][0].value);
+    }
   }
 
   struct Weights {
@@ -129,22 +144,11 @@ class TileKernel {
       for (int l = 0; l < lanes; ++l)
         same[l] = block[l % Width][l % Width], other[l] = block[l % Width][(l + 1) % Width];
     }
-    [[gnu::always_inline]] Register operator*(Register modes) const {
-      if constexpr (Width == 1) return same * modes;
-      return same * modes + other* [&]<int... L>(std::integer_sequence<int, L...>) {
-        return __builtin_shufflevector(modes, modes, (L ^ (Width - 1))...);
-      }
-      (std::make_integer_sequence<int, lanes>());
-    }
   };
 
   std::array<Weights, 4> slopes_;
   Weights twist_;
+  bool upright_ = false;
 };
-#else
-constexpr bool tiles_usable = false;
-template <int Width, class T>
-class TileKernel;
-#endif
 
 }  // namespace thermosl

@@ -9,48 +9,59 @@ namespace thermosl {
 struct TileTransfer {
   static constexpr int side = Tile::side / 2 + 1;
   std::array<std::int32_t, Tile::side> rows;  ///< where each starts
-  std::array<std::array<std::int32_t, side>, side> coarse;
+  std::array<std::int32_t, side> left, rest;  ///< of the coarse rows, as in a Tile
 
-  template <std::size_t Width, class T>
-  void prolong(const T* __restrict from, T* __restrict to) const {
-    Lines<Width, T> lines;
-    for (int j = 0; j < side; ++j) {
-      for (int i = 0; i < side - 1; ++i) {
-        const T *left = from + coarse[j][i] * Width, *right = from + coarse[j][i + 1] * Width;
-        for (std::size_t c = 0; c < Width; ++c) {
-          lines[j][2 * i * Width + c] = T(0.5) * (left[c] + right[c]);
-          lines[j][(2 * i + 1) * Width + c] = right[c];
+  template <int Width, class T>
+  [[gnu::flatten]] void prolong(const T* __restrict from, T* __restrict to) const {
+    constexpr int count = nodes_in_part<Width, T>;
+    using Part = RowRegister<Width, T, count * Width>;
+#pragma GCC unroll 4
+    for (int first = 0; first < side - 1; first += count) {
+      std::array<Part, 2> below{};
+#pragma GCC unroll 5
+      for (int j = 0; j < side; ++j) {
+        const T* rights = at<Width>(from, rest[j] + first);
+        const auto on = Part::load(rights),
+                   between =
+                       T(0.5) * (on + (first > 0 ? Part::load(rights - Width)
+                                                 : Part::load(at<Width>(from, left[j]), rights)));
+        const std::array line{Part{Part::template interleaved<0>(between, on)},
+                              Part{Part::template interleaved<1>(between, on)}};
+        for (int h = 0; h < 2 && j > 0; ++h) {
+          const int i = 2 * first + h * count;
+          Part::store(at<Width>(to, rows[2 * j - 2] + i),
+                      T(0.5) * (below[h].value + line[h].value));
+          Part::store(at<Width>(to, rows[2 * j - 1] + i), line[h].value);
         }
+        below = line;
       }
-    }
-    for (int j = 0; j < side - 1; ++j) {
-      T* between = to + rows[2 * j] * Width;
-      for (std::size_t k = 0; k < lines[j].size(); ++k)
-        between[k] = T(0.5) * (lines[j][k] + lines[j + 1][k]);
-      std::memcpy(to + rows[2 * j + 1] * Width, &lines[j + 1], sizeof(lines[j]));
     }
   }
 
   /// It adds to the coarse vector.
-  template <std::size_t Width, class T>
-  void restrict_to(const T* __restrict from, T* __restrict to) const {
-    Lines<Width, T> lines{};
-    for (int j = 0; j < side - 1; ++j) {
-      const T *between = from + rows[2 * j] * Width, *on = from + rows[2 * j + 1] * Width;
-      for (std::size_t k = 0; k < lines[j].size(); ++k)
-        lines[j][k] += T(0.5) * between[k], lines[j + 1][k] = T(0.5) * between[k] + on[k];
-    }
-    for (int j = 0; j < side; ++j) {
+  template <int Width, class T>
+  [[gnu::flatten]] void restrict_to(const T* __restrict from, T* __restrict to) const {
+    constexpr int count = nodes_in_part<Width, T>;
+    using Part = RowRegister<Width, T, count * Width>;
 #pragma GCC unroll 5
-      for (int i = 0; i < side; ++i) {
-        const auto at = [&](int node, std::size_t c) {
-          return node < 0 || node == Tile::side ? T(0) : lines[j][node * Width + c];
-        };
-        for (std::size_t c = 0; c < Width; ++c) {
-          to[coarse[j][i] * Width + c] +=
-              at(2 * i - 1, c) + T(0.5) * (at(2 * i - 2, c) + at(2 * i, c));
-        }
+    for (int j = 0; j < side; ++j) {
+      const auto on_line = [&](int i) {
+        const auto row = [&](int k) { return Part::load(at<Width>(from, rows[k] + i)); };
+        if (j == 0) return T(0.5) * row(0);
+        return row(2 * j - 1) +
+               T(0.5) * (j + 1 < side ? row(2 * j - 2) + row(2 * j) : row(2 * j - 2));
+      };
+      Part after{};
+#pragma GCC unroll 4
+      for (int first = side - 1 - count; first >= 0; first -= count) {
+        const auto low = on_line(2 * first), high = on_line(2 * first + count),
+                   between = T(0.5) * Part::template every_other<0>(low, high);
+        T* sum = at<Width>(to, rest[j] + first);
+        Part::store(sum, Part::load(sum) + Part::template every_other<1>(low, high) + between +
+                             Part::next(between, after.value));
+        after.value = between;
       }
+      Part::add_first(at<Width>(to, left[j]), after.value);
     }
   }
 
@@ -62,7 +73,8 @@ struct TileTransfer {
       std::array<std::int32_t, 4> columns{};
       int length = 0;
       for (int b = (j + 1) / 2; b <= j / 2 + 1; ++b) {
-        for (int a = (i + 1) / 2; a <= i / 2 + 1; ++a) columns[length++] = coarse[b][a];
+        for (int a = (i + 1) / 2; a <= i / 2 + 1; ++a)
+          columns[length++] = a == 0 ? left[b] : rest[b] + a - 1;
       }
       std::array<double, 4> weights{};
       weights.fill(1.0 / length);
@@ -71,9 +83,12 @@ struct TileTransfer {
   }
 
  private:
-  /// On the coarse cells' lines, at the fine nodes.
-  template <std::size_t Width, class T>
-  using Lines = std::array<std::array<T, Tile::side * Width>, side>;
+  template <int Width, class T>
+  static T* at(T* vector, std::size_t node) {
+    return vector + node * Width;
+  }
+  template <int Width, class T>
+  static constexpr int nodes_in_part = std::clamp<int>(Lanes<T>::size / Width, 1, side - 1);
 };
 
 }  // namespace thermosl
