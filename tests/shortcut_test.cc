@@ -125,6 +125,9 @@ TEST(Transfers, AreExactOnTilesAndBesideThem) {
       const int components = static_cast<int>(width);
       Field below = bilinear(coarse.space), above = bilinear(fine.space);
       EXPECT_LT(relative_difference(fine.from_coarser().prolong(below, components), above), 1e-14);
+      Array<float> from(below.begin(), below.end()), to(fine.space.owned() * width);
+      fine.from_coarser().prolong(from.data(), to.data(), components);
+      EXPECT_LT(relative_difference(to, Array<float>(above.begin(), above.end())), 1e-6);
 
       below.resize(coarse.space.owned() * width), above.resize(fine.space.owned() * width);
       for (std::size_t i = 0; i < above.size(); ++i) above[i] = std::sin(static_cast<double>(i));
@@ -134,6 +137,9 @@ TEST(Transfers, AreExactOnTilesAndBesideThem) {
       Array<float> single(above.begin(), above.end()), restricted(below.size());
       fine.from_coarser().restrict_to(single.data(), restricted.data(), components);
       EXPECT_LT(relative_difference(restricted, Array<float>(below.begin(), below.end())), 1e-6);
+      Field in_double(below.size());
+      fine.from_coarser().restrict_to(above.data(), in_double.data(), components);
+      EXPECT_LT(relative_difference(in_double, below), 1e-14);
     }
   }
 }
@@ -178,7 +184,10 @@ TEST_F(Shortcuts, TheStandInKeepsWithinItsLeewayOfTheJacobian) {
 
 TEST(PlainSteps, ReachTheStressAndForcesOfTheCarefulOnes) {
   for (const char* more :
-       {"-dm_refine 5", "-dm_refine 4 -degree 2 -refine_tips 2 -kinematics axisymmetric",
+       {"-dm_refine 5", "-dm_refine 5 -limit_beta 0",
+        "-dm_refine 4 -limit_beta 0 -refine_tips 2 -kinematics plane_stress -coupling "
+        "stress",
+        "-dm_refine 4 -degree 2 -refine_tips 2 -kinematics axisymmetric",
         "-dm_refine 3 -dm_plex_box_lower 1,0,0 -dm_plex_box_upper 2,1,1 -bc_top_uz 0"}) {
     SCOPED_TRACE(more);
     Solved solved(std::string("-solver multigrid ") + more);
@@ -191,11 +200,31 @@ TEST(PlainSteps, ReachTheStressAndForcesOfTheCarefulOnes) {
       mechanics.allow_plain_steps(plain);
       for (int k = 0; k < 4; ++k) mechanics.take_step(u.data(), none.data(), 1, false);
       EXPECT_EQ(mechanics.residual(u.data(), forces.data()).plain_change.has_value(), plain);
-      return std::pair{forces, by_cell(mechanics.stress, *solved.solution.level.loop)};
+      return std::tuple{forces, by_cell(mechanics.stress, *solved.solution.level.loop),
+                        mechanics.totals(u).first};
     };
     const auto plain = after_steps(true), careful = after_steps(false);
-    EXPECT_LT(relative_difference(plain.first, careful.first), 1e-8);
-    EXPECT_LT(relative_difference(plain.second, careful.second), 1e-12);
+    EXPECT_LT(relative_difference(get<0>(plain), get<0>(careful)), 1e-8);
+    EXPECT_LT(relative_difference(get<1>(plain), get<1>(careful)), 1e-12);
+    EXPECT_NEAR(get<2>(plain) / get<2>(careful), 1, 1e-12);
+  }
+}
+
+TEST_F(Shortcuts, TheForeseenResidualIsTheResidual) {
+  if (!Siblings<double>::usable)
+    GTEST_SKIP() << "This processor's registers are too narrow for it.";
+  for (const char* more : {"", "-refine_tips 2 -kinematics plane_stress -coupling stress",
+                           "-axial_force 0.1 -kinematics generalized_plane_strain "
+                           "-bc_left_stiffness 2 -body_force_y x"}) {
+    SCOPED_TRACE(more);
+    Solved solved(std::string("-dm_refine 6 -limit_beta 0 ") + more);
+    Mechanics& mechanics = *solved.solution.mechanics;
+    Field u = solved.solution.displacement, foreseen(mechanics.jacobian().size()),
+          forces = foreseen;
+    for (double& entry : u) entry *= 1.1;
+    ASSERT_TRUE(mechanics.foresee_residual(u.data(), foreseen.data()));
+    mechanics.residual(u.data(), forces.data());
+    EXPECT_LT(relative_difference(foreseen, forces), 1e-10);
   }
 }
 

@@ -51,6 +51,10 @@ void check_temperature_range(const Solution& solution, std::pair<double, double>
   }
   for (const int node : solution.heat->jacobian().held) admit(solution.temperature[node]);
   low = global_min(model.comm, low), high = global_max(model.comm, high);
+  const auto [least, most] = range_over(space, solution.temperature);
+  if (std::max(low - least, most - high) <=
+      allowed_overshoot * (high - low) + 1e-8 * std::abs(high))
+    return;
   double worst = 0;
   Vector3 where;
   for (int node = 0; node < space.owned(); ++node) {
@@ -59,7 +63,7 @@ void check_temperature_range(const Solution& solution, std::pair<double, double>
     if (beyond > worst) worst = beyond, where = space.position(node);
   }
   where = value_of_largest(model.comm, worst, where), worst = global_max(model.comm, worst);
-  if (worst <= allowed_overshoot * (high - low) + 1e-8 * std::abs(high)) return;
+
   warnings.add(
       Trouble::coarse_degree,
       text("At %s the temperature lies %.3g outside all that are applied, from %g to %g%s",

@@ -50,6 +50,9 @@ struct LinearField {
     }
   }
 
+  /// From one component's values at the nodes to those at the Gauss points.
+  [[gnu::always_inline]] static void to_points(Real* values) { blend_across(values, 0); }
+
   /// The transpose: from the fluxes to the nodes.
   [[gnu::always_inline]] void integrate(Real* nodal) const {
     std::array<Real, Width * corners> sums;

@@ -7,11 +7,26 @@ namespace thermosl {
 
 template <class T>
 void Operator<T>::add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch stretch) const {
+  add_unlumped(factor, x, y, std::move(stretch));
+  for (std::size_t i = 0; i < lumped.size(); ++i) y[i] += factor * lumped[i] * x[i];
+}
+
+template <class T>
+void Operator<T>::multiply(const T* x, T* y, typename CellLoop<T>::Stretch stretch) const {
+  if (lumped.empty()) std::fill_n(y, size(), 0);
+  for (std::size_t i = 0; i < lumped.size(); ++i) y[i] = lumped[i] * x[i];
+  add_unlumped(1, x, y, std::move(stretch));
+}
+
+template <class T>
+void Operator<T>::add_unlumped(T factor, const T* x, T* y,
+                               typename CellLoop<T>::Stretch stretch) const {
   const Space& space = loop->space;
   const int owned = space.owned();
   if constexpr (std::is_same_v<T, float>) {
     if (shortcut) stretch = [this](auto... arguments) { return shortcut->add(arguments...); };
   }
+  const bool spares_work = bool(stretch);
   if (!stretch) stretch = fused;
   if (coefficients) stretch = tiled(*loop, width, kernel, *coefficients, std::move(stretch));
   const auto on_boundary = [&](Split<const T> from, Split<T> to) {
@@ -23,8 +38,8 @@ void Operator<T>::add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch 
   };
   const int stretched = loop->sweep(width, x, kernel, factor, y, on_boundary, stretch);
   for (const auto& each : springs) each->add(factor, x, y);
-  for (std::size_t i = 0; i < lumped.size(); ++i) y[i] += factor * lumped[i] * x[i];
-  const double quick = shortcut ? stretched : 0;
+
+  const double quick = spares_work ? stretched : 0;
   // To the points and back: two passes along each direction, of 2 order - 1 operations each.
   const double passes = 4.0 * space.dim * width * (2 * loop->order - 1);
   check(PetscLogFlops((passes + flops_per_point + flops_for_coefficients) * loop->points *

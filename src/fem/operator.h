@@ -68,6 +68,8 @@ struct Operator {
   /// Collective. y += factor A x, with no regard to held unknowns. A `stretch` may stand in for the
   /// kernel.
   void add(T factor, const T* x, T* y, typename CellLoop<T>::Stretch stretch = {}) const;
+  /// Collective. The same for y = A x.
+  void multiply(const T* x, T* y, typename CellLoop<T>::Stretch stretch = {}) const;
   /// Takes from a vector all that is held.
   template <class Number>
   void zero_held(Number* vector) const {
@@ -92,6 +94,7 @@ struct Operator {
   [[nodiscard]] Array<T> diagonal_beside_cells() const;
 
  private:
+  void add_unlumped(T factor, const T* x, T* y, typename CellLoop<T>::Stretch stretch) const;
   /// From the local cells' share of the diagonal, ghosts included, to the whole.
   [[nodiscard]] Array<T> with_the_rest(Array<T> result) const;
 };

@@ -41,6 +41,12 @@ class PointTable {
     for (int i = 0; i < std::min(row.stride ? points_ * width_ : width_, 32); ++i)
       __builtin_prefetch(row.first + i);
   }
+  /// Whether all points of all cells have the same numbers.
+  [[nodiscard]] bool uniform() const {
+    return std::ssize(values_) == width_ && std::ranges::all_of(values_, [](const Lanes<T>& value) {
+             return xsimd::all(value == Lanes<T>(*reinterpret_cast<const T*>(&value)));
+           });
+  }
   /// By what share of the first number the points of a batch differed, before append_smoothed.
   [[nodiscard]] float spread(int batch) const { return rows_[batch].spread; }
   /// One seat's numbers at a point. They are `lanes` apart.
@@ -48,6 +54,8 @@ class PointTable {
     return reinterpret_cast<const T*>((*this)[seat / lanes][point]) + seat % lanes;
   }
 
+  /// Keeps the memory.
+  void clear() { rows_.clear(), values_.clear(); }
   /// Adds the next batch, from numbers for each point or for the first only.
   void append(const Lanes<T>* values, bool for_each_point) {
     const std::size_t count = for_each_point ? points_ * width_ : width_;
@@ -59,7 +67,7 @@ class PointTable {
       if (values_.size() + count > values_.capacity() && values_.size() > most_ / 64)
         values_.reserve(most_);
       rows_.push_back({values_.size(), for_each_point ? width_ : 0, 0});
-      values_.insert(values_.end(), values, values + count);
+      for (std::size_t k = 0; k < count; ++k) values_.push_back(values[k]);
     }
     if (rows_.size() * points_ * width_ == most_ && values_.capacity() == most_)
       clear_lazily(values_.data() + values_.size(), (most_ - values_.size()) * sizeof(Lanes<T>));

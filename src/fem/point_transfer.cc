@@ -155,7 +155,13 @@ PointTable<T> average(const PointTable<float>& table, const CellLoop<double>& fi
   const Seating& seating = coarse.space.seating;
   PointTable<T> result(seating.count(), coarse.points, width);
   Array<Lanes<T>> row(per_cell);
+  const bool uniform = in_place && width > 0 && table.uniform();
+  for (int k = 0; k < width && uniform; ++k) row[k] = Lanes<T>(T(lane(table[0][0][k], 0)));
   for (int first = 0; first < seating.count(); first += result.lanes) {
+    if (uniform) {
+      result.append(row.data(), false);
+      continue;
+    }
     std::fill(row.begin(), row.end(), Lanes<T>(T(0)));
     for (int l = 0; l < result.lanes; ++l) {
       const int cell = seating.cell(first + l);

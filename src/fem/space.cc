@@ -37,12 +37,19 @@ void Space::place_nodes() {
   const Event event("Geometry");
   coordinates_.resize(local() * dim);
   std::vector<char> placed(local());
+  std::vector<Vector3> usual;
+  for (int slot = 0; slot < slots; ++slot) {
+    const auto index = digits(slot, degree + 1);
+    usual.emplace_back(node_places[index[0]], node_places[index[1]],
+                       dim == 3 ? node_places[index[2]] : 0);
+  }
   for (int c = 0; c < cells(); ++c) {
     const Cell& cell = forest->cells()[c];
     for (int slot = 0; slot < slots; ++slot) {
       const std::size_t node = nodes(c)[slot];
       if (std::exchange(placed[node], 1)) continue;
-      const Vector3 x = forest->mesh().maps[cell.tree](cell.in_tree(slot_place(c, slot)));
+      const Vector3 x = forest->mesh().maps[cell.tree](
+          cell.in_tree(hanging(c) ? slot_place(c, slot) : usual[slot]));
       for (int d = 0; d < dim; ++d) coordinates_[node * dim + d] = x[d];
     }
   }

@@ -34,6 +34,14 @@ double kink_angle(double opening, double sliding) {
                             opening + std::sqrt(opening * opening + 8 * sliding * sliding));
 }
 
+/// Of the two square roots, the one that points more as `guide` does.
+std::complex<double> root_near(const std::complex<double>& z, const std::complex<double>& guide) {
+  const double large = std::sqrt((std::sqrt(norm(z)) + std::abs(z.real())) / 2),
+               small = z.imag() / (2 * large);
+  const auto root = z.real() >= 0 ? std::complex(large, small) : std::complex(small, large);
+  return root.real() * guide.real() + root.imag() * guide.imag() < 0 ? -root : root;
+}
+
 class TipIntegrals {
  public:
   TipIntegrals(const CrackTip& tip, const Solution& solution)
@@ -49,7 +57,8 @@ class TipIntegrals {
     const auto& maps = model_.mesh().maps;
     std::vector<Part> near;
     for (int tree = 0; tree < std::ssize(maps); ++tree) {
-      if (length(maps[tree].given(0) - tip.x) < tip.radius + 2 * maps[tree].diameter())
+      if (length(maps[tree].given(0) - tip.x) <
+          tip.radius + (maps[tree].affine() ? 1.01 : 2) * maps[tree].diameter())
         near.push_back({tree});
     }
     space_.forest->for_cells_at(near, [&](int cell, const Part&) {
@@ -106,7 +115,7 @@ class TipIntegrals {
  private:
   struct OnCell : LoadedCell {
     CellField q;
-    double angle;
+    std::complex<double> root;  ///< of the direction to it from the tip
   };
 
   [[nodiscard]] bool inside(int cell) const {
@@ -118,9 +127,10 @@ class TipIntegrals {
   }
   [[nodiscard]] OnCell on(int cell) const {
     const Cell& box = space_.forest->cells()[cell];
-    return {{solution_, cell},
-            {space_, cell, weights_.data(), 3},
-            tip_.angle_to(model_.mesh().maps[box.tree](box.in_tree({0.5, 0.5})))};
+    return {
+        {solution_, cell},
+        {space_, cell, weights_.data(), 3},
+        std::polar(1.0, tip_.angle_to(model_.mesh().maps[box.tree](box.in_tree({0.5, 0.5}))) / 2)};
   }
 
   /// The moduli at the tip, and the strain in the plane that causes no stress there.
@@ -167,9 +177,7 @@ class TipIntegrals {
     for (int d = 0; d < 2; ++d) gradient[d][d] -= free_strain_;
     gradient = in_axes(axes_, gradient), stress = in_axes(axes_, stress);
     const Vector3 offset = times(axes_, x - tip_.x), first(1, 0);
-    const double angle = cell.angle + std::remainder(std::atan2(offset[1], offset[0]) - cell.angle,
-                                                     2 * std::numbers::pi);
-    const auto root = std::polar(std::sqrt(length(offset)), angle / 2);
+    const auto root = root_near({offset[0], offset[1]}, cell.root);
     for (int k = 0; k < 3; ++k) {
       if (tip_.halved && plane_modes[k] == Mode::sliding) continue;
       const NearTipField other = near_tip_field(plane_modes[k], moduli_, root);
@@ -187,7 +195,7 @@ class TipIntegrals {
     return model_.axisymmetric ? x[0] / tip_.x[0] : 1;
   }
 
-  void add_cells() {
+  [[gnu::flatten]] void add_cells() {
     const auto points = quadrature_points(space_, solution_.level.loop->rule);
     // The near-tip field is no polynomial, and needs more points than the solution.
     const auto finer = quadrature_points(space_, gauss(solution_.level.loop->order + 2));

@@ -219,10 +219,15 @@ void Heat::evaluate(const Field& temperature, Warnings* warnings) {
 
 Field Heat::imbalance(const Field& temperature) const {
   Field result(outflow_.size());
-  for (std::size_t i = 0; i < result.size(); ++i)
-    result[i] = (stores ? capacity_[i] * rate[i] : 0) - load_[i];
-  outflow_.add(1, temperature.data(), result.data());
+  imbalance(temperature.data(), rate.data(), result.data());
   return result;
+}
+
+void Heat::imbalance(const double* temperature, const double* its_rate, double* result) const {
+  const std::size_t size = outflow_.size();
+  for (std::size_t i = 0; i < size; ++i)
+    result[i] = (stores ? capacity_[i] * its_rate[i] : 0) - load_[i];
+  outflow_.add(1, temperature, result);
 }
 
 std::map<std::string, double> Heat::flows(const Field& temperature) const {

@@ -38,6 +38,8 @@ class Heat : public Equation {
   /// What flows out of each owned node or is stored there, less what is put in. At a held node,
   /// the support gives it. The temperature is the one last evaluated.
   [[nodiscard]] Field imbalance(const Field& temperature) const;
+  /// The same at any rate, which is not read unless it `stores`. All hold owned nodes.
+  void imbalance(const double* temperature, const double* its_rate, double* result) const;
   /// Into the body, through each boundary that has a thermal condition.
   [[nodiscard]] std::map<std::string, double> flows(const Field& temperature) const;
   /// The largest conductivity over the smallest.
@@ -49,8 +51,8 @@ class Heat : public Equation {
   /// The Jacobian by the temperature, plus `shift` times that by its rate. `jacobian` is its
   /// symmetric and positive part. Unless it is `exact`, that is all, as in Picard's method.
   void linearise(const Field& temperature, double shift, bool exact);
-  /// y += J x, on owned nodes.
-  void add_jacobian(const double* x, double* y) const;
+  /// y = J x, on owned nodes.
+  void apply_jacobian(const double* x, double* y) const;
   /// See LaggingFlux::complete.
   void complete_flux_step(const Field& step, double* flux_step) const {
     lagging->complete(conductivity_, flux_slopes_, step, flux_step);

@@ -48,10 +48,10 @@ void Heat::linearise(const Field& temperature, double shift, bool exact) {
   });
 }
 
-void Heat::add_jacobian(const double* x, double* y) const {
+void Heat::apply_jacobian(const double* x, double* y) const {
   using Real = Lanes<double>;
   const CellLoop<double>& loop = *level_.loop;
-  jacobian_.add(1, x, y);
+  jacobian_.multiply(x, y);
   if (!exact_) return;
   Operator<double> rest{.loop = &loop, .entries = films_.unstable};
   rest.kernel = [&](int batch, BatchField<double>& field) {

@@ -13,6 +13,12 @@ constexpr int picard_steps = 2;
 /// The preconditioner serves until the shift has changed by this factor, or CG takes this long.
 constexpr double stale_ratio = 2.5;
 constexpr int stale_iterations = 8;
+/// The shares of the error that a cycle and a guess leave, where multigrid is quick.
+constexpr double left_by_a_cycle = 0.1, left_by_a_guess = 0.1;
+/// A solve from zero shows that it is, for so many that follow.
+constexpr int most_guesses = 32;
+/// For a more exact solve a guess saves too little.
+constexpr double least_guessed_rtol = 1e-6;
 
 }  // namespace
 
@@ -23,6 +29,7 @@ HeatNewton::HeatNewton(Heat& heat, Field& temperature, bool multigrid, const std
       static_cast<PetscInt>(space_.owned() + (heat.lagging ? heat.lagging->size() : 0));
   check(VecCreateMPI(comm, size, PETSC_DETERMINE, state_.out()));
   check(VecDuplicate(state_, work_.out()));
+  if (heat.lagging) step_.assign(space_.local(), 0);
   check(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, nullptr,
                        placeholder_.out()));
   jacobian_ = shell_matrix(comm, space_.owned(), [this](Vec in, Vec out) {
@@ -30,10 +37,10 @@ HeatNewton::HeatNewton(Heat& heat, Field& temperature, bool multigrid, const std
     const Operator<double>& op = heat_.jacobian();
     const Entries<const double> x(in);
     const Entries<double> y(out);
-    std::fill_n(static_cast<double*>(y), op.size(), 0);
+
     Field cleared;  // another's preconditioner may move the held nodes
     if (!own_pc_) cleared.assign(+x, x + op.size()), op.zero_held(cleared.data());
-    heat_.add_jacobian(own_pc_ ? x : cleared.data(), y);
+    heat_.apply_jacobian(own_pc_ ? x : cleared.data(), y);
     op.zero_held<double>(y);
   });
 
@@ -42,6 +49,10 @@ HeatNewton::HeatNewton(Heat& heat, Field& temperature, bool multigrid, const std
   linear_ = std::make_unique<LinearSolver>(
       ksp_, heat, multigrid ? Method::multigrid : Method::factorisation, prefix);
   own_pc_ = !option_given(prefix, "-pc_type"), own_rtol_ = !option_given(prefix, "-ksp_rtol");
+  own_test_ = flags_given(prefix, {"-ksp_rtol", "-ksp_atol", "-ksp_type", "-ksp_norm_type",
+                                   "-ksp_convergence_test", "-ksp_guess_type",
+                                   "-ksp_initial_guess_nonzero", "-mg_levels_ksp_max_it"})
+                  .empty();
   PC pc = nullptr;
   check(KSPGetPC(ksp_, &pc));
   if (!multigrid && own_pc_) use_factorisation(pc, PCCHOLESKY);
@@ -105,7 +116,8 @@ void HeatNewton::unpack(Vec state) {
 
 void HeatNewton::residual(Vec state, Vec rate, Vec result) {
   const int owned = space_.owned();
-  unpack(state);
+  // A linear equation reads the vectors where they are.
+  if (heat_.nonlinear || heat_.lagging) unpack(state);
   try {
     heat_.evaluate(temperature_);
   } catch (const InputError& error) {
@@ -113,15 +125,15 @@ void HeatNewton::residual(Vec state, Vec rate, Vec result) {
     return check(VecSet(result, no_value));
   }
   const Entries<double> f(result);
-  if (rate) {
-    const Entries<const double> dot(rate);
+  const Entries<const double> x(state), dot(rate ? rate : state);
+  if (rate && (heat_.nonlinear || heat_.lagging)) {
     std::copy_n(+dot, owned, heat_.rate.data());
     space_.halo().fill(heat_.rate.data(), 1);
-    if (heat_.lagging) heat_.lagging->residual(temperature_, heat_.rate, dot + owned, f + owned);
   }
-  std::copy_n(heat_.imbalance(temperature_).data(), owned, +f);
+  if (heat_.lagging) heat_.lagging->residual(temperature_, heat_.rate, dot + owned, f + owned);
+  heat_.imbalance(x, dot, f);
   heat_.supports.for_held([&](int node, double value) {
-    if (node < owned) f[node] = temperature_[node] - value;
+    if (node < owned) f[node] = x[node] - value;
   });
 }
 
@@ -137,19 +149,46 @@ void HeatNewton::linearise(double shift) {
   }
 }
 
+/// A step in time is smooth as a rule, so the coarser levels alone guess it well. CG then measures
+/// the error by a cycle, whose correction comes free, and takes off most of that error.
+void HeatNewton::solve_once(Vec right_side, Vec step) {
+  Multigrid* multigrid = linear_->multigrid();
+  const bool guesses = own_test_ && multigrid && multigrid->plain() && !heat_.nonlinear &&
+                       linear_rtol >= least_guessed_rtol && guesses_left_ > 0;
+  if (guesses) {
+    multigrid->guess(right_side, step);
+    check(KSPConvergedDefaultSetUIRNorm(ksp_));
+  }
+  if (own_test_) check(KSPSetInitialGuessNonzero(ksp_, static_cast<PetscBool>(guesses)));
+  const double atol = !own_test_
+                          ? PETSC_DEFAULT
+                          : (guesses ? linear_rtol / left_by_a_cycle * norm(step) : 0) + 1e-300;
+  if (own_rtol_) check(KSPSetTolerances(ksp_, linear_rtol, atol, PETSC_DEFAULT, PETSC_DEFAULT));
+  check(KSPSolve(ksp_, right_side, step));
+  if (guesses) multigrid->add_last(step), ++linear_iterations;
+  PetscInt iterations = 0;
+  check(KSPGetIterationNumber(ksp_, &iterations));
+  const bool quick = std::pow(left_by_a_cycle, iterations) >=
+                     0.999 * linear_rtol / (guesses ? left_by_a_cycle * left_by_a_guess : 1);
+  guesses_left_ = !quick ? 0 : guesses ? guesses_left_ - 1 : most_guesses;
+}
+
 bool HeatNewton::solve_linear(Vec right_side, Vec step) {
   const bool one_step = has_type(ksp_, KSPPREONLY);
+  Multigrid* multigrid = linear_->multigrid();
+  if (multigrid && !heat_.jacobian_changes && !heat_.lagging && preconditioned_shift_ > 0 &&
+      shift_ != preconditioned_shift_ && multigrid->scale_lumped(shift_ / preconditioned_shift_))
+    preconditioned_shift_ = shift_;
   const bool changed = heat_.jacobian_changes || shift_ != preconditioned_shift_;
   bool stale = preconditioned_shift_ < 0 ||
                (changed && (one_step || last_iterations_ > stale_iterations || !heat_.stores ||
                             shift_ > stale_ratio * preconditioned_shift_ ||
                             stale_ratio * shift_ < preconditioned_shift_));
-  if (own_rtol_)
-    check(KSPSetTolerances(ksp_, linear_rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+
   for (;; stale = true) {
     if (stale) linear_->update(true, false), preconditioned_shift_ = shift_;
     check(KSPSetOperators(ksp_, jacobian_, linear_->matrix()));
-    check(KSPSolve(ksp_, right_side, step));
+    solve_once(right_side, step);
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     PetscInt iterations = 0;
     check(KSPGetConvergedReason(ksp_, &reason));
@@ -165,31 +204,41 @@ bool HeatNewton::solve_linear(Vec right_side, Vec step) {
   }
 }
 
-double HeatNewton::solve_for_step(Vec f) {
+bool HeatNewton::solve_for_step(Vec f) {
   const Operator<double>& op = heat_.jacobian();
-  const Entries<double> entries(f);
+  const Entries<const double> residual(f);
   const int owned = space_.owned();
-  Field gain(owned), step(space_.local(), 0);
-  for (int i = 0; i < owned; ++i) gain[i] = -entries[i];
-  if (heat_.lagging) heat_.lagging->eliminate(entries + owned, gain);
-  bool held_move = false;
-  for (const int node : op.held) {
-    if (node < owned) step[node] = entries[node], held_move |= entries[node] != 0;
-  }
-  if (global_max(space_.comm(), static_cast<int>(held_move)))
-    heat_.add_jacobian(step.data(), gain.data());
-  op.zero_held(gain.data());
-  if (!solve_linear(wrap(space_, gain, 1), wrap(space_, step, 1))) return no_value;
-  for (const int node : op.held) {
-    if (node < owned) step[node] = -entries[node];
-  }
-  double most = 0;
-  for (int i = 0; i < owned; ++i) entries[i] = step[i], most = std::max(most, std::abs(step[i]));
+  Field gain(owned);
+  for (int i = 0; i < owned; ++i) gain[i] = -residual[i];
   if (heat_.lagging) {
-    space_.halo().fill(step.data(), 1);
-    heat_.complete_flux_step(step, entries + owned);
+    const Entries<double> step(work_);
+    std::copy_n(residual + owned, heat_.lagging->size(), step + owned);
+    heat_.lagging->eliminate(step + owned, gain);
   }
-  return global_max(space_.comm(), most);
+  const auto move_held = [&](double* step, double sign) {
+    for (const int node : op.held) {
+      if (node < owned) step[node] = sign * residual[node];
+    }
+  };
+  const bool held_move =
+      std::ranges::any_of(op.held, [&](int node) { return node < owned && residual[node] != 0; });
+  if (global_max(space_.comm(), static_cast<int>(held_move))) {
+    Field back(owned, 0), felt(owned);
+    move_held(back.data(), 1);
+    heat_.apply_jacobian(back.data(), felt.data());
+    for (int i = 0; i < owned; ++i) gain[i] += felt[i];
+  }
+  op.zero_held(gain.data());
+  if (!solve_linear(wrap(space_, gain, 1), heat_.lagging ? +wrap(space_, step_, 1) : +work_))
+    return false;
+  const Entries<double> step(work_);
+  move_held(heat_.lagging ? step_.data() : +step, -1);
+  if (!heat_.lagging) return true;
+  std::copy_n(step_.data(), owned, +step);
+
+  space_.halo().fill(step_.data(), 1);
+  heat_.complete_flux_step(step_, step + owned);
+  return true;
 }
 
 double HeatNewton::evaluate(Vec x, Vec f) {
@@ -206,6 +255,9 @@ SNESConvergedReason HeatNewton::iterate(Vec x) {
   check(SNESGetFunction(snes_, &f, nullptr, nullptr));
   linear_failure_.clear();
   double size = evaluate(x, f);
+  const auto range_of = [&](Vec vector) {
+    return range_over(space_, std::span(+Entries<const double>(vector), space_.owned()));
+  };
   int picard = heat_.stores ? 0 : picard_steps;
   for (int iteration = 0; iteration < most; ++iteration) {
     check(SNESSetIterationNumber(snes_, iteration));
@@ -214,19 +266,21 @@ SNESConvergedReason HeatNewton::iterate(Vec x) {
     exact_ = picard-- <= 0;
     check(SNESComputeJacobian(snes_, x, placeholder_, placeholder_));
     if (!linearised_) return SNES_DIVERGED_FUNCTION_DOMAIN;
-    check(VecCopy(f, work_));
-    const double change = solve_for_step(work_);
-    if (!std::isfinite(change)) return SNES_DIVERGED_LINEAR_SOLVE;
+    if (!solve_for_step(f)) return SNES_DIVERGED_LINEAR_SOLVE;
     check(VecAXPY(x, 1, work_));
     check(SNESSetIterationNumber(snes_, iteration + 1));
 
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     check(KSPGetConvergedReason(ksp_, &reason));
     check(KSPGetTolerances(ksp_, &rtol, nullptr, nullptr, nullptr));
-    if (!heat_.nonlinear && reason == KSP_CONVERGED_RTOL && rtol <= linear_rtol)
+    if (!heat_.nonlinear && rtol <= linear_rtol &&
+        (reason == KSP_CONVERGED_RTOL || (own_test_ && reason == KSP_CONVERGED_ATOL)))
       return SNES_CONVERGED_ITS;
+    const auto [fall, rise] = range_of(work_);
+    const double change = std::max(-fall, rise);
+    if (!std::isfinite(change)) return SNES_DIVERGED_LINEAR_SOLVE;
     const double before = std::exchange(size, evaluate(x, f));
-    const auto [low, high] = range_over(space_, temperature_);
+    const auto [low, high] = range_of(x);
     const double small =
         tolerance * std::max(high - low, least_range) + 1e-13 * std::max(-low, high);
     if (size != no_value && change <= small)

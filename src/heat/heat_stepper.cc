@@ -90,8 +90,7 @@ void HeatStepper::set_callbacks() {
       check(TSGetApplicationContext(ts, &me));
       const Space& space = me->heat_.level().space;
       const Entries<const double> x(stages[stage]);
-      const auto now = range_over(space, std::span(+x, space.owned())),
-                 before = range_over(space, me->before_);
+      const auto now = range_over(space, std::span(+x, space.owned())), before = me->range_before_;
       me->set_tolerance(std::min(now.first, before.first), std::max(now.second, before.second));
     });
   }));
@@ -218,7 +217,7 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
     check(TSAdaptSetStepLimits(adapt, std::min(least, step), std::max(most_step_, 2 * least)));
   check(TSSetTime(ts_, time));
   check(TSSetTimeStep(ts_, step));
-  before_ = temperature_;
+  before_ = temperature_, range_before_ = range_over(heat_.level().space, before_);
   newton_.complaint.clear();
   check(TSStep(ts_));
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
@@ -280,11 +279,11 @@ void HeatStepper::settle(double time, Warnings* warnings) {
   heat_.evaluate(temperature_, warnings);
   Field gain = heat_.imbalance(temperature_);
   heat_.jacobian().zero_held(gain.data());
-  double typical = 0;
-  for (const double capacity : heat_.capacity()) typical = std::max(typical, capacity);
-  for (std::size_t i = 0; i < gain.size(); ++i) {
-    if (heat_.capacity()[i] > 1e-14 * typical) rate[i] -= gain[i] / heat_.capacity()[i];
-  }
+  const double typical = range_over(heat_.level().space, heat_.capacity()).second;
+  const double* capacity = heat_.capacity().data();
+  for (std::size_t i = 0; i < gain.size(); ++i)
+    rate[i] -= gain[i] / (capacity[i] > 1e-14 * typical ? capacity[i]
+                                                        : std::numeric_limits<double>::infinity());
   heat_.level().space.halo().fill(rate.data(), 1);
 }
 

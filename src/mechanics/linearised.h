@@ -11,11 +11,14 @@ namespace thermosl {
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// The square of the error that rounding leaves in a derivative along a cell.
+inline Lanes<double> noise_of(const CellLoop<double>& loop, Lanes<double> displacement) {
+  displacement *= 4 * epsilon * loop.space.degree * loop.space.degree;
+  return displacement * displacement;
+}
 inline Lanes<double> noise_in(const CellLoop<double>& loop, const BatchField<double>& u) {
   Lanes<double> size(0.0);
   for (const auto& value : u.nodal) size = xsimd::max(size, xsimd::abs(value));
-  size *= 4 * epsilon * loop.space.degree * loop.space.degree;
-  return size * size;
+  return noise_of(loop, size);
 }
 
 /// The same in a strain.

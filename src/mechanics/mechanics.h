@@ -79,6 +79,7 @@ class Mechanics : public StressEquation {
   [[nodiscard]] double contrast() const override { return solid.contrast(); }
   void allow_plain_steps(bool allowed) override { calm_.allowed = allowed; }
   Balance residual(const double* u, double* result) override;
+  bool foresee_residual(const double* u, double* result) const override;
   Trial try_step(const double* u, const double* du, double t) const override;
   double take_step(const double* u, const double* du, double t, bool stiff) override;
 
@@ -99,6 +100,8 @@ class Mechanics : public StressEquation {
  private:
   template <int Dim>
   Balance balance(const double* u, double* result);
+  /// Under Hooke's law every cell is calm.
+  [[nodiscard]] bool steps_by_hooke() const { return linear() && calm_.allowed; }
   template <class T>
   Operator<T> from_table(const CellLoop<T>& loop, const PointTable<T>& table) const;
 
@@ -113,6 +116,7 @@ class Mechanics : public StressEquation {
   PointField slack_;
   mutable Calm calm_;
   std::optional<std::map<std::string, Vector3>> reactions_;
+  std::optional<double> energy_;  ///< of this rank's cells, if the last residual summed it
   double last_ratio_ = 0;
   Warnings* warnings_;
 };

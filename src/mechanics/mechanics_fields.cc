@@ -87,18 +87,19 @@ void Mechanics::describe(int batch, BatchField<double>& u, Real* out) const {
 std::pair<double, double> Mechanics::totals(const Field& displacement) const {
   Real energy(0.0), ratio(0.0);
   with_dimension(model_.dim, [&](auto dim) {
-    for (int batch = 0; batch < loop_.batches; ++batch)
+    for (int batch = 0; batch < loop_.batches && !energy_; ++batch)
       add_potential<dim>(*this, batch, energy, ratio);
   });
-  double work = std::inner_product(displacement.data(), displacement.data() + jacobian_.size(),
-                                   solid.load().data(), 0.0);
+  double work = std::transform_reduce(displacement.data(), displacement.data() + jacobian_.size(),
+                                      solid.load().data(), 0.0);
   for (const auto& [boundary, springs] : foundations_) {
     const auto stretches = springs->stretches(displacement.data());
     for (std::size_t s = 0; s < stretches.size(); ++s)
       work -= springs->stiffness[s] * stretches[s] * stretches[s] / 2;
   }
   const double axial_work = model_.problem.axial_force.value({}) * solid.axial_strain;
-  return {model_.thickness * (global_sum(model_.comm, sum_of(energy) - work) - axial_work),
+  return {model_.thickness *
+              (global_sum(model_.comm, energy_.value_or(sum_of(energy)) - work) - axial_work),
           global_max(model_.comm, largest(ratio))};
 }
 

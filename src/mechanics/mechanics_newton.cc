@@ -144,7 +144,7 @@ double Mechanics::take_step(const double* u, const double* du, double t, bool st
   Real change(0.0);
   with_dimension(model_.dim, [&](auto dim) {
     for_step<dim>(
-        *this, u, du, [&](int batch) { return calm_.takes_plain_steps(batch); },
+        *this, u, du, [&](int batch) { return steps_by_hooke() || calm_.takes_plain_steps(batch); },
         [&](int batch, const auto& on_batch, const auto& point, const auto& at,
             const auto& target) {
           const auto step = Real(t) * at.response.tangent.apply(target);

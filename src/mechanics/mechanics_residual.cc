@@ -60,22 +60,30 @@ void linearised_forces(const Mechanics& mechanics, int batch, BatchField<double>
   });
 }
 
+/// A cell's, over that of its first point.
+double squared_weights(const CellLoop<double>& loop) {
+  double sum = 0;
+  for (const double weight : loop.weights()) sum += std::pow(weight / loop.weights()[0], 2);
+  return sum;
+}
+
 /// Plain Newton on a calm batch: the stress becomes that of the strain, and gives the forces.
 template <int Dim>
 class PlainStep {
  public:
   PlainStep(Mechanics& mechanics, Calm& calm)
-      : mechanics_(mechanics), loop_(*mechanics.level().loop), calm_(calm), points_(loop_.points) {
-    for (const double weight : loop_.weights())
-      all_points_ += std::pow(weight / loop_.weights()[0], 2);
-  }
+      : mechanics_(mechanics),
+        loop_(*mechanics.level().loop),
+        calm_(calm),
+        points_(loop_.points),
+        all_points_(squared_weights(loop_)) {}
 
   /// Returns false, with `u` and the stress as they were, if the strain has come near the limit.
   [[gnu::flatten]] bool take(int batch, BatchField<double>& u, Sizes& sizes) {
     const Solid::Batch solid(mechanics_.solid, batch);
     const Law& law = *solid.explicit_law();
     Real* stresses = mechanics_.stress[batch];
-    if (mechanics_.linear()) return take_linear(solid, batch, u, sizes), true;
+
     Real r(0.0), psi(0.0);
     loop_.visit<Dim, Dim>(
         batch,
@@ -134,28 +142,64 @@ class PlainStep {
     Real r, psi;
   };
 
-  /// The same in one pass, for Hooke's law.
-  void take_linear(const Solid::Batch& solid, int batch, BatchField<double>& u, Sizes& sizes) {
-    Real* stresses = mechanics_.stress[batch];
-    const Real noise = noise_in(loop_, u);
-    loop_.apply<Dim, Dim>(batch, u, [&](const auto& point, auto& field) {
-      const auto material = solid.material<Dim>(point.index);
-      const Tensor stress = material.elasticity.apply(material.elastic_strain(point, field));
-      stress.store(stresses + point.index * Tensor::size);
-      set_stress(point, field, stress);
-    });
-    const auto first = loop_.point<Dim>(batch, 0);
-    const auto material = solid.material<Dim>(0);
-    sizes.add(first, all_points_ * loop_.live(batch), material, Tensor::load(stresses),
-              strain_rounding(first, material, noise));
-    change = 0;
-  }
-
   Mechanics& mechanics_;
   const CellLoop<double>& loop_;
   Calm& calm_;
   Array<Point> points_;
-  double all_points_ = 0;  ///< a cell's squared weights, over that of its first point
+  double all_points_;
+};
+
+/// The same in one pass, for Hooke's law. It sums the energy on the way.
+template <int Dim>
+class HookeanStep {
+ public:
+  HookeanStep(Mechanics& mechanics, Sizes& sizes)
+      : mechanics_(mechanics),
+        loop_(*mechanics.level().loop),
+        sizes_(sizes),
+        all_points_(squared_weights(loop_)) {}
+
+  [[gnu::flatten]] void take(int batch, BatchField<double>& u) {
+    loop_.apply<Dim, Dim>(batch, u, work_on(batch, loop_.live(batch), noise_in(loop_, u)));
+  }
+  /// One node of a family of cells tells how large their rounding is.
+  CellLoop<double>::Stretch fused(const double* u) {
+    if constexpr (Dim == 3) {
+      return {};
+    } else {
+      return loop_.fused<2>([ this, u ](int batch) __attribute__((always_inline)) {
+        const double* at = u + std::size_t{2} * loop_.space.nodes(loop_.cell(batch, 0))[3];
+        return work_on(batch, 1.0, noise_of(loop_, std::max(std::abs(at[0]), std::abs(at[1]))));
+      });
+    }
+  }
+
+  Real energy = 0.0;
+
+ private:
+  [[gnu::always_inline]] auto work_on(int batch, const Real& live, const Real& noise) {
+    return [
+      this, live, noise, solid = Solid::Batch(mechanics_.solid, batch),
+      stresses = mechanics_.stress[batch]
+    ](const auto& point, auto& field) __attribute__((always_inline)) {
+      const auto material = solid.template material<Dim>(point.index);
+      const auto strain = material.elastic_strain(point, field),
+                 stress = material.elasticity.apply(strain);
+      stress.store(stresses + point.index * stress.size);
+      set_stress(point, field, stress);
+      energy += live * point.volume *
+                (0.5 * (contract(stress, strain) - material.thickness()) -
+                 material.pressure * material.axial);
+      if (point.index == 0)
+        sizes_.add(point, all_points_ * live, material, stress,
+                   strain_rounding(point, material, noise));
+    };
+  }
+
+  Mechanics& mechanics_;
+  const CellLoop<double>& loop_;
+  Sizes& sizes_;
+  double all_points_;
 };
 
 }  // namespace
@@ -164,18 +208,25 @@ template <int Dim>
 StressEquation::Balance Mechanics::balance(const double* u, double* result) {
   Sizes sizes;
   PlainStep<Dim> plain(*this, calm_);
+  HookeanStep<Dim> hookean(*this, sizes);
+  const bool by_hooke = steps_by_hooke();
   const auto kernel = [&](int batch, BatchField<double>& gathered) {
     gathered.filter = solid.projection();
-    if (!calm_.takes_plain_steps(batch) || !plain.take(batch, gathered, sizes))
+    if (by_hooke) {
+      hookean.take(batch, gathered);
+    } else if (!calm_.takes_plain_steps(batch) || !plain.take(batch, gathered, sizes)) {
       return linearised_forces<Dim>(*this, batch, gathered, sizes);
+    }
     if (slack_.width()) std::fill_n(slack_[batch], loop_.points, Real(0.0));
   };
   const Field& load = solid.load();
   std::transform(load.data(), load.data() + jacobian_.size(), result, std::negate());
-  loop_.sweep(Dim, u, kernel, 1, result);
+  const bool fuses = by_hooke && !solid.projection() && slack_.width() == 0;
+  loop_.sweep(Dim, u, kernel, 1, result, {}, fuses ? hookean.fused(u) : nullptr);
+  energy_ = by_hooke ? std::optional(sum_of(hookean.energy)) : std::nullopt;
   std::array sums{sum_of(sizes.forces), sum_of(sizes.mismatch), sum_of(sizes.rounding)};
   std::array most{std::sqrt(largest(sizes.ratio)), std::sqrt(largest(sizes.stress_ratio)),
-                  plain.change};
+                  by_hooke ? 0 : plain.change};
   sum_each(model_.comm, sums);
   MPI_Allreduce(MPI_IN_PLACE, most.data(), 3, MPI_DOUBLE, MPI_MAX, model_.comm);
   return {std::sqrt(sums[0]),
@@ -199,6 +250,34 @@ StressEquation::Balance Mechanics::residual(const double* u, double* result) {
   take_reactions(u, result);
   jacobian_.zero_held(result);
   return sizes;
+}
+
+/// The forces of the body held still, plus the Jacobian's, which tiles give quickly.
+bool Mechanics::foresee_residual(const double* u, double* result) const {
+  if (!linear() || contact || solid.projection() ||
+      global_sum(model_.comm, 2 * std::ssize(loop_.tiles) * Tile::cells - level_.space.cells()) <=
+          0)
+    return false;
+  const Event event("Residual");
+  const auto work_on = [this](int batch) __attribute__((always_inline)) {
+    return [on_batch = Solid::Batch(solid, batch)](const auto& point, auto& field)
+        __attribute__((always_inline)) {
+      const auto material = on_batch.material<2>(point.index);
+      const Symmetric<2, Real> still{{0.0, 0.0, material.axial, 0.0}};
+      set_stress(
+          point, field,
+          material.elasticity.apply(material.elasticity.shift(still, -material.eigenstrain)));
+    };
+  };
+  const auto kernel = [&](int batch, BatchField<double>& field) {
+    loop_.apply<2, 2, false>(batch, field, work_on(batch));
+  };
+  std::transform(solid.load().data(), solid.load().data() + jacobian_.size(), result,
+                 std::negate());
+  loop_.sweep(2, u, kernel, 1, result, {}, loop_.fused<2>(work_on));
+  jacobian_.add(1, u, result);
+  jacobian_.zero_held(result);
+  return true;
 }
 
 void Mechanics::take_reactions(const double* u, const double* residual) {

@@ -146,7 +146,7 @@ Mechanics::Mechanics(const Model& model, const Level& level, const Field& temper
 
 void Mechanics::load_by(const Field& temperature) {
   solid.load_by(temperature);
-  reactions_.reset();
+  reactions_.reset(), energy_.reset();
   if (!model_.in_time) return;
   supports.evaluate(warnings_);
   if (model_.changes(Material::lambda, Material::poisson)) calm_ = Calm(loop_.batches);

@@ -27,13 +27,13 @@ Vector3 principal_stresses(const double* stress);
 /// Writes only the stress of Mechanics::describe, which needs neither the law nor the displacement:
 /// a tensor of this dimension for each Gauss point.
 template <int Dim>
-void total_stress(const Mechanics& mechanics, int batch, Lanes<double>* out) {
+void total_stress(const Mechanics& mechanics, int batch, int points, Lanes<double>* out) {
   using Tensor = Symmetric<Dim, Lanes<double>>;
   const Solid::Batch solid(mechanics.solid, batch);
   const Lanes<double>* stress = mechanics.stress[batch];
-  for (int q = 0, points = mechanics.level().loop->points; q < points; ++q) {
-    for (int i = 0; i < Tensor::size; ++i)
-      __builtin_prefetch(stress + (2 * points + q) * Tensor::size + i);
+  for (int q = 0; q < points; ++q) {
+    for (int i = 0; i < Tensor::size; i += std::max<int>(64 / sizeof(*out), 1))
+      __builtin_prefetch(stress + (4 * points + q) * Tensor::size + i);
     const auto material = solid.material<Dim>(q);
     material.elasticity.shift(Tensor::load(stress + q * Tensor::size), -material.relief())
         .store(out + q * Tensor::size);

@@ -91,8 +91,10 @@ void Solid::load_by(const Field& temperature) {
   if (heated_ || model_.in_time) take_forces();
   if (model_.given_temperature) return heat_as_given();
   if (expansion_.empty()) return;
-  BatchField<double> field = loop_.make_field(1);
   const bool slopes_matter = couples_by(model_, Coupling::gradient);
+  if (!slopes_matter && !couples_by(model_, Coupling::stress) && !projection_)
+    return expand_by(temperature);
+  BatchField<double> field = loop_.make_field(1);
   with_dimension(model_.dim, [&](auto dim) {
     heat<dim>([&](int batch, Real* out) {
       loop_.read(batch, temperature, field);
@@ -106,6 +108,39 @@ void Solid::load_by(const Field& temperature) {
       });
     });
   });
+}
+
+/// The usual case of `heat`: a strain, and no forces.
+[[gnu::flatten]] void Solid::expand_by(const Field& temperature) {
+  const Event event("ThermalLoad");
+  BatchField<double> field = loop_.make_field(1);
+  if (eigenstrain_.empty())
+    eigenstrain_ = PointTable<double>(loop_.space.seating.count(), loop_.points, 1);
+  eigenstrain_.clear();
+  const auto expand = [&](int batch, Real* values, int points) {
+    const auto row = expansion_[batch];
+    Real spread(0.0);
+    for (int q = 0; q < points; ++q) {
+      values[q] = row[q][0] * (values[q] - row[q][2]);
+      spread = xsimd::max(spread, xsimd::abs(values[q] - values[0]));
+    }
+    eigenstrain_.append(values, xsimd::any(spread != 0.0));
+  };
+  for (int batch = 0; batch < loop_.batches; ++batch) {
+    if constexpr (Siblings<double>::usable) {
+      if (loop_.bilinear() && loop_.has_siblings(batch)) {
+        std::array<Real, 4> values;
+        Siblings<double>::gather<1>(loop_.space.nodes(loop_.cell(batch, 0)), temperature.data(),
+                                    &lane(values[0], 0));
+        LinearField<2, 1, double>::to_points(values.data());
+        expand(batch, values.data(), 4);
+        continue;
+      }
+    }
+    loop_.read(batch, temperature, field);
+    expand(batch, field.values.data(), loop_.points);
+  }
+  if (!model_.in_time) expansion_ = {};
 }
 
 /// `read` gives the temperature and its gradient at each point of a batch.

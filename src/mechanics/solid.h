@@ -141,6 +141,7 @@ class Solid {
   void take_moduli(const Field& temperature);
   void take_forces();
   void heat_as_given();
+  void expand_by(const Field& temperature);
   template <int Dim>
   void heat(const std::function<void(int batch, Real* temperatures)>& read);
   [[nodiscard]] const Law& law(int batch, int l) const {

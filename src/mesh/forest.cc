@@ -183,6 +183,7 @@ double Forest::shortest_edge() const {
     const TreeMap& map = mesh().maps[tree];
     int level_seen = -1;
     for (int c = tree_start_[tree]; c < tree_start_[tree + 1]; ++c) {
+      if (map.affine() && level_seen == max_level()) break;
       if (map.affine() && cells_[c].level <= level_seen) continue;
       level_seen = cells_[c].level;
       // Across the cell's middle, which is the mean of its parallel edges.

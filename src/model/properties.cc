@@ -132,6 +132,10 @@ void add_integral(const CellLoop<double>& loop, const PointTable<double>& table,
 }
 
 Field given_field(const Model& model, const Space& space, int property) {
+  if (model.materials.size() == 1 && model.materials[0].uniform(property, property)) {
+    Field uniform(space.local(), model.materials[0][property]({}));
+    return uniform;
+  }
   std::vector<std::int64_t> source(space.local(), std::numeric_limits<std::int64_t>::max());
   for (int c = 0; c < space.cells(); ++c) {
     const int tree = space.forest->cells()[c].tree;
@@ -152,19 +156,22 @@ Field given_field(const Model& model, const Space& space, int property) {
 
 std::pair<double, double> range_over(const Space& space, std::span<const double> scalar) {
   // In parts, so that no comparison waits for the one before it.
-  constexpr int parts = 8;
-  std::array<double, parts> low{}, high{};
-  low.fill(std::numeric_limits<double>::infinity()), high.fill(-low[0]);
-  const auto take = [&](int node, int k) {
-    low[k] = std::min(low[k], scalar[node]), high[k] = std::max(high[k], scalar[node]);
+  using Real = Lanes<double>;
+  constexpr int parts = 4, lanes = Real::size;
+  std::array<Real, parts> low, high;
+  low.fill(Real(std::numeric_limits<double>::infinity())), high.fill(-low[0]);
+  const auto take = [&](const Real& values, int k) {
+    low[k] = xsimd::min(low[k], values), high[k] = xsimd::max(high[k], values);
   };
   int node = 0;
-  for (; node + parts <= space.owned(); node += parts) {
-    for (int k = 0; k < parts; ++k) take(node + k, k);
+  for (const int owned = space.owned(); node + parts * lanes <= owned;) {
+    for (int k = 0; k < parts; ++k, node += lanes) take(Real::load_unaligned(&scalar[node]), k);
   }
-  for (; node < space.owned(); ++node) take(node, 0);
-  return {global_min(space.comm(), std::ranges::min(low)),
-          global_max(space.comm(), std::ranges::max(high))};
+  for (; node < space.owned(); ++node) take(Real(scalar[node]), 0);
+  for (int k = 1; k < parts; ++k)
+    low[0] = xsimd::min(low[0], low[k]), high[0] = xsimd::max(high[0], high[k]);
+  return {global_min(space.comm(), -largest<double>(-low[0])),
+          global_max(space.comm(), largest(high[0]))};
 }
 
 double contrast_in(const PointTable<double>& table, const CellLoop<double>& loop, int first,

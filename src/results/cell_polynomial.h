@@ -37,6 +37,18 @@ class CellPolynomial {
     return values_.data();
   }
 
+  /// The same for bilinear cells, in registers.
+  [[gnu::always_inline]] static void to_corners(std::array<Numbers, 4>& values) {
+    constexpr double beyond = 0.36602540378443864676;  // (sqrt 3 - 1) / 2
+#pragma GCC unroll 16
+    for (int n = 0; n < 4 * Count; ++n) {
+      const int line = n / Count, k = n % Count, first = line < 2 ? 2 * line : line - 2;
+      Lanes<double>&low = values[first][k], &high = values[first + (line < 2 ? 1 : 2)][k];
+      const Lanes<double> rise = high - low;
+      low -= beyond * rise, high += beyond * rise;
+    }
+  }
+
  private:
   [[gnu::always_inline]] void move(int nodes, int order) {
 #pragma GCC unroll 3

@@ -16,8 +16,9 @@ class EvenField {
  public:
   /// Collective.
   EvenField(const Space& space, const Field& field, int width);
+  [[nodiscard]] std::span<const double> numbers() const { return moved_.empty() ? field_ : moved_; }
   [[nodiscard]] Vector3 operator[](std::size_t node) const {
-    const double* at = &(moved_.empty() ? field_ : moved_)[node * width_];
+    const double* at = &numbers()[node * width_];
     return {at[0], width_ > 1 ? at[1] : 0, width_ > 2 ? at[2] : 0};
   }
 

@@ -1,28 +1,34 @@
 #include "results/extremes.h"
 
+#include "model/properties.h"
 #include "results/nodal_fields.h"
 
 namespace thermosl {
 namespace {
 
-/// Collective. The least and the largest of the values that each(visit) visits, with their places.
+/// Collective. The ends of the range of the values that each(visit) visits, with their places.
 template <class Each>
-std::array<Peak, 2> range_of(MPI_Comm comm, const EvenField& positions, double close,
-                             const Each& each) {
-  double low = std::numeric_limits<double>::infinity(), high = -low;
-  agree(comm, [&] {
-    double least = low, most = high;
-    each([&](double value, std::size_t) {
-      least = std::min(least, value), most = std::max(most, value);
-    });
-    low = least, high = most;
-  });
-  low = global_min(comm, low), high = global_max(comm, high);
+std::array<Peak, 2> places_of(MPI_Comm comm, std::pair<double, double> range,
+                              const EvenField& positions, double close, const Each& each) {
+  const auto [low, high] = range;
   const PeakOrder order{tied_share * std::max(-low, high), close};
   const Peak least = order.first(comm, -low, positions, [&](const auto& visit) {
     each([&](double value, std::size_t node) { visit(-value, node); });
   });
   return {Peak{low, least.x}, order.first(comm, high, positions, each)};
+}
+
+/// Collective. The same where `each` evaluates formulas.
+template <class Each>
+std::array<Peak, 2> range_of(MPI_Comm comm, const EvenField& positions, double close,
+                             const Each& each) {
+  double low = std::numeric_limits<double>::infinity(), high = -low;
+  agree(comm, [&] {
+    each([&](double value, std::size_t) {
+      low = std::min(low, value), high = std::max(high, value);
+    });
+  });
+  return places_of(comm, {global_min(comm, low), global_max(comm, high)}, positions, close, each);
 }
 
 std::array<Peak, 2> range_of(const Solution& solution, const NamedField& field,
@@ -44,16 +50,23 @@ std::array<Peak, 2> range_of(const Solution& solution, const NamedField& field,
   const EvenField values(space, *field.at_nodes, field.width);
   const std::size_t owned = space.owned();
   if (field.width == 1) {
-    return range_of(model.comm, positions, close, [&](const auto& visit) {
-      for (std::size_t node = 0; node < owned; ++node) visit(values[node][0], node);
-    });
+    const auto numbers = values.numbers();
+    return places_of(model.comm, range_over(space, numbers), positions, close,
+                     [&](const auto& visit) {
+                       for (std::size_t node = 0; node < owned; ++node) visit(numbers[node], node);
+                     });
   }
+  Field lengths(owned);  // squared
+  with_dimension(field.width, [&, numbers = values.numbers()](auto dim) {
+    for (std::size_t node = 0; node < owned; ++node) {
+      const double* at = &numbers[node * dim];
+      lengths[node] = at[0] * at[0] + at[1] * at[1] + (dim == 3 ? at[dim - 1] * at[dim - 1] : 0);
+    }
+  });
   const auto squares = [&](const auto& visit) {
-    for (std::size_t node = 0; node < owned; ++node) visit(dot(values[node], values[node]), node);
+    for (std::size_t node = 0; node < owned; ++node) visit(lengths[node], node);
   };
-  double most = 0;
-  squares([&](double square, std::size_t) { most = std::max(most, square); });
-  most = global_max(model.comm, most);
+  const double most = range_over(space, lengths).second;
   const PeakOrder order{2 * tied_share * most, close};
   return {Peak{}, {std::sqrt(most), order.first(model.comm, most, positions, squares).x}};
 }

@@ -3,33 +3,12 @@
 // own value beats a known mean need be averaged.
 #include <numeric>
 
-#include "mechanics/point_values.h"
 #include "results/cell_polynomial.h"
 #include "results/extremes.h"
+#include "results/stress_measures.h"
 
 namespace thermosl {
 namespace {
-
-constexpr int measures = 3;
-using Stress = std::array<double, 6>;
-
-double measure(int which, const Stress& stress) {
-  if (which == 0) return von_mises(stress.data());
-  const Vector3 principal = principal_stresses(stress.data());
-  return which == 1 ? principal[0] : -principal[2];
-}
-
-/// Whether a principal measure is below a limit, by the pivots of their difference. That is far
-/// quicker to tell than the measure.
-bool stays_below(int which, const Stress& stress, double limit) {
-  if (which == 0) return false;
-  const double sign = which == 1 ? -1 : 1, xy = sign * stress[3], xz = sign * stress[4];
-  const double first = limit + sign * stress[0],
-               second = limit + sign * stress[1] - xy / first * xy,
-               yz = sign * stress[5] - xy / first * xz;
-  return first > 0 && second > 0 &&
-         limit + sign * stress[2] - xz / first * xz - yz / second * yz > 0;
-}
 
 /// The stresses of some cells of one material and region at one node.
 struct Share {
@@ -70,31 +49,51 @@ class StressPeaks {
         positions_(positions),
         polynomial_(loop_),
         blends_(space_),
-        marked_(space_.local()),
-        order_{tied_share * global_max(space_.comm(), bound_batches()), close} {}
+        marks_(space_.local(), unmarked),
+        order_{tied_share * global_max(space_.comm(), bound_blocks()), close} {}
 
   std::array<Peak, measures> find() {
-    std::array<double, measures> tops{};
-    for (int m = 0; m < measures; ++m) tops[m] = global_max(space_.comm(), mark_best_guess(m));
+    for (int m = 0; m < measures; ++m) mark_best_guess(m);
     auto known = peaks_of_marked();
+    std::array<std::vector<const Block*>, measures> rivals;
+    std::size_t most = 0;
     for (int m = 0; m < measures; ++m) {
-      // At a singular place, the mean may be so far below a cell's own value that most nodes beat
-      // it.
-      for (double bar = tops[m] / 2; bar > known[m].value && bar > tops[m] / 20; bar /= 2) {
-        mark_above(m, {bar, known[m].x});
-        known = peaks_of_marked();
+      for (const Block& block : blocks_) {
+        if (block.bounds[m] >= known[m].value - order_.tie) rivals[m].push_back(&block);
       }
+      std::ranges::stable_sort(rivals[m], std::greater(),
+                               [&](const Block* block) { return block->bounds[m]; });
+      most = std::max(most, rivals[m].size());
     }
-    for (int m = 0; m < measures; ++m) mark_above(m, known[m]);
-    return peaks_of_marked();
+    most = global_max(space_.comm(), static_cast<int>(most));
+    // At a singular place, the mean may be so far below a cell's own value that most nodes beat it.
+    // So the likeliest blocks come first, and raise the bar for the others.
+    for (std::size_t first = 0, end = 4; first < most; first = std::exchange(end, 8 * end)) {
+      for (int m = 0; m < measures; ++m) {
+        for (std::size_t k = first; k < std::min(end, rivals[m].size()); ++k)
+          for_own_values(m, *rivals[m][k], known[m], [&](const Peak&, int node) { mark(node); });
+      }
+      known = peaks_of_marked();
+    }
+    return known;
   }
 
  private:
   static constexpr int size = tensor_size(Dim);
   using Real = Lanes<double>;
 
+  /// Some batches, which are passed by together.
+  struct Block {
+    int first, end;
+    std::array<double, measures> bounds;
+    int least_node, last_node;
+    mutable std::optional<double> least_x;
+  };
+  static constexpr int batches_in_block = 16;
+  enum Mark : char { unmarked, marked, averaged };
+
   const auto* at_slots(int batch) {
-    total_stress<Dim>(*solution_.mechanics, batch, polynomial_.at_gauss_point(0));
+    total_stress<Dim>(*solution_.mechanics, batch, loop_.points, polynomial_.at_gauss_point(0));
     return polynomial_.at_slots();
   }
   static Stress in_lane(const std::array<Real, size>& stresses, int l) {
@@ -103,86 +102,116 @@ class StressPeaks {
     return stress;
   }
 
-  /// No principal stress is further from the mean than 2/3 of von Mises'. Returns the stress's
-  /// size.
-  double bound_batches() {
+  [[gnu::always_inline]] void add_batch(int batch, StressBounds<Dim>& bounds) {
+    if (Dim == 3 || loop_.order != 2) return bounds.add(at_slots(batch), space_.slots);
+    std::array<typename CellPolynomial<Dim, size>::Numbers, 4> stresses;
+    total_stress<Dim>(*solution_.mechanics, batch, 4, stresses[0].data());
+    CellPolynomial<Dim, size>::to_corners(stresses);
+    bounds.add(stresses.data(), 4);
+  }
+
+  [[nodiscard]] std::pair<int, int> cells_of(const Block& block) const {
+    return {loop_.cell(block.first, 0), loop_.cell(block.end - 1, loop_.lanes - 1) + 1};
+  }
+  [[nodiscard]] std::span<const std::int32_t> nodes_of(const Block& block) const {
+    const auto [first, end] = cells_of(block);
+    return {space_.nodes(first), std::size_t{1} * (end - first) * space_.slots};
+  }
+  [[nodiscard]] double least_x(const Block& block) const {
+    if (block.least_x) return *block.least_x;
+    double least = std::numeric_limits<double>::infinity();
+    for (const int node : nodes_of(block)) least = std::min(least, positions_[node][0]);
+    return block.least_x.emplace(least);
+  }
+
+  /// Returns the stress's size.
+  [[gnu::flatten]] double bound_blocks() {
     double most = 0;
-    bounds_.resize(loop_.batches);
-    for (int batch = 0; batch < loop_.batches; ++batch) {
-      const auto* stresses = at_slots(batch);
-      Real square(0.0), high(-std::numeric_limits<double>::infinity()), low = -high;
-      for (int slot = 0; slot < space_.slots; ++slot) {
-        auto deviator = Symmetric<Dim, Real>::load(stresses[slot].data());
-        const Real mean = (1.0 / 3) * trace(deviator);
-        for (int i = 0; i < 3; ++i) deviator[i] -= mean;
-        square = xsimd::max(square, contract(deviator, deviator));
-        high = xsimd::max(high, mean), low = xsimd::min(low, mean);
-      }
-      const double mises = std::sqrt(1.5 * largest(square));
-      auto& bound = bounds_[batch];
-      bound = {mises, largest(high) + 2 * mises / 3, largest<double>(-low) + 2 * mises / 3};
-      most = std::max({most, bound[1], bound[2]});
+    for (int first = 0; first < loop_.batches; first += batches_in_block) {
+      Block block{first, std::min(first + batches_in_block, loop_.batches)};
+      StressBounds<Dim> all;
+      for (int batch = first; batch < block.end; ++batch) add_batch(batch, all);
+      block.bounds = {largest(all[0]), largest(all[1]), largest(all[2])};
+      most = std::max({most, block.bounds[1], block.bounds[2]});
+      std::int32_t low = std::numeric_limits<std::int32_t>::max(), high = 0;
+      for (const std::int32_t node : nodes_of(block))
+        low = std::min(low, node), high = std::max(high, node);
+      block.least_node = low, block.last_node = high;
+      blocks_.push_back(block);
     }
     return most;
   }
 
   /// Calls visit(peak, node) where a cell's own value beats the rival, which `visit` may change.
   template <class Visit>
-  void for_own_values(int m, int batch, const Peak& rival, const Visit& visit) {
-    if (bounds_[batch][m] < rival.value - order_.tie) return;
-    const bool only_ties = bounds_[batch][m] <= rival.value + order_.tie;
-    const auto* stresses = at_slots(batch);
-    for (int l = 0; l < loop_.filled(batch); ++l) {
-      for (int slot = 0, cell = loop_.cell(batch, l); slot < space_.slots; ++slot) {
-        const int node = blends_.node(cell, slot);
-        if (node < 0 || (only_ties && !order_.before(positions_[node], rival.x))) continue;
-        const Stress stress = in_lane(stresses[slot], l);
-        if (stays_below(m, stress, rival.value - 2 * order_.tie)) continue;
-        const Peak own{measure(m, stress), positions_[node]};
-        if (order_.beats(own, rival)) visit(own, node);
+  void for_own_values(int m, const Block& block, const Peak& rival, const Visit& visit) {
+    if (block.bounds[m] < rival.value - order_.tie ||
+        (block.bounds[m] <= rival.value + order_.tie && least_x(block) > rival.x[0] + order_.close))
+      return;
+    for (int batch = block.first; batch < block.end; ++batch) {
+      const auto* stresses = at_slots(batch);
+      StressBounds<Dim> of_batch;
+      of_batch.add(stresses, space_.slots);
+      const Real bounds = of_batch[m];
+      for (int l = 0; l < loop_.filled(batch); ++l) {
+        if (lane(bounds, l) < rival.value - order_.tie) continue;
+        const bool only_ties = lane(bounds, l) <= rival.value + order_.tie;
+        for (int slot = 0, cell = loop_.cell(batch, l); slot < space_.slots; ++slot) {
+          const int node = blends_.node(cell, slot);
+          if (node < 0 || (only_ties && !order_.before(positions_[node], rival.x))) continue;
+          const Stress stress = in_lane(stresses[slot], l);
+          if (stays_below(m, stress, rival.value - 2 * order_.tie)) continue;
+          const Peak own{measure(m, stress), positions_[node]};
+          if (order_.beats(own, rival)) visit(own, node);
+        }
       }
     }
   }
 
-  void mark_above(int m, const Peak& rival) {
-    for (int batch = 0; batch < loop_.batches; ++batch)
-      for_own_values(m, batch, rival, [&](const Peak&, int node) {
-        newly_marked_ |= !std::exchange(marked_[node], 1);
-      });
+  void mark(int node) {
+    if (marks_[node] == unmarked) marks_[node] = marked, newly_marked_ = true;
   }
 
-  /// Returns the largest of the cells' own values.
-  double mark_best_guess(int m) {
+  void mark_best_guess(int m) {
+    if (blocks_.empty()) return;
     Peak best;
-    if (bounds_.empty()) return best.value;
     int best_node = -1;
-    const auto keep = [&](const Peak& own, int node) { best = own, best_node = node; };
-    const auto likeliest = std::max_element(bounds_.begin(), bounds_.end(),
-                                            [&](auto& a, auto& b) { return a[m] < b[m]; });
-    for_own_values(m, static_cast<int>(likeliest - bounds_.begin()), best, keep);
-    for (int batch = 0; batch < loop_.batches; ++batch) for_own_values(m, batch, best, keep);
-    if (best_node >= 0) marked_[best_node] = 1;
-    return best.value;
+    for_own_values(
+        m,
+        *std::ranges::max_element(blocks_, {}, [&](const Block& block) { return block.bounds[m]; }),
+        best, [&](const Peak& own, int node) { best = own, best_node = node; });
+    if (best_node >= 0) mark(best_node);
+  }
+
+  void add_shares(int cell, std::vector<Share>& shares) {
+    const Model& model = solution_.model;
+    const std::span nodes(space_.nodes(cell), space_.slots);
+    char any = 0;
+    for (const int node : nodes) any = static_cast<char>(any | marks_[node]);
+    if (!(any & marked)) return;
+    const int seat = space_.seating.seat(cell), tree = space_.forest->cells()[cell].tree;
+    const auto* stresses = at_slots(seat / loop_.lanes);
+    for (int slot = 0; slot < space_.slots; ++slot) {
+      const int node = blends_.node(cell, slot);
+      if (node < 0 || marks_[node] != marked) continue;
+      shares.push_back({space_.global(node), model.material_of[tree], model.region_of[tree], 1,
+                        in_lane(stresses[slot], seat % loop_.lanes)});
+    }
   }
 
   std::vector<Share> shares_of_marked() {
-    const Model& model = solution_.model;
+    std::vector<int> nodes;
+    for (const char *first = marks_.data(), *end = first + marks_.size(), *at = first;
+         at < end && (at = static_cast<const char*>(std::memchr(at, marked, end - at))); ++at)
+      nodes.push_back(static_cast<int>(at - first));
     std::vector<Share> shares;
-    const char* marked = marked_.data();
-    for (int cell = 0; cell < space_.cells(); ++cell) {
-      char any = 0;
-      for (const int node : std::span(space_.nodes(cell), space_.slots))
-        any = static_cast<char>(any | marked[node]);
-      if (!any) continue;
-      const int seat = space_.seating.seat(cell), tree = space_.forest->cells()[cell].tree;
-      const auto* stresses = at_slots(seat / loop_.lanes);
-      for (int slot = 0; slot < space_.slots; ++slot) {
-        const int node = blends_.node(cell, slot);
-        if (node < 0 || !marked[node]) continue;
-        shares.push_back({space_.global(node), model.material_of[tree], model.region_of[tree], 1,
-                          in_lane(stresses[slot], seat % loop_.lanes)});
-      }
+
+    for (const Block& block : blocks_) {
+      const auto next = std::ranges::lower_bound(nodes, block.least_node);
+      if (next == nodes.end() || *next > block.last_node) continue;
+      for (auto [cell, end] = cells_of(block); cell < end; ++cell) add_shares(cell, shares);
     }
+    for (const int node : nodes) marks_[node] = averaged;
     return shares;
   }
 
@@ -190,10 +219,10 @@ class StressPeaks {
   std::array<Peak, measures> peaks_of_marked() {
     if (!global_max(space_.comm(), static_cast<int>(std::exchange(newly_marked_, false))))
       return peaks_;
-    space_.halo().share(marked_.data(), 1, [](char a, char b) { return std::max(a, b); });
-    std::map<std::pair<std::int64_t, int>, Share> means;
+    space_.halo().share(marks_.data(), 1, [](char a, char b) { return std::max(a, b); });
+
     for (const Share& share : sent_to_owners(space_, shares_of_marked())) {
-      const auto [entry, is_new] = means.try_emplace({share.node, share.material}, share);
+      const auto [entry, is_new] = means_.try_emplace({share.node, share.material}, share);
       Share& mean = entry->second;
       if (!is_new && share.region == mean.region) {
         mean.count += share.count;
@@ -204,7 +233,7 @@ class StressPeaks {
     const std::int64_t first = space_.offsets()[rank_of(space_.comm())];
     for (int m = 0; m < measures; ++m) {
       const auto each = [&](const auto& visit) {
-        for (const auto& entry : means)
+        for (const auto& entry : means_)
           visit(measure(m, entry.second.sum) / entry.second.count, entry.second.node - first);
       };
       double highest = Peak().value;
@@ -220,8 +249,9 @@ class StressPeaks {
   const EvenField& positions_;
   CellPolynomial<Dim, size> polynomial_;
   HangingBlends blends_;
-  std::vector<std::array<double, measures>> bounds_;  ///< for each batch
-  std::vector<char> marked_;
+  std::vector<Block> blocks_;
+  std::vector<char> marks_;
+  std::map<std::pair<std::int64_t, int>, Share> means_;  ///< by node and material
   bool newly_marked_ = true;
   std::array<Peak, measures> peaks_;  ///< of the nodes marked before those
   PeakOrder order_;

@@ -73,6 +73,9 @@ class StressEquation : public Equation {
   virtual void allow_plain_steps(bool allowed) = 0;
   /// With the rows of held unknowns zero.
   virtual Balance residual(const double* u, double* result) = 0;
+  /// The same vector alone, with the stress left as it is. Returns false, and does nothing, where
+  /// that would be no quicker.
+  virtual bool foresee_residual(const double* u, double* result) const = 0;
   virtual Trial try_step(const double* u, const double* du, double t) const = 0;
   /// Returns about the largest relative change of the tangent. `stiff` asks for the care that
   /// a stress near the limit needs, from then on.

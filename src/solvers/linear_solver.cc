@@ -114,15 +114,15 @@ void LinearSolver::multiply(Vec in, Vec out) const {
                                          : "CoarserOperator");
   const Entries<const double> x(in);
   const Entries<double> y(out);
-  std::fill_n(static_cast<double*>(y), op.size(), 0);
+
   if (any_vector_) {
     Field cleared(op.size());
     std::copy_n(static_cast<const double*>(x), op.size(), cleared.data());
     op.zero_held(cleared.data());
-    op.add(1, cleared.data(), y);
+    op.multiply(cleared.data(), y);
     return op.zero_held<double>(y);
   }
-  op.add(1, x, y, multigrid_->stand_in(leeway_));
+  op.multiply(x, y, multigrid_->stand_in(leeway_));
   // The columns of held unknowns need no clearing: every Krylov vector is zero there.
   op.zero_held<double>(y);
 }

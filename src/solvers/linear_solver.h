@@ -25,6 +25,8 @@ class LinearSolver {
   /// Gives the KSP the equation's present Jacobian. Multigrid keeps its old coefficients, unless
   /// they are `stale`; see Multigrid::update for `mild`.
   void update(bool stale, bool mild);
+  /// Null unless it is the preconditioner.
+  [[nodiscard]] Multigrid* multigrid() const { return multigrid_.get(); }
   /// Matrix-free for multigrid. It is made when first asked for, and anew after `recover`.
   Mat matrix();
 

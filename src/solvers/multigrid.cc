@@ -9,6 +9,16 @@ namespace {
 
 /// A level with this many nodes has much the same largest eigenvalue as any finer one.
 constexpr std::int64_t typical_nodes = 20000;
+/// Second visits to deeper levels gain nothing, and on many ranks they would wait for messages.
+constexpr std::size_t last_doubled = 3;
+
+bool is_smaller(const Level& level, const Level& than, int times) {
+  return times * level.space.global_size() <= than.space.global_size();
+}
+
+double scale_of(Vec right_side) {
+  return std::max(norm(right_side), std::numeric_limits<double>::min());
+}
 
 }  // namespace
 
@@ -17,11 +27,15 @@ Multigrid::Multigrid(const Equation& equation, const std::string& prefix)
       stretched_(equation.level().space.forest->mesh().stretch.has_clusters),
       bottom_(&equation.level()) {
   PetscInt degree = 0;
+  PCMGCycleType cycle = PC_MG_CYCLE_V;
   reading_petsc_options([&] {
     check(PetscOptionsGetInt(nullptr, prefix.empty() ? nullptr : prefix.c_str(),
                              "-mg_levels_ksp_max_it", &degree, nullptr));
+    check(PetscOptionsGetEnum(nullptr, prefix.empty() ? nullptr : prefix.c_str(),
+                              "-pc_mg_cycle_type", PCMGCycleTypes,
+                              reinterpret_cast<PetscEnum*>(&cycle), nullptr));
   });
-  degree_ = static_cast<int>(degree);
+  degree_ = static_cast<int>(degree), w_cycle_ = cycle == PC_MG_CYCLE_W;
   const int width = equation.jacobian().width;
   Bottom bottom = choose_bottom(equation.level(), width);
   for (; bottom_ != bottom.level; bottom_ = bottom_->coarser())
@@ -89,6 +103,7 @@ void Multigrid::update(bool mild) {
     const bool alike = mild && space.degree == 1 && below > 0 &&
                        grid->level->coarser()->space.global_size() > typical_nodes;
     grid->smoother->update(alike ? 1.01 * below : 0);
+    grid->lumped_share = grid->smoother->lumped_share(), grid->lumped_factor = 1;
     below = grid->smoother->largest_eigenvalue;
   }
   bottom_coefficients_ = averaged(*bottom_, 0.0);
@@ -103,6 +118,37 @@ void Multigrid::update(bool mild) {
     finest_operator_ = equation_.on(*above->level->loop, finest_coefficients_);
   finest_operator_.lumped.assign(above->smoother->op.lumped.begin(),
                                  above->smoother->op.lumped.end());
+}
+
+bool Multigrid::plain() const {
+  return in_double_ == false && !patch_solver_ && grids_.size() > 1 &&
+         is_smaller(*grids_[1].level, *grids_[0].level, 3);
+}
+
+bool Multigrid::scale_lumped(double factor) {
+  constexpr double most_drift = 0.02;
+  if (!plain() || stretched_) return false;
+  const Level& finest = *grids_[0].level;
+  const auto drifts = [&](const Grid& grid) {
+    return grid.lumped_share * std::abs(grid.lumped_factor * factor - 1) > most_drift;
+  };
+  if (!is_smaller(*bottom_, finest, 100) || std::ranges::any_of(grids_, [&](const Grid& grid) {
+        return drifts(grid) && !is_smaller(*grid.level, finest, 10);
+      }))
+    return false;
+  const Event event("MultigridSetUp");
+  for (Grid& grid : grids_) {
+    for (float& entry : grid.smoother->op.lumped) entry *= static_cast<float>(factor);
+    if (!drifts(grid)) {
+      grid.lumped_factor *= factor;
+      continue;
+    }
+    grid.smoother->update(0);
+    grid.lumped_share = grid.smoother->lumped_share(), grid.lumped_factor = 1;
+  }
+  for (double& entry : bottom_operator_.lumped) entry *= factor;
+  coarse_solver_->update(bottom_operator_);
+  return true;
 }
 
 /// Whether the rounding of the softest motion to floats has a share of its energy that matters.
@@ -123,7 +169,14 @@ bool Multigrid::too_soft_for_single() const {
          most_share * energies[1];
 }
 
-void Multigrid::cycle(std::size_t index) {
+/// Those from `doubled` to last_doubled do, as in a W-cycle. But that is too dear just above the
+/// bottom, or on a level nearly as large as the one above it.
+bool Multigrid::corrects_twice(std::size_t index, std::size_t doubled) const {
+  return index >= doubled && index <= last_doubled && index + 1 < grids_.size() &&
+         is_smaller(*grids_[index].level, *grids_[index - 1].level, 3);
+}
+
+void Multigrid::cycle(std::size_t index, std::size_t doubled) {
   const auto solve_bottom = [&](const Array<float>& right_side, Array<float>& solution) {
     if (*in_double_) return std::fill(solution.begin(), solution.end(), 0);
     coarse_solver_->solve(right_side.data(), solution.data());
@@ -133,18 +186,28 @@ void Multigrid::cycle(std::size_t index) {
     return solve_bottom(bottom_right_side_, bottom_solution_);
   }
   Smoother& fine = *grids_[index].smoother;
-  Smoother* coarse = index + 1 < grids_.size() ? grids_[index + 1].smoother.get() : nullptr;
+
   fine.smooth_from_zero();
   if (grids_[index].level == bottom_) {
     solve_bottom(fine.r, fine.step);
     return fine.correct_and_smooth();
   }
+  correct_from_below(index, doubled);
+  fine.correct_and_smooth();
+  if (!corrects_twice(index, doubled)) return;
+  fine.update_residual();
+  correct_from_below(index, doubled);
+  fine.correct_and_smooth();
+}
+
+void Multigrid::correct_from_below(std::size_t index, std::size_t doubled) {
+  Smoother& fine = *grids_[index].smoother;
+  Smoother* coarse = index + 1 < grids_.size() ? grids_[index + 1].smoother.get() : nullptr;
   const Transfer& transfer = grids_[index].level->from_coarser();
   transfer.restrict_to(fine.r.data(), (coarse ? coarse->r : bottom_right_side_).data(),
                        fine.op.width);
-  cycle(index + 1);
+  cycle(index + 1, doubled);
   transfer.prolong((coarse ? coarse->x : bottom_solution_).data(), fine.step.data(), fine.op.width);
-  fine.correct_and_smooth();
 }
 
 /// The right side is scaled by its `size`, so that no choice of units leaves the range of a float.
@@ -153,7 +216,7 @@ void Multigrid::cycle_in_single(const double* right_side, double size, double* s
   const double scale = 1 / size;
   for (std::size_t i = 0; i < b.size(); ++i) b[i] = static_cast<float>(scale * right_side[i]);
   if (patch_solver_) patch_solver_->before(b.data());
-  cycle(0);
+  cycle(0, w_cycle_ ? 1 : last_doubled + 1);
   if (patch_solver_) patch_solver_->after(x.data());
   for (std::size_t i = 0; i < x.size(); ++i) solution[i] = size * x[i];
 }
@@ -197,7 +260,7 @@ void Multigrid::cycle_in_double(const double* right_side, double size, double* s
 
 void Multigrid::apply(Vec right_side, Vec solution) {
   const Event event("VCycle");
-  const double size = std::max(norm(right_side), std::numeric_limits<double>::min());
+  const double size = last_size_ = scale_of(right_side);
   const Entries<const double> in(right_side);
   const Entries<double> out(solution);
   if (grids_.empty()) {
@@ -209,6 +272,25 @@ void Multigrid::apply(Vec right_side, Vec solution) {
   }
   // To double precision on rollers. Algebraic multigrid at the bottom moves held unknowns too.
   equation_.jacobian().zero_held(static_cast<double*>(out));
+}
+
+void Multigrid::add_last(Vec solution) const {
+  const Entries<double> out(solution);
+  const Array<float>& x = grids_[0].smoother->x;
+  for (std::size_t i = 0; i < x.size(); ++i) out[i] += last_size_ * x[i];
+  equation_.jacobian().zero_held<double>(out);
+}
+
+void Multigrid::guess(Vec right_side, Vec solution) {
+  const Event event("CoarseGuess");
+  const double size = scale_of(right_side), scale = 1 / size;
+  const Entries<const double> in(right_side);
+  const Entries<double> out(solution);
+  Smoother& fine = *grids_[0].smoother;
+  for (std::size_t i = 0; i < fine.r.size(); ++i) fine.r[i] = static_cast<float>(scale * in[i]);
+  correct_from_below(0, 2);
+  for (std::size_t i = 0; i < fine.step.size(); ++i) out[i] = size * fine.step[i];
+  equation_.jacobian().zero_held<double>(out);
 }
 
 CellLoop<double>::Stretch Multigrid::stand_in(double leeway) const {
@@ -237,6 +319,7 @@ std::string Multigrid::description() const {
                     stretched_ ? " by clusters" : "", grid.smoother->degree,
                     grid.smoother->largest_eigenvalue);
     }
+    if (w_cycle_ && corrects_twice(&grid - grids_.data(), 1)) lines += ", corrected twice";
     lines += "\n";
   }
   return lines + "    " + size_of_level(bottom_->space) + ": " + coarse_solver_->description() +

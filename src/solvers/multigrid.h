@@ -11,12 +11,22 @@ namespace thermosl {
 /// All of it is collective.
 class Multigrid {
  public:
-  /// Reads mg_levels_ksp_max_it and mg_coarse_* under `prefix`.
+  /// Reads mg_levels_ksp_max_it, pc_mg_cycle_type and mg_coarse_* under `prefix`.
   Multigrid(const Equation& equation, const std::string& prefix);
 
   /// Takes the equation's present coefficients. `mild` says that no point is near the strain limit.
   void update(bool mild);
+  /// Follows a change of the equation's lumped term by this factor, if that costs little. Returns
+  /// whether it did.
+  bool scale_lumped(double factor);
   void apply(Vec right_side, Vec solution);
+  /// Adds to the vector what `apply` last gave. Only if it is `plain`.
+  void add_last(Vec solution) const;
+  /// Solves on the coarser levels alone, which is all that a smooth solution needs. Only if it is
+  /// `plain`.
+  void guess(Vec right_side, Vec solution);
+  /// It has been updated, works in single precision, and has most of its cost on the finest level.
+  [[nodiscard]] bool plain() const;
   /// Applies the finest level's coefficients in place of the Jacobian, on the batches where they
   /// differ from it by less than the share `leeway`. It may be empty.
   [[nodiscard]] CellLoop<double>::Stretch stand_in(double leeway) const;
@@ -27,9 +37,15 @@ class Multigrid {
     const Level* level;
     PointTable<float> coefficients;
     std::unique_ptr<Smoother> smoother;
+    /// The lumped term's largest share of the diagonal, and its factor since the smoother's update.
+    double lumped_share = 0, lumped_factor = 1;
   };
   [[nodiscard]] int degree_for(const Grid& grid) const;
-  void cycle(std::size_t index);
+  [[nodiscard]] bool corrects_twice(std::size_t index, std::size_t doubled) const;
+  void cycle(std::size_t index, std::size_t doubled);
+  /// From a level's residual to its step.
+  void correct_from_below(std::size_t index, std::size_t doubled);
+
   void cycle_in_single(const double* right_side, double size, double* solution);
   void cycle_in_double(const double* right_side, double size, double* solution);
   /// Solves at the bottom for a right side on this level.
@@ -39,6 +55,8 @@ class Multigrid {
   const Equation& equation_;
   const bool stretched_;
   int degree_ = 0;
+  bool w_cycle_ = false;
+  double last_size_ = 0;  ///< of the right side
   std::vector<Grid>
       grids_;  ///< finest first; the bottom is among them if it is solved only in a subspace
   const Level* bottom_;

@@ -51,9 +51,10 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
   const bool searches = start_ratio && StressSearch::needed(*start_ratio, now_.tangent_change);
   // A step of nothing softens the tangent where the start's strain falls short of its stress.
   if (searches) equation_.take_step(u.data(), Field(u.size(), 0).data(), 0, true);
-  // A linear law gains by them only once its cells are known to be calm.
-  plain_steps_pay_ = !tests_jacobian_ && (!equation_.linear() || most_forces_ > 0);
+  // One solve of a linear law gains little by them.
+  plain_steps_pay_ = !tests_jacobian_ && (!equation_.linear() || many_ || most_forces_ > 0);
   if (tests_jacobian_) start_ = u;
+  foresees_ = many_ && most_forces_ > 0 && !verdict_.refinement;
   equation_.allow_plain_steps(plain_steps_pay_ && !searches && !verdict_.refinement);
   for (PetscInt iterations = 0, total = 0;; linearised_ = false) {
     check(SNESSetJacobian(snes_, linear_->matrix(), linear_->matrix(), nullptr, nullptr));
@@ -85,6 +86,13 @@ Iterations Newton::solve(Field& u, std::optional<double> start_ratio, bool talks
 
 void Newton::evaluate(Vec u, Vec residual) {
   if (tests_jacobian_) return evaluate_for_differences(u, residual);
+  if (std::exchange(foresees_, false) &&
+      equation_.foresee_residual(Entries<const double>(u), Entries<double>(residual))) {
+    // The sizes of the last solve serve, if a step is sure to follow.
+    const double size = norm(residual);
+    now_.forces = std::max(now_.forces, size), now_.mismatch = 0;
+    if (size > 2 * std::max({verdict_.atol, verdict_.rtol * now_.forces, now_.rounding})) return;
+  }
   StressEquation::Balance& balance = now_;
   balance = equation_.residual(Entries<const double>(u), Entries<double>(residual));
 }
@@ -305,8 +313,8 @@ void Newton::read_options(const std::string& prefix) {
 }
 
 void Newton::expect_many(bool fixed_jacobian) {
-  if (fixed_jacobian && equation_.linear() && equation_.contrast() <= benign_contrast)
-    linear_->start_from_earlier();
+  many_ = fixed_jacobian && equation_.linear() && equation_.contrast() <= benign_contrast;
+  if (many_) linear_->start_from_earlier();
 }
 
 void Newton::hand_steps_to_snes() {

@@ -66,6 +66,8 @@ class Newton {
   double share_ = 1;             ///< of the last stress step
   double change_since_update_ = 0, last_error_ = 0;
   double most_forces_ = 0;  ///< at the end of any solve
+  bool many_ = false;       ///< linear solves with one Jacobian are to come
+  bool foresees_ = false;   ///< the next residual is the first of such a solve
   bool solved_on_ = false, tests_jacobian_ = false;
   Field start_;  ///< kept only for -snes_test_jacobian
   Progress now_{};

@@ -127,7 +127,7 @@ void Smoother::smooth(bool from_zero) {
   const auto first = static_cast<float>(1 / centre);
   precondition([&](const auto& scaled) {
     if (from_zero) {
-      for (std::size_t i = 0; i < size; ++i) solution[i] = d[i] = first * scaled(i);
+      for (std::size_t i = 0; i < size; ++i) d[i] = first * scaled(i);
     } else {
       for (std::size_t i = 0; i < size; ++i) {
         const float next = first * scaled(i);
@@ -136,15 +136,19 @@ void Smoother::smooth(bool from_zero) {
       }
     }
   });
+  if (from_zero && degree == 1) x = step;
   double rho = radius / centre;
   for (int k = 1; k < degree; ++k) {
     op.add(-1, step.data(), r.data());
     const double next = 1 / (2 * centre / radius - rho);
     const auto keep = static_cast<float>(next * rho), gain = static_cast<float>(2 * next / radius);
     precondition([&](const auto& scaled) {
+      // The first step from zero is not in the solution yet.
+      const float* so_far = from_zero && k == 1 ? d : solution;
+#pragma GCC ivdep
       for (std::size_t i = 0; i < size; ++i) {
-        d[i] = keep * d[i] + gain * scaled(i);
-        solution[i] += d[i];
+        const float next_step = keep * d[i] + gain * scaled(i);
+        solution[i] = so_far[i] + next_step, d[i] = next_step;
       }
     });
     rho = next;
@@ -153,8 +157,19 @@ void Smoother::smooth(bool from_zero) {
 
 void Smoother::smooth_from_zero() {
   smooth(true);
+  update_residual();
+}
+
+void Smoother::update_residual() {
   op.add(-1, step.data(), r.data());
   op.zero_held(r.data());
+}
+
+double Smoother::lumped_share() const {
+  float most = 0;
+  for (std::size_t i = 0; i < op.lumped.size(); ++i)
+    most = std::max(most, op.lumped[i] * inverse_diagonal_[i]);
+  return global_max(op.loop->space.comm(), static_cast<double>(most));
 }
 
 void Smoother::correct_and_smooth() {

@@ -20,6 +20,10 @@ class Smoother {
   void smooth_from_zero();
   /// Collective. Adds the correction in `step` to x, and smooths. It leaves r out of date.
   void correct_and_smooth();
+  /// Collective. Brings it up to date.
+  void update_residual();
+  /// Collective. The largest share of the diagonal that the lumped term had at the last update.
+  [[nodiscard]] double lumped_share() const;
 
   Operator<float> op;
   const int degree;

@@ -1,0 +1,66 @@
+"""The shortcuts that solvers take from step to step, against closed forms and the direct solver."""
+
+import pytest
+from pytest import approx
+
+from harness import ALL_SETUPS
+
+COOLED = ("-conductivity 1 -heat_capacity 1 -initial_temperature 1 -bc_left_film_coefficient 5+20*y "
+          "-bc_left_ambient_temperature 0 -ts_max_time 0.1 -output_fields false")
+# The age of the run sets these steps, so both solvers take the same.
+LONG_STEPS = "-ts_type arkimex -ts_rtol 0.5 -ts_dt 0.002"
+
+
+@pytest.mark.parametrize("body", [
+    "-dm_refine 6",
+    "-dm_refine 6 -conductivity_xx 0.5 -conductivity_yy 0.5 -conductivity_xy 0.499",
+    "-dm_refine 6 -conductivity 0.1+1000*(sin(23*x)*sin(17*y)>0.3)",
+    "-dm_refine 5 -degree 2 -kinematics axisymmetric -dm_plex_box_lower 0.05,0",
+    "-dm_refine 3 -dm_plex_box_upper 1,1,1"])
+def test_heat_guessed_on_coarser_levels_is_that_of_a_factorisation(solve, body):
+    """A stage may leave 0.1% of its change, and the temperature changes by about 1 in all."""
+    exact, *quick = (solve(f"{COOLED} {LONG_STEPS} {body}", ranks=ranks, solver=solver)
+                     for ranks, solver in ((1, "direct"), (1, "multigrid"), (3, "multigrid")))
+    for run in quick:
+        assert run["steps"] == exact["steps"]
+        for key in ("extremes.temperature.max", "extremes.temperature.min", "heat_stored"):
+            assert run[key] == approx(exact[key], abs=1e-3)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_stage_of_heat_takes_one_cycle_as_a_rule(solve, ranks):
+    run = solve(f"{COOLED} {LONG_STEPS} -dm_refine 8", ranks=ranks, solver="multigrid")
+    counts = run.history["linear_iterations.heat"][2:]
+    assert 3 <= min(counts) and sum(counts) <= 4 * len(counts)
+
+
+@pytest.mark.parametrize("ranks, solver", ALL_SETUPS)
+@pytest.mark.parametrize("kinematics, stiffness", [("plane_strain", 1 / 0.4),
+                                                   ("plane_stress", 1 / 0.7)])
+def test_a_clamped_plate_that_heats_evenly(solve, kinematics, stiffness, ranks, solver):
+    """Its temperature is t, and all of its thermal strain is elastic."""
+    held = " ".join(f"-bc_{side}_ux 0 -bc_{side}_uy 0" for side in "left right top bottom".split())
+    history = solve(f"{held} -kinematics {kinematics} -young 1 -poisson 0.3 -expansion 1 "
+                    "-reference_temperature 0 -conductivity 1 -heat_capacity 1 -heat_source 1 "
+                    "-initial_temperature 0 -dm_refine 5 -ts_max_time 1 -point_p 0.3,0.4",
+                    ranks=ranks, solver=solver).history
+    time, directions = history["time"], 3 if kinematics == "plane_strain" else 2
+    assert history["points.p.stress.xx"] == approx(-stiffness * time, abs=1e-5)
+    assert history["extremes.principal_stress.min"] == approx(-stiffness * time, abs=1e-5)
+    assert history["potential_energy"] == approx(directions * stiffness * time ** 2 / 2, abs=1e-5)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_w_cycle_takes_fewer_iterations_to_the_same_history(solve, ranks):
+    strip = f"-degree 1 -refine_tips 0 -dm_refine 4 {LONG_STEPS} -output_fields false"
+    v, w = (solve(f"{strip} -pc_mg_cycle_type {cycle} -snes_view", config="quenched_strip",
+                  ranks=ranks, solver="multigrid") for cycle in "vw")
+    assert w.history["tips.0.K_I"] == approx(v.history["tips.0.K_I"], rel=1e-6, abs=1e-12)
+    assert sum(w.history["linear_iterations.mechanics"]) < sum(
+        v.history["linear_iterations.mechanics"])
+    assert "corrected twice" in w.stdout and "corrected twice" not in v.stdout
+
+
+def test_an_unknown_cycle_is_refused(solve):
+    run = solve("-pc_mg_cycle_type f", config="quenched_strip", solver="multigrid", status=2)
+    assert "pc_mg_cycle_type" in run.stderr
