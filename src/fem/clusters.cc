@@ -84,14 +84,11 @@ std::map<std::uint64_t, std::uint64_t> find_lumps(const Space& space,
   return lumps;
 }
 
-/// Collective. Returns whether a small one is left.
-bool drop_large_lumps(const Space& space, int width, std::vector<std::uint64_t>& names) {
-  const double most_unknowns = space.dim == 2 ? 50000 : 4000;
+/// Collective. Returns whether one is left, of at most so many cells.
+bool drop_lumps(const Space& space, double most_cells, std::vector<std::uint64_t>& names) {
   auto large = find_lumps(space, names);
-  const std::size_t small = std::erase_if(large, [&](const auto& lump) {
-    return static_cast<double>(lump.second) * power(space.degree, space.dim) * width <=
-           most_unknowns;
-  });
+  const std::size_t small = std::erase_if(
+      large, [&](const auto& lump) { return static_cast<double>(lump.second) <= most_cells; });
   for (std::uint64_t& name : names) {
     if (large.contains(name)) name = no_cluster;
   }
@@ -103,15 +100,15 @@ bool drop_large_lumps(const Space& space, int width, std::vector<std::uint64_t>&
 Clusters find_clusters(const Space& space, int width) {
   Clusters clusters = join_stretched(
       space, [](const Vector3& stretches, int d) { return stretches[d] > joining_stretch; });
-  clusters.only_lines &= !drop_large_lumps(space, width, clusters.names);
+  const double most_unknowns = space.dim == 2 ? 50000 : 4000;
+  clusters.only_lines &=
+      !drop_lumps(space, most_unknowns / (power(space.degree, space.dim) * width), clusters.names);
   return clusters;
 }
 
 std::vector<std::uint64_t> find_sections(const Space& space) {
   std::vector<std::uint64_t> names = join_stretched(space, in_section).names;
-  for (const auto lumps = find_lumps(space, names); std::uint64_t & name : names) {
-    if (lumps.contains(name)) name = no_cluster;
-  }
+  drop_lumps(space, 0, names);
   return names;
 }
 

@@ -31,20 +31,22 @@ class TiledSweep {
         table_(table),
         otherwise_(std::move(otherwise)),
         next_(loop.tiles.data()),
-        end_(next_ + loop.tiles.size()) {}
+        end_(next_ + loop.tiles.size()),
+        everywhere_(table.uniform() ? table[0].first : nullptr) {}
 
   int operator()(int batch, int end, const T* x, T factor, T* y) {
     for (;;) {
       const Lanes<T>* numbers = nullptr;
-      while (next_ != end_ &&
-             (next_->first_batch < batch ||
-              !(numbers = shared_numbers(table_, next_->first_batch, measured_.first))))
+      while (next_ != end_ && (next_->first_batch < batch ||
+                               !(numbers = everywhere_ ? everywhere_
+                                                       : shared_numbers(table_, next_->first_batch,
+                                                                        measured_.first))))
         ++next_;
       const bool in_reach = next_ != end_ && next_->first_batch + batches_in_tile<T> <= end;
       const int stop = in_reach ? next_->first_batch : end;
       if (batch < stop && otherwise_) batch = otherwise_(batch, stop, x, factor, y);
       if (batch < stop || !in_reach) return batch;
-      const std::pair key(numbers, loop_.geometry[batch].first);
+      const std::pair key(numbers, next_->shape);
       if (std::exchange(measured_, key) != key)
         tile_kernel_ = TileKernel<Width, T>(measure(batch, factor));
       tile_kernel_.add(*next_++, x, y);
@@ -81,7 +83,8 @@ class TiledSweep {
   const PointTable<T>& table_;
   typename Loop::Stretch otherwise_;
   const Tile *next_, *end_;
-  std::pair<const Lanes<T>*, const Lanes<T>*> measured_;
+  const Lanes<T>* everywhere_;  ///< null unless all cells have the same numbers
+  std::pair<const Lanes<T>*, const void*> measured_;
   BatchField<T> field_{};
   TileKernel<Width, T> tile_kernel_;
 };
@@ -130,7 +133,7 @@ std::vector<Tile> find_tiles(const CellLoop<T>& loop) {
     while (plain < count && loop.has_siblings(batch + plain)) ++plain;
     auto tile = plain == count ? tile_from(space, loop.cell(batch, 0)) : std::nullopt;
     if (!tile) continue;
-    tile->first_batch = batch, tiles.push_back(*tile);
+    tile->first_batch = batch, tile->shape = loop.geometry[batch].first, tiles.push_back(*tile);
     batch += count - 1;
   }
   return tiles;

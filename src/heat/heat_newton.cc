@@ -13,13 +13,6 @@ constexpr int picard_steps = 2;
 /// The preconditioner serves until the shift has changed by this factor, or CG takes this long.
 constexpr double stale_ratio = 2.5;
 constexpr int stale_iterations = 8;
-/// The shares of the error that a cycle and a guess leave, where multigrid is quick.
-constexpr double left_by_a_cycle = 0.1, left_by_a_guess = 0.1;
-/// A solve from zero shows that it is, for so many that follow.
-constexpr int most_guesses = 32;
-/// For a more exact solve a guess saves too little.
-constexpr double least_guessed_rtol = 1e-6;
-
 }  // namespace
 
 HeatNewton::HeatNewton(Heat& heat, Field& temperature, bool multigrid, const std::string& prefix)
@@ -49,10 +42,8 @@ HeatNewton::HeatNewton(Heat& heat, Field& temperature, bool multigrid, const std
   linear_ = std::make_unique<LinearSolver>(
       ksp_, heat, multigrid ? Method::multigrid : Method::factorisation, prefix);
   own_pc_ = !option_given(prefix, "-pc_type"), own_rtol_ = !option_given(prefix, "-ksp_rtol");
-  own_test_ = flags_given(prefix, {"-ksp_rtol", "-ksp_atol", "-ksp_type", "-ksp_norm_type",
-                                   "-ksp_convergence_test", "-ksp_guess_type",
-                                   "-ksp_initial_guess_nonzero", "-mg_levels_ksp_max_it"})
-                  .empty();
+  if (multigrid && own_pc_ && !heat.nonlinear && GuessedSolve::suits_flags(prefix))
+    guessed_.emplace(ksp_);
   PC pc = nullptr;
   check(KSPGetPC(ksp_, &pc));
   if (!multigrid && own_pc_) use_factorisation(pc, PCCHOLESKY);
@@ -149,30 +140,6 @@ void HeatNewton::linearise(double shift) {
   }
 }
 
-/// A step in time is smooth as a rule, so the coarser levels alone guess it well. CG then measures
-/// the error by a cycle, whose correction comes free, and takes off most of that error.
-void HeatNewton::solve_once(Vec right_side, Vec step) {
-  Multigrid* multigrid = linear_->multigrid();
-  const bool guesses = own_test_ && multigrid && multigrid->plain() && !heat_.nonlinear &&
-                       linear_rtol >= least_guessed_rtol && guesses_left_ > 0;
-  if (guesses) {
-    multigrid->guess(right_side, step);
-    check(KSPConvergedDefaultSetUIRNorm(ksp_));
-  }
-  if (own_test_) check(KSPSetInitialGuessNonzero(ksp_, static_cast<PetscBool>(guesses)));
-  const double atol = !own_test_
-                          ? PETSC_DEFAULT
-                          : (guesses ? linear_rtol / left_by_a_cycle * norm(step) : 0) + 1e-300;
-  if (own_rtol_) check(KSPSetTolerances(ksp_, linear_rtol, atol, PETSC_DEFAULT, PETSC_DEFAULT));
-  check(KSPSolve(ksp_, right_side, step));
-  if (guesses) multigrid->add_last(step), ++linear_iterations;
-  PetscInt iterations = 0;
-  check(KSPGetIterationNumber(ksp_, &iterations));
-  const bool quick = std::pow(left_by_a_cycle, iterations) >=
-                     0.999 * linear_rtol / (guesses ? left_by_a_cycle * left_by_a_guess : 1);
-  guesses_left_ = !quick ? 0 : guesses ? guesses_left_ - 1 : most_guesses;
-}
-
 bool HeatNewton::solve_linear(Vec right_side, Vec step) {
   const bool one_step = has_type(ksp_, KSPPREONLY);
   Multigrid* multigrid = linear_->multigrid();
@@ -185,10 +152,16 @@ bool HeatNewton::solve_linear(Vec right_side, Vec step) {
                             shift_ > stale_ratio * preconditioned_shift_ ||
                             stale_ratio * shift_ < preconditioned_shift_));
 
+  if (own_rtol_)
+    check(KSPSetTolerances(ksp_, linear_rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   for (;; stale = true) {
     if (stale) linear_->update(true, false), preconditioned_shift_ = shift_;
     check(KSPSetOperators(ksp_, jacobian_, linear_->matrix()));
-    solve_once(right_side, step);
+    if (guessed_) {
+      linear_iterations += guessed_->solve(linear_->multigrid(), right_side, step, linear_rtol);
+    } else {
+      check(KSPSolve(ksp_, right_side, step));
+    }
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
     PetscInt iterations = 0;
     check(KSPGetConvergedReason(ksp_, &reason));
@@ -274,7 +247,7 @@ SNESConvergedReason HeatNewton::iterate(Vec x) {
     check(KSPGetConvergedReason(ksp_, &reason));
     check(KSPGetTolerances(ksp_, &rtol, nullptr, nullptr, nullptr));
     if (!heat_.nonlinear && rtol <= linear_rtol &&
-        (reason == KSP_CONVERGED_RTOL || (own_test_ && reason == KSP_CONVERGED_ATOL)))
+        (reason == KSP_CONVERGED_RTOL || (guessed_ && reason == KSP_CONVERGED_ATOL)))
       return SNES_CONVERGED_ITS;
     const auto [fall, rise] = range_of(work_);
     const double change = std::max(-fall, rise);

@@ -7,7 +7,7 @@
 #include <petscsnes.h>
 
 #include "heat/heat.h"
-#include "solvers/linear_solver.h"
+#include "solvers/guessed_solve.h"
 
 namespace thermosl {
 
@@ -51,7 +51,7 @@ class HeatNewton {
   double evaluate(Vec x, Vec f);
   /// Puts the step for this residual in `work_`. Returns whether it could.
   [[nodiscard]] bool solve_for_step(Vec f);
-  void solve_once(Vec right_side, Vec step);
+
   [[nodiscard]] bool solve_linear(Vec right_side, Vec step);
 
   Heat& heat_;
@@ -64,10 +64,10 @@ class HeatNewton {
   Handle<Vec> state_, work_;
   std::unique_ptr<LinearSolver> linear_;
   bool exact_ = true, linearised_ = false, own_rtol_ = true, own_pc_ = true;
-  bool own_test_ = true;  ///< no flag says how the linear solver starts or ends
-  Field step_;            ///< of the temperature, where the flux lags
+  std::optional<GuessedSolve> guessed_;
+  Field step_;  ///< of the temperature, where the flux lags
   double shift_ = 0, preconditioned_shift_ = -1;
-  int last_iterations_ = 0, guesses_left_ = 0;
+  int last_iterations_ = 0;
   std::string linear_failure_;
 };
 

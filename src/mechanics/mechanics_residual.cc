@@ -1,31 +1,12 @@
 // The residual of mechanics.
 #include <numeric>
 
-#include "mechanics/linearised.h"
-#include "mechanics/mechanics.h"
+#include "mechanics/hookean_step.h"
 
 namespace thermosl {
 namespace {
 
 using Real = Lanes<double>;
-
-/// The squares of what StressEquation::Balance reports, for each lane.
-struct Sizes {
-  Real forces = 0.0, mismatch = 0.0, rounding = 0.0, ratio = 0.0, stress_ratio = 0.0;
-
-  /// Returns what turns a stress squared into a force squared at the point.
-  template <int Dim>
-  [[gnu::always_inline]] Real add(const GaussPoint<Dim, double>& point, const Real& weight,
-                                  const PointMaterial<Dim>& material,
-                                  const Symmetric<Dim, Real>& stress, const Real& strain_rounding) {
-    const Real area = weight * point.volume * point.volume * point.fineness();
-    const Real modulus = material.elasticity.mu * material.elasticity.mu;
-    forces +=
-        area * (contract(stress, stress) + modulus * material.eigenstrain * material.eigenstrain);
-    rounding += area * modulus * strain_rounding;
-    return area;
-  }
-};
 
 /// Collective. The size of the forces that the rounding of the displacement leaves in stiff
 /// springs.
@@ -41,7 +22,8 @@ double rounding_of(const Springs& springs, const double* u) {
 
 /// The forces of T + C (e - F(T)).
 template <int Dim>
-void linearised_forces(const Mechanics& mechanics, int batch, BatchField<double>& u, Sizes& sizes) {
+void linearised_forces(const Mechanics& mechanics, int batch, BatchField<double>& u,
+                       ResidualSizes& sizes) {
   const CellLoop<double>& loop = *mechanics.level().loop;
   const Solid::Batch solid = mechanics.linearised<Dim>(batch);
   const Real noise = noise_in(loop, u), live = loop.live(batch);
@@ -60,13 +42,6 @@ void linearised_forces(const Mechanics& mechanics, int batch, BatchField<double>
   });
 }
 
-/// A cell's, over that of its first point.
-double squared_weights(const CellLoop<double>& loop) {
-  double sum = 0;
-  for (const double weight : loop.weights()) sum += std::pow(weight / loop.weights()[0], 2);
-  return sum;
-}
-
 /// Plain Newton on a calm batch: the stress becomes that of the strain, and gives the forces.
 template <int Dim>
 class PlainStep {
@@ -79,7 +54,7 @@ class PlainStep {
         all_points_(squared_weights(loop_)) {}
 
   /// Returns false, with `u` and the stress as they were, if the strain has come near the limit.
-  [[gnu::flatten]] bool take(int batch, BatchField<double>& u, Sizes& sizes) {
+  [[gnu::flatten]] bool take(int batch, BatchField<double>& u, ResidualSizes& sizes) {
     const Solid::Batch solid(mechanics_.solid, batch);
     const Law& law = *solid.explicit_law();
     Real* stresses = mechanics_.stress[batch];
@@ -149,64 +124,11 @@ class PlainStep {
   double all_points_;
 };
 
-/// The same in one pass, for Hooke's law. It sums the energy on the way.
-template <int Dim>
-class HookeanStep {
- public:
-  HookeanStep(Mechanics& mechanics, Sizes& sizes)
-      : mechanics_(mechanics),
-        loop_(*mechanics.level().loop),
-        sizes_(sizes),
-        all_points_(squared_weights(loop_)) {}
-
-  [[gnu::flatten]] void take(int batch, BatchField<double>& u) {
-    loop_.apply<Dim, Dim>(batch, u, work_on(batch, loop_.live(batch), noise_in(loop_, u)));
-  }
-  /// One node of a family of cells tells how large their rounding is.
-  CellLoop<double>::Stretch fused(const double* u) {
-    if constexpr (Dim == 3) {
-      return {};
-    } else {
-      return loop_.fused<2>([ this, u ](int batch) __attribute__((always_inline)) {
-        const double* at = u + std::size_t{2} * loop_.space.nodes(loop_.cell(batch, 0))[3];
-        return work_on(batch, 1.0, noise_of(loop_, std::max(std::abs(at[0]), std::abs(at[1]))));
-      });
-    }
-  }
-
-  Real energy = 0.0;
-
- private:
-  [[gnu::always_inline]] auto work_on(int batch, const Real& live, const Real& noise) {
-    return [
-      this, live, noise, solid = Solid::Batch(mechanics_.solid, batch),
-      stresses = mechanics_.stress[batch]
-    ](const auto& point, auto& field) __attribute__((always_inline)) {
-      const auto material = solid.template material<Dim>(point.index);
-      const auto strain = material.elastic_strain(point, field),
-                 stress = material.elasticity.apply(strain);
-      stress.store(stresses + point.index * stress.size);
-      set_stress(point, field, stress);
-      energy += live * point.volume *
-                (0.5 * (contract(stress, strain) - material.thickness()) -
-                 material.pressure * material.axial);
-      if (point.index == 0)
-        sizes_.add(point, all_points_ * live, material, stress,
-                   strain_rounding(point, material, noise));
-    };
-  }
-
-  Mechanics& mechanics_;
-  const CellLoop<double>& loop_;
-  Sizes& sizes_;
-  double all_points_;
-};
-
 }  // namespace
 
 template <int Dim>
 StressEquation::Balance Mechanics::balance(const double* u, double* result) {
-  Sizes sizes;
+  ResidualSizes sizes;
   PlainStep<Dim> plain(*this, calm_);
   HookeanStep<Dim> hookean(*this, sizes);
   const bool by_hooke = steps_by_hooke();

@@ -17,7 +17,9 @@ class ContactPoints {
     int cell;
     const ContactFace* face;
     Vector3 in_tree;
-    double area, depth;  ///< that it stands for, along the face and into the body
+    /// That it stands for, along the face and into the body. A cell that is long across the face
+    /// counts as a shorter one.
+    double area, depth;
   };
   std::vector<Point> points;
   std::shared_ptr<Springs> springs;  ///< their stretch is the gap

@@ -29,17 +29,13 @@ bool sections_pay(int dim, double stiffness, Unknowns unknowns = {}) {
   return stiffness > (few ? 1 : bearable) && bottom_factorises(dim, unknowns.solid / most_solid);
 }
 
-bool factorises(const Space& space, int width) {
-  return bottom_factorises(space.dim, static_cast<double>(space.global_size() * width));
-}
-
 /// Whether the cycle goes no lower than this level. A thin body's ends at degree two if it can,
 /// since degree one hardly bends.
 bool ends_at(const Level& level, int width) {
   const Space& space = level.space;
   if (!level.coarser() || space.global_size() <= bottom_nodes) return true;
   return width > 1 && space.degree == 2 && level.coarser()->space.degree == 1 &&
-         factorises(space, width) && space.forest->mesh().stretch.may_lock;
+         bottom_factorises(space, width) && space.forest->mesh().stretch.may_lock;
 }
 
 std::optional<Subspace> sections_in_place_of_coarser(const Level& level, int width) {
@@ -60,11 +56,15 @@ std::optional<Subspace> sections_in_place_of_coarser(const Level& level, int wid
 
 }  // namespace
 
+bool bottom_factorises(const Space& space, int width) {
+  return bottom_factorises(space.dim, static_cast<double>(space.global_size() * width));
+}
+
 Bottom choose_bottom(const Level& finest, int width) {
   const Level* level = &finest;
   for (;; level = level->coarser()) {
     const bool last = ends_at(*level, width);
-    if (last && factorises(level->space, width)) return {level, {}, true};
+    if (last && bottom_factorises(level->space, width)) return {level, {}, true};
     if (auto sections = sections_in_place_of_coarser(*level, width)) {
       if (sections->size == level->space.global_size()) sections.reset();
       return {level, std::move(sections), true};

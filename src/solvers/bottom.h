@@ -16,6 +16,8 @@ struct Bottom {
 
 /// Collective. For so many unknowns at a node.
 Bottom choose_bottom(const Level& finest, int width);
+/// Whether this space is small enough for it.
+bool bottom_factorises(const Space& space, int width);
 
 /// Whether so many unknowns are few enough.
 inline bool bottom_factorises(int dim, double unknowns) {

@@ -40,6 +40,9 @@ class Multigrid {
     /// The lumped term's largest share of the diagonal, and its factor since the smoother's update.
     double lumped_share = 0, lumped_factor = 1;
   };
+  static bool is_smaller(const Level& level, const Level& than, int times) {
+    return times * level.space.global_size() <= than.space.global_size();
+  }
   [[nodiscard]] int degree_for(const Grid& grid) const;
   [[nodiscard]] bool corrects_twice(std::size_t index, std::size_t doubled) const;
   void cycle(std::size_t index, std::size_t doubled);

@@ -9,10 +9,8 @@ PatchSolver::PatchSolver(const Equation& equation, const Submesh& patches,
     : patches_(patches),
       coefficients_(patches.take(coefficients)),
       op_(equation.on(*patches.level().loop, coefficients_)),
-      solver_(
-          patches.level().space, op_.width, "sequence_mg_coarse_", {},
-          bottom_factorises(patches.level().space.dim,
-                            static_cast<double>(patches.level().space.global_size() * op_.width))),
+      solver_(patches.level().space, op_.width, "sequence_mg_coarse_", {},
+              bottom_factorises(patches.level().space, op_.width)),
       residual_(op_.size()),
       sum_(op_.size()) {
   patches.hold_rim(op_);

@@ -6,7 +6,6 @@
 #include <set>
 
 #include "base/parallel.h"
-
 #include "solvers/bottom.h"
 #include "solvers/factorisation.h"
 #include "study/memory_limit.h"

@@ -18,6 +18,7 @@ namespace thermosl {
 struct Tile {
   static constexpr int side = 8, cells = side * side;
   int first_batch;
+  const void* shape;  ///< the same for tiles that share their geometry
   /// Each row of nodes has one at its left end, and the rest follow each other from `rest` on. That
   /// is never node 0, as the kernel reads the one before it too.
   std::array<std::int32_t, side + 1> left, rest;

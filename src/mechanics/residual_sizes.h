@@ -1,0 +1,34 @@
+// The sizes that a residual sums on its way, against which Newton's method judges it.
+#pragma once
+
+#include "mechanics/solid.h"
+
+namespace thermosl {
+
+/// The squares of what StressEquation::Balance reports, for each lane.
+struct ResidualSizes {
+  using Real = Lanes<double>;
+  Real forces = 0.0, mismatch = 0.0, rounding = 0.0, ratio = 0.0, stress_ratio = 0.0;
+
+  /// Returns what turns a stress squared into a force squared at the point.
+  template <int Dim>
+  [[gnu::always_inline]] Real add(const GaussPoint<Dim, double>& point, const Real& weight,
+                                  const PointMaterial<Dim>& material,
+                                  const Symmetric<Dim, Real>& stress, const Real& strain_rounding) {
+    const Real area = weight * point.volume * point.volume * point.fineness();
+    const Real modulus = material.elasticity.mu * material.elasticity.mu;
+    forces +=
+        area * (contract(stress, stress) + modulus * material.eigenstrain * material.eigenstrain);
+    rounding += area * modulus * strain_rounding;
+    return area;
+  }
+};
+
+/// The sum of a cell's, over that of its first point.
+inline double squared_weights(const CellLoop<double>& loop) {
+  double sum = 0;
+  for (const double weight : loop.weights()) sum += std::pow(weight / loop.weights()[0], 2);
+  return sum;
+}
+
+}  // namespace thermosl
