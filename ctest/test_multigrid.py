@@ -154,6 +154,14 @@ def test_tiles_of_turned_trees_carry_a_flux_and_a_stress_through_two_layers(
     assert solver == "direct" or max(run["linear_iterations"].values()) <= 20
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_small_mesh_very_near_the_limit_takes_few_iterations(solve, ranks):
+    quick, exact = (solve("-limit_beta 0.1 -limit_a 2 -refine_tips 6 -dm_refine 4", config="case2",
+                          ranks=ranks, solver=solver) for solver in ("multigrid", "direct"))
+    assert quick["tips.0.J"] == approx(exact["tips.0.J"], rel=1e-6)
+    assert quick["linear_iterations.mechanics"] <= 60
+
+
 def test_a_nearly_incompressible_solid_takes_few_iterations(solve):
     assert_quick_and_right(solve, "-lambda 49 -dm_refine 6", "reactions.top.1", 35, 1, "case2")
 

@@ -32,7 +32,9 @@ double solve_singular_patches(const Model& model, Mechanics& whole, const Field&
   const auto nodes = static_cast<double>(space.global_size());
   // The patches are factorised, which pays only while they are a small part. Along a front it is
   // not.
-  if (model.dim == 3 || !model.nonlinear || nodes < 10000) return 1;
+  // A small mesh needs them only very near the limit, where multigrid would stall.
+  const double least_nodes = start_ratio > 0.999 ? 1000 : 10000;
+  if (model.dim == 3 || !model.nonlinear || nodes < least_nodes) return 1;
   // These reach beyond a patch.
   if (whole.contact || model.free_axially ||
       std::any_of(model.boundaries.begin(), model.boundaries.end(),
