@@ -1,14 +1,17 @@
 """The shortcuts that solvers take from step to step, against closed forms and the direct solver."""
 
+from math import exp, pi, sin, sqrt
+
 import pytest
 from pytest import approx
 
-from harness import ALL_SETUPS
+from harness import ALL_SETUPS, SETUPS
 
 COOLED = ("-conductivity 1 -heat_capacity 1 -initial_temperature 1 -bc_left_film_coefficient 5+20*y "
           "-bc_left_ambient_temperature 0 -ts_max_time 0.1 -output_fields false")
 # The age of the run sets these steps, so both solvers take the same.
 LONG_STEPS = "-ts_type arkimex -ts_rtol 0.5 -ts_dt 0.002"
+STRIP = "-degree 1 -refine_tips 0 -dm_refine 3 -accept coarse_degree -output_fields false"
 
 
 @pytest.mark.parametrize("body", [
@@ -64,3 +67,56 @@ def test_the_w_cycle_takes_fewer_iterations_to_the_same_history(solve, ranks):
 def test_an_unknown_cycle_is_refused(solve):
     run = solve("-pc_mg_cycle_type f", config="quenched_strip", solver="multigrid", status=2)
     assert "pc_mg_cycle_type" in run.stderr
+
+
+@pytest.mark.parametrize("ranks, solver", SETUPS)
+def test_loads_that_leave_no_stress_do_not_drown_k(solve, ranks, solver):
+    """A free strip expands evenly without stress, and forgets a load that has gone."""
+    def strip(more):
+        return solve(f"{STRIP} -ts_max_time 0.06 -output_times 0.02 {more}",
+                     config="quenched_strip", ranks=ranks, solver=solver)
+
+    plain = strip("")
+    for more in ("-reference_temperature -1e6", "-reference_temperature -1e6 -coupling stress"):
+        assert strip(more).history["tips.0.K_I"] == approx(plain.history["tips.0.K_I"], abs=1e-6)
+    unloaded = strip("-bc_top_traction_y 1e12*(t<0.02)").history
+    after = unloaded["tips.0.K_I"][unloaded["time"] > 0.0201]
+    assert max(after) == approx(plain["peaks.tips.0.K_I.max"], rel=3e-3)
+    assert after[-1] == approx(plain["tips.0.K_I"], rel=1e-3)
+
+
+@pytest.mark.parametrize("ranks, solver", SETUPS)
+def test_in_slow_cooling_k_keeps_in_proportion_to_the_flow(solve, ranks, solver):
+    history = solve(f"{STRIP} -bc_left_film_coefficient 1e-6 -ts_max_time 3e6",
+                    config="quenched_strip", ranks=ranks, solver=solver).history
+    late = history["time"] > 10
+    ratios = history["tips.0.K_I"][late] / history["heat_flows.left"][late]
+    assert len(ratios) > 20 and ratios == approx(ratios[0], rel=1e-3)
+
+
+@pytest.mark.parametrize("ranks, solver", SETUPS)
+def test_a_swing_of_the_whole_temperature_leaves_the_peak_of_k(solve, ranks, solver):
+    still, swinging = (solve(f"{STRIP} -bc_left_film_coefficient 0 -bc_left_heat_flux -1 "
+                             f"-ts_max_time 0.3 -heat_source {size}*cos(9*t)",
+                             config="quenched_strip", ranks=ranks, solver=solver)
+                       for size in (0, 1e5))
+    assert swinging["peaks.tips.0.K_I.max"] == approx(still["peaks.tips.0.K_I.max"], rel=2e-3)
+
+
+SLAB = ("-dm_refine 4 -conductivity 1 -heat_capacity 1 -initial_temperature 1 -point_p 0.25,0.5 "
+        "-bc_left_temperature 0 -output_fields false")
+
+
+@pytest.mark.parametrize("ranks, solver", SETUPS)
+def test_an_absolute_tolerance_does_not_freeze_the_temperature(solve, ranks, solver):
+    run = solve(f"{SLAB} -ts_max_time 0.2 -heat_ksp_atol 1", ranks=ranks, solver=solver)
+    series = sum(2 / k * sin(k / 4) * exp(-0.2 * k * k) for k in (pi / 2, 3 * pi / 2, 5 * pi / 2))
+    assert run["points.p.temperature"] == approx(series, abs=1e-3)
+    assert run.stdout.count("-heat_ksp_atol would end") == 1
+    steady = solve("-heat_ksp_atol 1e3", config="rising_conductivity", ranks=ranks, solver=solver)
+    assert steady["points.middle.temperature"] == approx(sqrt(2.5) - 1, abs=1e-6)
+
+
+def test_a_solver_of_heat_that_tests_nothing_is_warned_of(solve):
+    run = solve(f"{SLAB} -ts_max_time 0.01 -heat_ksp_type preonly -heat_pc_type jacobi")
+    assert "never tests its answer" in run.stderr and "[loose_solver]" in run.stderr

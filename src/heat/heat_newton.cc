@@ -140,6 +140,22 @@ void HeatNewton::linearise(double shift) {
   }
 }
 
+/// A solve that stops at once makes a step that looks like the last.
+bool HeatNewton::drops_atol() {
+  const Problem& problem = heat_.model.problem;
+  PetscReal left = 0;
+  check(KSPGetResidualNorm(ksp_, &left));
+  if (!(left > 1e-300) || guessed_ ||
+      (problem.accepted.contains(Trouble::loose_solver) && !problem.study.asked()) ||
+      std::exchange(dropped_atol_, true))
+    return false;
+  check(KSPSetTolerances(ksp_, PETSC_DEFAULT, 1e-300, PETSC_DEFAULT, PETSC_DEFAULT));
+  say(space_.comm(), text("  -%sksp_atol would end solves before they are done, so they go on. "
+                          "-accept loose_solver stops at it.",
+                          prefix_));
+  return true;
+}
+
 bool HeatNewton::solve_linear(Vec right_side, Vec step) {
   const bool one_step = has_type(ksp_, KSPPREONLY);
   Multigrid* multigrid = linear_->multigrid();
@@ -167,6 +183,8 @@ bool HeatNewton::solve_linear(Vec right_side, Vec step) {
     check(KSPGetConvergedReason(ksp_, &reason));
     check(KSPGetIterationNumber(ksp_, &iterations));
     linear_iterations += last_iterations_ = static_cast<int>(iterations);
+    if (reason == KSP_CONVERGED_ATOL && drops_atol()) return solve_linear(right_side, step);
+    unchecked |= reason == KSP_CONVERGED_ITS && !own_pc_ && !linear_->factorises();
     if (reason > 0) return true;
     if (!stale) continue;
     const std::string action = linear_->recover();
@@ -270,6 +288,7 @@ SNESConvergedReason HeatNewton::iterate(Vec x) {
     }
     if (searches && share < 0.1) picard = picard_steps;
   }
+
   return SNES_DIVERGED_MAX_IT;
 }
 

@@ -42,6 +42,7 @@ class HeatNewton {
   /// May refuse a converged temperature.
   std::function<bool()> admits = [] { return true; };
   int linear_iterations = 0;
+  bool unchecked = false;  ///< the flags' linear solver has returned without a test of convergence
   /// The last complaint of a formula about a trial temperature.
   std::string complaint;
 
@@ -52,6 +53,7 @@ class HeatNewton {
   /// Puts the step for this residual in `work_`. Returns whether it could.
   [[nodiscard]] bool solve_for_step(Vec f);
 
+  [[nodiscard]] bool drops_atol();
   [[nodiscard]] bool solve_linear(Vec right_side, Vec step);
 
   Heat& heat_;
@@ -64,6 +66,7 @@ class HeatNewton {
   Handle<Vec> state_, work_;
   std::unique_ptr<LinearSolver> linear_;
   bool exact_ = true, linearised_ = false, own_rtol_ = true, own_pc_ = true;
+  bool dropped_atol_ = false;
   std::optional<GuessedSolve> guessed_;
   Field step_;  ///< of the temperature, where the flux lags
   double shift_ = 0, preconditioned_shift_ = -1;

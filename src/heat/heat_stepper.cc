@@ -107,7 +107,7 @@ void HeatStepper::set_tolerance(double low, double high) {
   // An error within a peak of the capacity is that much larger once it has left the peak.
   const double contrast = peaks_ ? peaks_->contrast(low, high) : 1;
   low = std::min(low, pace.low), high = std::max(high, pace.high);
-  const double range = std::max(high - low, least_range);
+  const double range = std::max(high - low, least_range) * swing_.share();
   // An insulated body forgets nothing, so a long run gives each of its steps less.
   const double crowding =
       heat_.lagging ? 1 : std::clamp(pace.steps / stepping_.usual_steps, 1.0, most_crowding);
@@ -242,6 +242,11 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
                                    "that runs away, or a property that nears zero.",
                                    least, pace.low, pace.high)));
   }
+  if (newton_.unchecked && warnings.awaits(Trouble::loose_solver)) {
+    warnings.add(Trouble::loose_solver,
+                 "Heat's linear solver never tests its answer, so the steps may be many and the "
+                 "temperature off. Use -heat_ksp_type cg, or with preonly, -heat_pc_type lu.");
+  }
   if (stop - reached < 1e-9 * step) reached = stop;
   // A step that was cut short to land says little of the next.
   pace.step = reached == stop && next > step ? std::max(next, wanted) : next;
@@ -249,6 +254,8 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   settle(reached, &warnings);
   const auto [low, high] = range_over(heat_.level().space, temperature_);
   pace.low = std::min(pace.low, low), pace.high = std::max(pace.high, high);
+  if (model_.solves_mechanics && any_nonzero(model_, Material::expansion, Material::expansion))
+    swing_.add(range_before_), swing_.add({low, high});
   add_stored(time);
   ++pace.steps;
   longest_kept_ = std::max(reached - time, fading * longest_kept_);

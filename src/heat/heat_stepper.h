@@ -20,6 +20,28 @@ struct Pace {
   int steps = 0;
 };
 
+/// Differences across the body make its stress, and the swing of its whole temperature may dwarf
+/// them.
+class Swing {
+ public:
+  /// Takes the range of one moment.
+  void add(std::pair<double, double> range) {
+    low_ = std::min(low_, range.first), high_ = std::max(high_, range.second);
+    across_ = std::max(across_, range.second - range.first);
+  }
+  /// The share of the temperature's range that errors should count against.
+  [[nodiscard]] double share() const {
+    constexpr double most_of_across = 30, least = 1e-4, noise = 1e-7;
+    const double swing = high_ - low_;
+    return across_ > 0 && across_ > noise * swing
+               ? std::clamp(most_of_across * across_ / swing, least, 1.0)
+               : 1;
+  }
+
+ private:
+  double low_ = std::numeric_limits<double>::infinity(), high_ = -low_, across_ = 0;
+};
+
 /// All of it is collective.
 class HeatStepper {
  public:
@@ -61,6 +83,7 @@ class HeatStepper {
   std::optional<CapacityPeaks> peaks_;
   Field before_;  ///< the temperature that the step starts from
   std::pair<double, double> range_before_;
+  Swing swing_;
   double start_ = 0, end_ = 0, unresolved_ = 0, settling_ = 0, longest_kept_ = 0;
   double least_step_ = 0, most_step_ = 0;  ///< of the flags
   int steps_since_start_ = 0, shortest_steps_ = 0, complaints_ = 0;

@@ -146,7 +146,8 @@ StressEquation::Balance Mechanics::balance(const double* u, double* result) {
   const bool fuses = by_hooke && !solid.projection() && slack_.width() == 0;
   loop_.sweep(Dim, u, kernel, 1, result, {}, fuses ? hookean.fused(u) : nullptr);
   energy_ = by_hooke ? std::optional(sum_of(hookean.energy)) : std::nullopt;
-  std::array sums{sum_of(sizes.forces), sum_of(sizes.mismatch), sum_of(sizes.rounding)};
+  std::array sums{sum_of(sizes.forces), sum_of(sizes.mismatch), sum_of(sizes.rounding),
+                  sum_of(sizes.true_forces)};
   std::array most{std::sqrt(largest(sizes.ratio)), std::sqrt(largest(sizes.stress_ratio)),
                   by_hooke ? 0 : plain.change};
   sum_each(model_.comm, sums);
@@ -156,14 +157,19 @@ StressEquation::Balance Mechanics::balance(const double* u, double* result) {
           std::sqrt(sums[2]),
           most[0],
           most[1],
-          most[2] < 0 ? std::nullopt : std::optional(most[2])};
+          most[2] < 0 ? std::nullopt : std::optional(most[2]),
+          std::sqrt(sums[3])};
 }
 
 StressEquation::Balance Mechanics::residual(const double* u, double* result) {
   const Event event("Residual");
   Balance sizes = model_.dim == 2 ? balance<2>(u, result) : balance<3>(u, result);
   // Springs may carry the whole load, and leave the cells none.
-  if (!jacobian_.springs.empty()) sizes.forces = std::hypot(sizes.forces, load_size());
+  if (!jacobian_.springs.empty()) {
+    const double load = load_size();
+    sizes.forces = std::hypot(sizes.forces, load),
+    sizes.true_forces = std::hypot(sizes.true_forces, load);
+  }
   for (const auto& springs : jacobian_.springs)
     sizes.rounding = std::hypot(sizes.rounding, rounding_of(*springs, u));
   last_ratio_ = sizes.stress_limit_ratio;

@@ -8,7 +8,8 @@ namespace thermosl {
 /// The squares of what StressEquation::Balance reports, for each lane.
 struct ResidualSizes {
   using Real = Lanes<double>;
-  Real forces = 0.0, mismatch = 0.0, rounding = 0.0, ratio = 0.0, stress_ratio = 0.0;
+  Real forces = 0.0, true_forces = 0.0, mismatch = 0.0, rounding = 0.0, ratio = 0.0,
+       stress_ratio = 0.0;
 
   /// Returns what turns a stress squared into a force squared at the point.
   template <int Dim>
@@ -19,6 +20,9 @@ struct ResidualSizes {
     const Real modulus = material.elasticity.mu * material.elasticity.mu;
     forces +=
         area * (contract(stress, stress) + modulus * material.eigenstrain * material.eigenstrain);
+    auto total = material.elasticity.shift(stress, -material.relief());
+    if (Dim == 2 && !point.axisymmetric) total[2] = 0.0;  // it exerts none
+    true_forces += area * contract(total, total);
     rounding += area * modulus * strain_rounding;
     return area;
   }

@@ -1,6 +1,7 @@
 // What the solvers need to know of the physics.
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "fem/submesh.h"
@@ -49,6 +50,8 @@ class StressEquation : public Equation {
     double limit_ratio, stress_limit_ratio;  ///< the largest, of the displacement and of the stress
     /// As take_step returns it, in the cells that took a plain step. None if none did.
     std::optional<double> plain_change;
+    /// As `forces`, but of the true stress. A body that expands freely has far less of these.
+    double true_forces = std::numeric_limits<double>::infinity();
   };
   /// What a step du, with the share t of its stress step dT, would do.
   struct Trial {

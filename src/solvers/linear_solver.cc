@@ -93,7 +93,7 @@ LinearSolver::LinearSolver(KSP ksp, const Equation& equation, Method method, std
 void LinearSolver::use_multigrid() {
   multigrid_ = std::make_unique<Multigrid>(equation_, prefix_);
   check(PCSetType(pc_, PCSHELL));
-  check(PCShellSetName(pc_, "matrix-free multigrid on the forest: a V-cycle in single precision"));
+  check(PCShellSetName(pc_, "matrix-free multigrid on the forest: a cycle in single precision"));
   check(PCShellSetContext(pc_, multigrid_.get()));
   check(PCShellSetApply(pc_, [](PC pc, Vec in, Vec out) {
     return callback([&] { multigrid_of(pc).apply(in, out); });

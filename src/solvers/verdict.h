@@ -14,6 +14,9 @@ struct Verdict {
   static constexpr double default_rtol = 1e-10;
   /// Where a looser tolerance leaves more than this share of the forces, the iteration goes on.
   static constexpr double loosest_rtol = 1e-8;
+  /// Thermal forces and past loads count for no more than so many times the true forces, or a small
+  /// stress would drown in them. But a body without stress need go no further than that share.
+  static constexpr double most_of_true_forces = 30, finest_rtol = 1e-14;
   /// Iterative refinement ends with a step of this share of the displacement.
   static constexpr double last_step = 1e-8;
   /// A start for a finer mesh has this share of its first error left, and a tangent this steady.
@@ -72,15 +75,18 @@ struct Verdict {
   }
   /// The error that our own standard allows, whatever the flags do.
   [[nodiscard]] double required(const Progress& now) const {
-    return std::max((rigour == Rigour::exact ? default_rtol : loosest_rtol) * now.forces,
-                    now.rounding) +
+    const double forces = std::min(now.forces, most_of_true_forces * now.true_forces);
+    return std::max({(rigour == Rigour::exact ? default_rtol : loosest_rtol) * forces,
+                     finest_rtol * now.forces, now.rounding}) +
            1e-300;
   }
   /// The residual that the next step should reach: as a rule half the tolerance, to be sure of it.
   [[nodiscard]] double goal(const Progress& now) const {
     constexpr double to_spare = 10;  // a node's residual need not fall as fast as the norm
     if (met_tolerance) return now.residual / (to_spare * standard.excess());
-    if (refinement) return default_rtol * now.forces;
+    if (refinement)
+      return std::min(default_rtol * now.forces,
+                      rigour == Rigour::as_asked ? tolerance : required(now));
     return (sequencing || rigour == Rigour::as_asked || now.at_rest
                 ? tolerance
                 : std::min(tolerance, required(now))) /
