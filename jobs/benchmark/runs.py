@@ -17,7 +17,6 @@ OPTIONS_FILES = {
     "block": HERE / "block.opts",
     "part": HERE / "part.opts",
     "quench": HERE / "quench.opts",
-    "steady_strip": HERE / "steady_strip.opts",
     "shear": HERE.parent.parent / "config" / "miehe_shear.opts",
     "ceramic": HERE / "ceramic.opts",
     "tee": HERE / "tee.opts",
