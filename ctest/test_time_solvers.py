@@ -7,8 +7,9 @@ from pytest import approx
 
 from harness import ALL_SETUPS, SETUPS
 
-COOLED = ("-conductivity 1 -heat_capacity 1 -initial_temperature 1 -bc_left_film_coefficient 5+20*y "
-          "-bc_left_ambient_temperature 0 -ts_max_time 0.1 -output_fields false")
+COOLED = ("-conductivity 1 -heat_capacity 1 -initial_temperature 1 "
+          "-bc_left_film_coefficient 5+20*y -bc_left_ambient_temperature 0 -ts_max_time 0.1 "
+          "-output_fields false")
 # The age of the run sets these steps, so both solvers take the same.
 LONG_STEPS = "-ts_type arkimex -ts_rtol 0.5 -ts_dt 0.002"
 STRIP = "-degree 1 -refine_tips 0 -dm_refine 3 -accept coarse_degree -output_fields false"

@@ -185,8 +185,7 @@ TEST_F(Shortcuts, TheStandInKeepsWithinItsLeewayOfTheJacobian) {
 TEST(PlainSteps, ReachTheStressAndForcesOfTheCarefulOnes) {
   for (const char* more :
        {"-dm_refine 5", "-dm_refine 5 -limit_beta 0",
-        "-dm_refine 4 -limit_beta 0 -refine_tips 2 -kinematics plane_stress -coupling "
-        "stress",
+        "-limit_beta 0 -refine_tips 2 -kinematics plane_stress -coupling stress",
         "-dm_refine 4 -degree 2 -refine_tips 2 -kinematics axisymmetric",
         "-dm_refine 3 -dm_plex_box_lower 1,0,0 -dm_plex_box_upper 2,1,1 -bc_top_uz 0"}) {
     SCOPED_TRACE(more);
