@@ -121,3 +121,26 @@ def test_an_absolute_tolerance_does_not_freeze_the_temperature(solve, ranks, sol
 def test_a_solver_of_heat_that_tests_nothing_is_warned_of(solve):
     run = solve(f"{SLAB} -ts_max_time 0.01 -heat_ksp_type preonly -heat_pc_type jacobi")
     assert "never tests its answer" in run.stderr and "[loose_solver]" in run.stderr
+
+
+BAR = ("-dm_plex_box_upper 1,0.25 -dm_plex_box_faces 8,1 -degree 2 -conductivity 1 "
+       "-heat_capacity 1 -initial_temperature 0 -point_p 0.57735,0 -output_fields false")
+
+
+@pytest.mark.parametrize("scheme", ["-ts_type cn", "-relaxation_time 1e-4 -gradient_lag 5e-5"])
+@pytest.mark.parametrize("load, expected", [
+    ("-bc_right_film_coefficient 1e-3 -bc_right_ambient_temperature t",
+     100 - 1e3 * (1 - exp(-0.1))),
+    ("-bc_right_film_coefficient 1e-5*t -bc_right_ambient_temperature 1", 1 - exp(-0.05)),
+    ("-bc_left_temperature t^2", 100 ** 2 - 200 * (0.57735 - 1 / 6))])
+def test_a_load_that_rises_smoothly_from_zero(solve, load, expected, scheme):
+    """Behind a weak film, p has the mean temperature. A held end leads it by x - x^2 / 2."""
+    run = solve(f"{BAR} {load} {scheme} -ts_max_time 100")
+    assert run["points.p.temperature"] == approx(expected, rel=1e-3)
+
+
+def test_a_scheme_of_low_order_does_not_stall_on_a_swing(solve):
+    run = solve(f"{BAR} -young 1 -poisson 0.3 -expansion 1 -reference_temperature 0 -bc_left_ux 0 "
+                "-bc_bottom_uy 0 -heat_source cos(t)*(1+1e-5*x) -ts_type cn -ts_max_time 2 "
+                "-ts_max_steps 2000")
+    assert run["points.p.temperature"] == approx(sin(2), abs=1e-3)

@@ -56,6 +56,13 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
   check(TSAdaptGetStepLimits(adapt, &least_step_, &most_step_));
   if (heat.lagging) check(VecDuplicate(newton_.state(), tolerances_.out()));
 
+  // A scheme of low order takes many steps as it is, and could not afford a tighter tolerance.
+  PetscInt order = has_type(ts_, TSARKIMEX) ? 3 : 1;
+  if (has_type(ts_, TSBDF)) check(TSBDFGetOrder(ts_, &order));
+  if (order > 2 && !heat.lagging && model_.solves_mechanics &&
+      any_nonzero(model_, Material::expansion, Material::expansion))
+    swing_.emplace();
+
   const bool predicted = has_type(ts_, TSBDF) && !stepping.fixed && !heat.lagging;
   newton_.tolerance = predicted ? std::max(newton_share * stepping.rtol, 1e-9) : 1e-7;
   const bool damped = (predicted || has_type(ts_, TSARKIMEX)) && !stepping.fixed && !heat.lagging;
@@ -107,7 +114,7 @@ void HeatStepper::set_tolerance(double low, double high) {
   // An error within a peak of the capacity is that much larger once it has left the peak.
   const double contrast = peaks_ ? peaks_->contrast(low, high) : 1;
   low = std::min(low, pace.low), high = std::max(high, pace.high);
-  const double range = std::max(high - low, least_range) * swing_.share();
+  const double range = std::max(high - low, least_range) * (swing_ ? swing_->share() : 1);
   // An insulated body forgets nothing, so a long run gives each of its steps less.
   const double crowding =
       heat_.lagging ? 1 : std::clamp(pace.steps / stepping_.usual_steps, 1.0, most_crowding);
@@ -254,8 +261,7 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   settle(reached, &warnings);
   const auto [low, high] = range_over(heat_.level().space, temperature_);
   pace.low = std::min(pace.low, low), pace.high = std::max(pace.high, high);
-  if (model_.solves_mechanics && any_nonzero(model_, Material::expansion, Material::expansion))
-    swing_.add(range_before_), swing_.add({low, high});
+  if (swing_) swing_->add(range_before_), swing_->add({low, high});
   add_stored(time);
   ++pace.steps;
   longest_kept_ = std::max(reached - time, fading * longest_kept_);

@@ -83,7 +83,7 @@ class HeatStepper {
   std::optional<CapacityPeaks> peaks_;
   Field before_;  ///< the temperature that the step starts from
   std::pair<double, double> range_before_;
-  Swing swing_;
+  std::optional<Swing> swing_;
   double start_ = 0, end_ = 0, unresolved_ = 0, settling_ = 0, longest_kept_ = 0;
   double least_step_ = 0, most_step_ = 0;  ///< of the flags
   int steps_since_start_ = 0, shortest_steps_ = 0, complaints_ = 0;

@@ -81,9 +81,8 @@ void Schedule::add_passages(const Expression& formula, const std::vector<Part>& 
 void Schedule::add_signals(const Expression& formula, const std::vector<Part>& parts,
                            double theta) {
   if (parts.empty()) return;
-  bool through_heat = false, is_flux = false;
+  bool through_heat = false;
   for (const Boundary& boundary : model_.boundaries) {
-    is_flux |= &boundary.conditions.heat_flux == &formula;
     for (const Expression* thermal : boundary.conditions.thermal())
       through_heat |= thermal == &formula;
   }
@@ -110,19 +109,42 @@ void Schedule::add_signals(const Expression& formula, const std::vector<Part>& p
   for (std::size_t s = first; s < signals_.size(); ++s)
     signals_[s].range = range, signals_[s].area = area;
 
-  const Material& material = model_.material(parts[0].tree);
-  const bool is_source = &formula == &material[Material::heat_source];
-  if (!model_.stores_heat || !(is_source || is_flux)) return;
+  if (model_.stores_heat)
+    least_warming_ =
+        std::max(least_warming_, warming_share * warming_by(signals_.back(), parts[0].tree));
+}
+
+/// A rough estimate. It is zero for a formula that brings no heat.
+double Schedule::warming_by(const Signal& signal, int tree) const {
+  const Material& material = model_.material(tree);
+  const Place& place = signal.place;
+  const auto furthest = [&](const Expression& formula, double from) {
+    double most = 0;
+    for (std::size_t i = 0; formula && i < samples_.size(); i += 64)
+      most = std::fmax(most, std::abs(value_at_time(model_, formula, place, samples_[i]) - from));
+    return most;
+  };
+  const double cell = model_.mesh().maps[tree].shortest_edge();
+  // The heat in a volume for a unit of the formula, and the most that it can do.
+  double gain = signal.formula == &material[Material::heat_source],
+         most = std::numeric_limits<double>::infinity();
+  for (const Boundary& boundary : model_.boundaries) {
+    const Conditions& c = boundary.conditions;
+    if (signal.formula == &c.temperature) return signal.range;
+    if (signal.formula == &c.heat_flux) gain = 1 / cell;
+    if (signal.formula == &c.ambient_temperature)
+      most = signal.range, gain = furthest(c.film_coefficient, 0) / cell;
+    if (signal.formula == &c.film_coefficient)
+      most = furthest(c.ambient_temperature, place.theta), gain = most / cell;
+  }
+  if (gain == 0) return 0;
   model_.set_time(0);
-  const Place place = signals_.back().place;
   std::array<double, 6> k{};
   conductivity_at(material, place, model_.dim, k.data());
-  const double cell = model_.mesh().maps[parts[0].tree].shortest_edge(),
-               if_stored = area / capacity_at(material, place),
+  const double if_stored = signal.area / capacity_at(material, place),
                if_conducted =
-                   range * cell * cell / (*std::max_element(k.begin(), k.end()) + 1e-300);
-  least_warming_ = std::max(
-      least_warming_, warming_share * std::min(if_stored, if_conducted) / (is_source ? 1 : cell));
+                   signal.range * cell * cell / (*std::max_element(k.begin(), k.end()) + 1e-300);
+  return std::min(gain * std::min(if_stored, if_conducted), most);
 }
 
 std::pair<Schedule::Corner, Schedule::Corner> Schedule::around(double time) const {

@@ -24,7 +24,7 @@ class Schedule {
   /// Up to this time; or the start.
   [[nodiscard]] double last_jump(double time) const { return around(time).first.last_jump; }
   [[nodiscard]] const std::vector<Corner>& corners() const { return corners_; }
-  /// Less than any source or flux that changes will warm the body by. Until the temperature has
+  /// Less than any thermal load that changes will warm the body by. Until the temperature has
   /// moved as much, as on the foot of a pulse, its error is measured against this.
   [[nodiscard]] double least_warming() const { return least_warming_; }
   /// The longest step from `start`, of at most `step`, in which no formula leaves a straight line
@@ -44,6 +44,7 @@ class Schedule {
   void add_passages(const Expression& formula, const std::vector<Part>& parts, double theta,
                     Warnings& warnings);
   void add_signals(const Expression& formula, const std::vector<Part>& parts, double theta);
+  [[nodiscard]] double warming_by(const Signal& signal, int tree) const;
   [[nodiscard]] double value_of(const Signal& signal, double time) const {
     return value_at_time(model_, *signal.formula, signal.place, time);
   }
