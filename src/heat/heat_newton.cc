@@ -226,7 +226,6 @@ bool HeatNewton::solve_for_step(Vec f) {
   move_held(heat_.lagging ? step_.data() : +step, -1);
   if (!heat_.lagging) return true;
   std::copy_n(step_.data(), owned, +step);
-
   space_.halo().fill(step_.data(), 1);
   heat_.complete_flux_step(step_, step + owned);
   return true;
@@ -288,7 +287,6 @@ SNESConvergedReason HeatNewton::iterate(Vec x) {
     }
     if (searches && share < 0.1) picard = picard_steps;
   }
-
   return SNES_DIVERGED_MAX_IT;
 }
 

@@ -52,7 +52,6 @@ class HeatNewton {
   double evaluate(Vec x, Vec f);
   /// Puts the step for this residual in `work_`. Returns whether it could.
   [[nodiscard]] bool solve_for_step(Vec f);
-
   [[nodiscard]] bool drops_atol();
   [[nodiscard]] bool solve_linear(Vec right_side, Vec step);
 

@@ -48,7 +48,6 @@ class Multigrid {
   void cycle(std::size_t index, std::size_t doubled);
   /// From a level's residual to its step.
   void correct_from_below(std::size_t index, std::size_t doubled);
-
   void cycle_in_single(const double* right_side, double size, double* solution);
   void cycle_in_double(const double* right_side, double size, double* solution);
   /// Solves at the bottom for a right side on this level.

@@ -31,7 +31,6 @@ void Multigrid::cycle(std::size_t index, std::size_t doubled) {
     return solve_bottom(bottom_right_side_, bottom_solution_);
   }
   Smoother& fine = *grids_[index].smoother;
-
   fine.smooth_from_zero();
   if (grids_[index].level == bottom_) {
     solve_bottom(fine.r, fine.step);

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-
 #include <limits>
 #include <utility>
 
@@ -91,7 +90,6 @@ class TileKernel {
     for (int p = 0; p < parts; ++p) {
       const auto read = [&](int j) {
         const T* rights = at(x, tile.rest[j], p);
-
         return std::array{
             Part{p > 0 ? Part::load(rights - Width) : Part::load(at(x, tile.left[j]), rights)},
             Part{Part::load(rights)}};
