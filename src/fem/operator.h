@@ -22,10 +22,11 @@ struct Roller {
   Vector3 normal;
 };
 
-/// Both are in the order of the nodes. A node's rollers are at right angles to its other holds.
+/// All are in the order of the nodes. A node's rollers are at right angles to its other holds.
 struct Constraints {
   std::vector<int> held;
   std::vector<Roller> rollers;
+  std::vector<int> pinned;  ///< those of the held unknowns that only a point holds
 };
 
 /// A quicker way than its kernel to apply an operator of single precision to most batches.
@@ -61,6 +62,7 @@ struct Operator {
   const PointTable<T>* coefficients = nullptr;
 
   std::vector<Roller> rollers;
+  std::vector<int> pinned;  ///< as in Constraints; only multigrid's operators need them
   std::vector<std::shared_ptr<const Springs>> springs;
   Array<T> lumped;  ///< empty, or a term of the diagonal for each owned unknown
 

@@ -94,7 +94,8 @@ Operator<T> stiffness(const Model& model, const CellLoop<T>& loop, const Constra
           .width = dim,
           .flops_per_point = 1.0 * to_strain_and_back + apply_tangent,
           .held = constraints.held,
-          .rollers = constraints.rollers};
+          .rollers = constraints.rollers,
+          .pinned = constraints.pinned};
 }
 
 }  // namespace

@@ -12,6 +12,8 @@ bool holds_any(const Boundary& boundary, int width) {
   return false;
 }
 
+bool is_points(const Boundary& boundary) { return boundary.dim == 0 && !boundary.name.empty(); }
+
 /// Collective. Pairs each held local unknown with each boundary that holds it.
 std::vector<std::pair<int, const Boundary*>> holders(const Model& model, const Space& space,
                                                      int width, const std::map<int, Grips>& but) {
@@ -59,9 +61,20 @@ std::map<int, Grips> grips_for(const Model& model, const Space& space, int width
 
 Constraints constraints_on(const Model& model, const Space& space, int width) {
   const auto grips = grips_for(model, space, width);
-  std::vector<int> unknowns;
-  for (const auto& pair : holders(model, space, width, grips)) unknowns.push_back(pair.first);
-  return joined(std::move(unknowns), grips, width);
+  std::vector<int> unknowns, by_more_than_points;
+  for (const auto& [unknown, boundary] : holders(model, space, width, grips)) {
+    unknowns.push_back(unknown);
+    if (!is_points(*boundary)) by_more_than_points.push_back(unknown);
+  }
+  Constraints all = joined(std::move(unknowns), grips, width);
+  std::ranges::set_difference(all.held, by_more_than_points, std::back_inserter(all.pinned));
+  std::erase_if(all.pinned, [&](int unknown) {
+    const auto at_node = grips.find(unknown / width);
+    return at_node != grips.end() && std::ranges::any_of(at_node->second.all(), [&](auto& grip) {
+             return !is_points(*grip.boundary) && std::abs(grip.direction[unknown % width]) > 1e-7;
+           });
+  });
+  return all;
 }
 
 Supports::Supports(const Model& model, const Space& space, int width, Warnings* warnings)

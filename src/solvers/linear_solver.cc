@@ -173,6 +173,7 @@ void LinearSolver::start_from_earlier() {
   const bool one_step = has_type(ksp_, KSPPREONLY);
   guesses_ = !one_step && !option_given(prefix_, "-ksp_guess_type");
   if (guesses_) check(KSPSetUseFischerGuess(ksp_, sliding_window, kept));
+  if (multigrid_) multigrid_->expect_many();
 }
 
 Mat LinearSolver::matrix() {

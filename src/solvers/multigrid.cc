@@ -100,6 +100,7 @@ void Multigrid::update(bool mild) {
   if (lumped) bottom_operator_.lumped.assign(lumped->begin(), lumped->end());
   coarse_solver_->update(bottom_operator_);
   if (!in_double_) in_double_ = too_soft_for_single();
+  if (many_ && can_release_pins()) release_pins();
   if (!*in_double_) return;
   above = grids_.data();
   finest_coefficients_ = averaged(*above->level, 0.0);
@@ -107,6 +108,40 @@ void Multigrid::update(bool mild) {
     finest_operator_ = equation_.on(*above->level->loop, finest_coefficients_);
   finest_operator_.lumped.assign(above->smoother->op.lumped.begin(),
                                  above->smoother->op.lumped.end());
+}
+
+bool Multigrid::can_release_pins() const {
+  const MPI_Comm comm = bottom_->space.comm();
+  const auto count = global_sum(comm, std::ssize(Pins::of(grids_[0].smoother->op)));
+  return count > 0 && count <= Pins::most && !*in_double_ && !stretched_ && !patch_solver_ &&
+         count == global_sum(comm, std::ssize(Pins::of(bottom_operator_)));
+}
+
+/// Soft springs take their place at the bottom, which would else be singular.
+void Multigrid::release_pins() {
+  // Of the stiffness at that node. A firmer spring slows the cycle, and a softer one loses digits.
+  constexpr double spring_share = 0.03;
+  for (Grid& grid : grids_) {
+    Pins::release(grid.smoother->op);
+    grid.smoother->update(grid.smoother->largest_eigenvalue);
+  }
+  Smoother& finest = *grids_[0].smoother;
+  // A point's stiffness falls with the size of its cells in 3D, and not in 2D.
+  const double finer = std::pow(static_cast<double>(bottom_->space.global_size()) /
+                                    static_cast<double>(grids_[0].level->space.global_size()),
+                                1 - 2.0 / bottom_->space.dim);
+  Pins::release(bottom_operator_);
+  bottom_operator_.lumped = {};
+  const Field diagonal = bottom_operator_.diagonal();
+  bottom_operator_.lumped.assign(diagonal.size(), 0);
+  for (const int pin : Pins::of(bottom_operator_))
+    bottom_operator_.lumped[pin] = spring_share * finer * diagonal[pin];
+  coarse_solver_->update(bottom_operator_);
+  pins_.emplace(finest.op, [&](Array<float>& vector) {
+    finest.r = vector;
+    cycle(0, first_doubled());
+    vector = finest.x;
+  });
 }
 
 bool Multigrid::plain() const {
@@ -184,6 +219,7 @@ std::string Multigrid::description() const {
                     stretched_ ? " by clusters" : "", grid.smoother->degree,
                     grid.smoother->largest_eigenvalue);
     }
+    if (pins_ && &grid == grids_.data()) lines += ", with its pins released";
     if (w_cycle_ && corrects_twice(&grid - grids_.data(), 1)) lines += ", corrected twice";
     lines += "\n";
   }

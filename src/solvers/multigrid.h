@@ -4,6 +4,7 @@
 #include "solvers/coarse_solver.h"
 #include "solvers/equation.h"
 #include "solvers/patch_solver.h"
+#include "solvers/pins.h"
 #include "solvers/smoother.h"
 
 namespace thermosl {
@@ -16,6 +17,8 @@ class Multigrid {
 
   /// Takes the equation's present coefficients. `mild` says that no point is near the strain limit.
   void update(bool mild);
+  /// So many cycles will follow each update that it pays to release the pins: see pins.h.
+  void expect_many() { many_ = true; }
   /// Follows a change of the equation's lumped term by this factor, if that costs little. Returns
   /// whether it did.
   bool scale_lumped(double factor);
@@ -45,6 +48,7 @@ class Multigrid {
   }
   [[nodiscard]] int degree_for(const Grid& grid) const;
   [[nodiscard]] bool corrects_twice(std::size_t index, std::size_t doubled) const;
+  [[nodiscard]] std::size_t first_doubled() const;
   void cycle(std::size_t index, std::size_t doubled);
   /// From a level's residual to its step.
   void correct_from_below(std::size_t index, std::size_t doubled);
@@ -53,11 +57,13 @@ class Multigrid {
   /// Solves at the bottom for a right side on this level.
   [[nodiscard]] Field from_bottom(const Level& level, Field right_side) const;
   [[nodiscard]] bool too_soft_for_single() const;
+  [[nodiscard]] bool can_release_pins() const;
+  void release_pins();
 
   const Equation& equation_;
   const bool stretched_;
   int degree_ = 0;
-  bool w_cycle_ = false;
+  bool w_cycle_ = false, many_ = false;
   double last_size_ = 0;  ///< of the right side
   std::vector<Grid>
       grids_;  ///< finest first; the bottom is among them if it is solved only in a subspace
@@ -71,6 +77,7 @@ class Multigrid {
   Array<float> bottom_right_side_, bottom_solution_;
   std::unique_ptr<CoarseSolver> coarse_solver_;
   std::optional<PatchSolver> patch_solver_;
+  std::optional<Pins> pins_;
 };
 
 }  // namespace thermosl

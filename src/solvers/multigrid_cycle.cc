@@ -21,6 +21,8 @@ bool Multigrid::corrects_twice(std::size_t index, std::size_t doubled) const {
          is_smaller(*grids_[index].level, *grids_[index - 1].level, 3);
 }
 
+std::size_t Multigrid::first_doubled() const { return w_cycle_ ? 1 : last_doubled + 1; }
+
 void Multigrid::cycle(std::size_t index, std::size_t doubled) {
   const auto solve_bottom = [&](const Array<float>& right_side, Array<float>& solution) {
     if (*in_double_) return std::fill(solution.begin(), solution.end(), 0);
@@ -60,7 +62,8 @@ void Multigrid::cycle_in_single(const double* right_side, double size, double* s
   const double scale = 1 / size;
   for (std::size_t i = 0; i < b.size(); ++i) b[i] = static_cast<float>(scale * right_side[i]);
   if (patch_solver_) patch_solver_->before(b.data());
-  cycle(0, w_cycle_ ? 1 : last_doubled + 1);
+  cycle(0, first_doubled());
+  if (pins_) return pins_->hold(x.data(), size, solution);
   if (patch_solver_) patch_solver_->after(x.data());
   for (std::size_t i = 0; i < x.size(); ++i) solution[i] = size * x[i];
 }
