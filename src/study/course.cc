@@ -8,6 +8,7 @@ Json Course::json() const {
               {"steps", steps},
               {"finished", finished},
               {"peaks", nlohmann::json(peaks.tracks)},
+              {"corner", peaks.corner},
               {"latest", latest},
               {"notes", notes}};
   if (latest.contains("crack_energy")) stored["growth"] = nlohmann::json(growth);
@@ -25,6 +26,7 @@ Course Course::from(const Json& stored) {
   Course course{stored["end"],    stored["time"], stored["steps"], stored["finished"], {}, {},
                 stored["latest"], stored["notes"]};
   nlohmann::json(stored["peaks"]).get_to(course.peaks.tracks);
+  course.peaks.corner = stored.value("corner", 0.0);
   if (stored.contains("growth")) nlohmann::json(stored["growth"]).get_to(course.growth);
   if (stored.contains("pace")) {
     const Json& pace = stored["pace"];

@@ -223,7 +223,7 @@ void Evolution::take_step() {
   if (reached != next.time) return solve_at(reached, {});
   if (next.felt_at_once) {
     solve_at(std::max(reached * (1 - beside_jump), (before + reached) / 2), {.before_jump = true});
-    course_.peaks.turn(true);
+    course_.peaks.turn(course_.time, true);
   }
   solve_at(reached, {.before_jump = next.jumps && !next.felt_at_once});
 }
@@ -270,7 +270,7 @@ void Evolution::note(const Effort& effort, Moment moment) {
     if (course_.latest.value("damage_max", 0.0) > 0) course_.peaks.cut();
     course_.peaks.add(course_.latest);
     if (const auto corner = schedule_.around(time).first; corner.time == time)
-      course_.peaks.turn(corner.jumps || time == 0);
+      course_.peaks.turn(time, corner.jumps || time == 0);
   }
   if (model_.problem.study.adaptive.value && !moment.last &&
       course_.steps % steps_per_estimate == steps_per_estimate - 1) {

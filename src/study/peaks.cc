@@ -6,35 +6,51 @@ namespace {
 /// Four values lie on a smooth crest if their two second differences agree within this factor.
 /// At a kink or on a plateau they do not, and a cubic would overshoot.
 constexpr double smooth_ratio = 4;
+/// Four times whose ages differ more than this are too far apart in their logarithms.
+constexpr double most_aging = 10;
 
 void offer(Peaks::Peak& peak, double value, double time) {
   // On a plateau, the first time counts.
   if (value > peak.value + 1e-12 * std::abs(peak.value)) peak.value = value, peak.time = time;
 }
 
-/// Looks for a crest of the cubic through the window, between one of its times and the next.
-void interpolate(Peaks::Track& track, int interval) {
+/// Through four values, in Newton's form.
+struct Cubic {
+  Cubic(const std::vector<std::pair<double, double>>& window, const auto& place_of) {
+    for (int i = 0; i < 4; ++i) x[i] = place_of(window[i].first), c[i] = window[i].second;
+    for (int order = 1; order < 4; ++order) {
+      if (order == 3 && c[3] / c[2] > 0) unevenness = std::max(c[3] / c[2], c[2] / c[3]);
+      for (int i = 3; i >= order; --i) c[i] = (c[i] - c[i - 1]) / (x[i] - x[i - order]);
+    }
+  }
+  double operator()(double at) const {
+    return c[0] + (at - x[0]) * (c[1] + (at - x[1]) * (c[2] + (at - x[2]) * c[3]));
+  }
+
+  std::array<double, 4> x{}, c{};
+  /// The larger of the two second differences over the smaller.
+  double unevenness = std::numeric_limits<double>::infinity();
+};
+
+/// Looks for a crest between one of the window's times and the next. What a sudden change stirs up
+/// slows as it ages, and is far nearer a cubic in the logarithm of the time since `corner`.
+void interpolate(Peaks::Track& track, int interval, double corner) {
   const auto& w = track.window;
   if (w.size() < 4) return;
-  std::array<double, 4> c{};  // Newton's divided differences
-  for (int i = 0; i < 4; ++i) c[i] = w[i].second;
-  double second = 0;
-  for (int order = 1; order < 4; ++order) {
-    if (order == 3) second = c[3];
-    for (int i = 3; i >= order; --i) c[i] = (c[i] - c[i - 1]) / (w[i].first - w[i - order].first);
+  Cubic cubic(w, [](double time) { return time; });
+  bool by_age = false;
+  if (w[3].first - corner < most_aging * (w[0].first - corner)) {
+    const Cubic aged(w, [&](double time) { return std::log(time - corner); });
+    if ((by_age = aged.unevenness < cubic.unevenness)) cubic = aged;
   }
-  if (!(second / c[2] < smooth_ratio && second / c[2] > 1 / smooth_ratio)) return;
-  const double sign = c[2] < 0 ? 1 : -1;
-  const auto cubic = [&](double t) {
-    return sign *
-           (c[0] + (t - w[0].first) * (c[1] + (t - w[1].first) * (c[2] + (t - w[2].first) * c[3])));
-  };
-  double a = w[interval].first, b = w[interval + 1].first;
+  if (!(cubic.unevenness < smooth_ratio)) return;
+  const double sign = cubic.c[2] < 0 ? 1 : -1;
+  double a = cubic.x[interval], b = cubic.x[interval + 1];
   for (int step = 0; step < 50; ++step) {
     const double left = std::lerp(a, b, 0.4), right = std::lerp(a, b, 0.6);
-    cubic(left) < cubic(right) ? a = left : b = right;
+    sign* cubic(left) < sign* cubic(right) ? a = left : b = right;
   }
-  offer(track.peaks[sign < 0], cubic(a), a);
+  offer(track.peaks[sign < 0], sign * cubic(a), by_age ? corner + std::exp(a) : a);
 }
 
 bool has_peaks(const std::string& key) {
@@ -63,25 +79,26 @@ void Peaks::add(const Json& step) {
     if (track.window.size() == 4)
       track.window.erase(track.window.begin()), track.first_window = false;
     track.window.emplace_back(time, value);
-    if (track.first_window) interpolate(track, 0);
-    interpolate(track, 1);
+    if (track.first_window) interpolate(track, 0, corner);
+    interpolate(track, 1, corner);
   }
 }
 
-void Peaks::turn(bool jumps) {
+void Peaks::turn(double time, bool jumps) {
   for (auto& [key, track] : tracks) {
-    interpolate(track, 2);
+    interpolate(track, 2, corner);
     track.window.erase(track.window.begin(),
                        track.window.end() - (jumps || track.window.empty() ? 0 : 1));
     track.first_window = true;
   }
+  corner = time;
 }
 
 Json Peaks::nested(const Json& node, const std::string& key) const {
   Json result;
   if (tracks.contains(key) && node.is_number()) {
     Track track = tracks.at(key);
-    interpolate(track, 2);
+    interpolate(track, 2, corner);
     const auto& [most, least] = track.peaks;
     result = {{"max", most.value},
               {"time_of_max", most.time},

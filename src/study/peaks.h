@@ -10,7 +10,7 @@ class Peaks {
   /// Takes the summary of the next step.
   void add(const Json& step);
   /// The last step lies on a corner, across which nothing is interpolated.
-  void turn(bool jumps);
+  void turn(double time, bool jumps);
   /// Nothing is interpolated between the steps so far and the next.
   void cut() {
     for (auto& entry : tracks) entry.second.window.clear();
@@ -31,6 +31,7 @@ class Peaks {
     NLOHMANN_DEFINE_TYPE_INTRUSIVE(Track, peaks, window, first_window)
   };
   std::map<std::string, Track> tracks;  ///< by their dotted keys
+  double corner = 0;                    ///< the time of the last
 
  private:
   [[nodiscard]] Json nested(const Json& node, const std::string& key) const;
