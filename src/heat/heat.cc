@@ -225,8 +225,11 @@ Field Heat::imbalance(const Field& temperature) const {
 
 void Heat::imbalance(const double* temperature, const double* its_rate, double* result) const {
   const std::size_t size = outflow_.size();
-  for (std::size_t i = 0; i < size; ++i)
-    result[i] = (stores ? capacity_[i] * its_rate[i] : 0) - load_[i];
+  if (stores) {
+    for (std::size_t i = 0; i < size; ++i) result[i] = capacity_[i] * its_rate[i] - load_[i];
+  } else {
+    std::transform(load_.data(), load_.data() + size, result, std::negate());
+  }
   outflow_.add(1, temperature, result);
 }
 

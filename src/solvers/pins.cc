@@ -10,13 +10,12 @@ Pins::Pins(const Operator<float>& finest, const Cycle& cycle)
     Array<float> motion(size_, 0);
     if (pin >= first_ && pin < first_ + std::ssize(owned_)) motion[owned_[pin - first_]] = 1;
     cycle(motion);
-    hold(motion.data(), 1, motion.data());
+    const std::vector<double> moved = at_pins(motion.data());
+    for (int other = 0; other < pin; ++other)
+      take_off(moved[other], motions_[other], motion.data());
     const double own = at_pins(motion.data())[pin];
     for (float& entry : motion) entry = static_cast<float>(entry / own);
-    for (Array<float>& earlier : motions_) {
-      const auto share = static_cast<float>(at_pins(earlier.data())[pin]);
-      for (std::size_t i = 0; i < size_; ++i) earlier[i] -= share * motion[i];
-    }
+    for (Array<float>& other : motions_) take_off(at_pins(other.data())[pin], motion, other.data());
     motions_.push_back(std::move(motion));
   }
 }
@@ -28,22 +27,16 @@ std::vector<double> Pins::at_pins(const float* vector) const {
   return values;
 }
 
-template <class T>
-void Pins::hold(const float* free, double factor, T* solution) const {
-  const std::vector<double> moved = at_pins(free);
-  constexpr std::size_t piece = 512;  // which stays in the nearest cache
-  std::array<float, piece> sum;
-  for (std::size_t start = 0; start < size_; start += piece) {
-    const std::size_t count = std::min(piece, size_ - start);
-    std::copy_n(free + start, count, sum.data());
-    for (std::size_t pin = 0; pin < motions_.size(); ++pin) {
-      const float *motion = motions_[pin].data() + start, share = static_cast<float>(moved[pin]);
-      for (std::size_t i = 0; i < count; ++i) sum[i] -= share * motion[i];
-    }
-    for (std::size_t i = 0; i < count; ++i) solution[start + i] = static_cast<T>(factor * sum[i]);
-  }
+void Pins::take_off(double share, const Array<float>& motion, float* vector) const {
+  for (std::size_t i = 0; i < size_; ++i) vector[i] -= static_cast<float>(share) * motion[i];
 }
 
-template void Pins::hold(const float*, double, double*) const;
+void Pins::hold(float* answer, double factor, double* solution) const {
+  const std::vector<double> moved = at_pins(answer);
+  for (std::size_t pin = 1; pin < motions_.size(); ++pin)
+    take_off(moved[pin], motions_[pin], answer);
+  const float *motion = motions_[0].data(), share = static_cast<float>(moved[0]);
+  for (std::size_t i = 0; i < size_; ++i) solution[i] = factor * (answer[i] - share * motion[i]);
+}
 
 }  // namespace thermosl

@@ -30,17 +30,17 @@ class Pins {
 
   /// `finest` is the operator on which the cycle starts.
   Pins(const Operator<float>& finest, const Cycle& cycle);
-  /// solution = factor times what the cycle's answer `free` becomes.
-  template <class T>
-  void hold(const float* free, double factor, T* solution) const;
+  /// Gives the cycle's answer with its pins brought to rest, times a factor. It spoils `answer`.
+  void hold(float* answer, double factor, double* solution) const;
 
  private:
   [[nodiscard]] std::vector<double> at_pins(const float* vector) const;
+  void take_off(double share, const Array<float>& motion, float* vector) const;
 
   MPI_Comm comm_;
   std::size_t size_;
   std::vector<int> owned_;
-  std::int64_t first_, count_;  ///< among the pins of all ranks
+  std::int64_t first_, count_;         ///< among the pins of all ranks
   std::vector<Array<float>> motions_;  ///< each moves its own pin by one, and no other
 };
 

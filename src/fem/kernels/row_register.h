@@ -54,7 +54,7 @@ struct RowRegister {
   }
   /// The node at `first`, and then those from `rest` on. It reads the node before these too.
   [[gnu::always_inline]] static Register load(const T* first, const T* rest) {
-    Register repeated;
+    Register repeated, nodes = load(rest - Width);
     if constexpr (Width == 1) {
       repeated = *first - Register{};
     } else if constexpr (sizeof(T) == 4) {  // as one number, so that it is a single instruction
@@ -62,12 +62,15 @@ struct RowRegister {
       long long pair = 0;
       std::memcpy(&pair, first, sizeof(pair));
       repeated = (Register)(pair + Pairs{});
+    } else if constexpr (Count > 4) {  // GCC would widen a pair this far by way of memory
+      nodes = shuffled<[](int l) { return l == 1 ? l : Count + l; }>(first[1] - Register{}, nodes);
+      return shuffled<[](int l) { return l == 0 ? l : Count + l; }>(*first - Register{}, nodes);
     } else {
       Pair pair;
       std::memcpy(&pair, first, sizeof(Pair));
       repeated = shuffled<[](int l) { return l % Width; }>(pair, pair);
     }
-    return shuffled<[](int l) { return l < Width ? l : Count + l; }>(repeated, load(rest - Width));
+    return shuffled<[](int l) { return l < Width ? l : Count + l; }>(repeated, nodes);
   }
   [[gnu::always_inline]] static void add_first(T* to, Register nodes) {
     if constexpr (Width == 1) {
