@@ -81,7 +81,8 @@ def test_j_and_k_take_the_terms_of_moduli_in_theta(solve, more, ranks, solver):
 @pytest.mark.parametrize("content", [
     b"0,1\n0.5,1.5\n2,3", b'\xef\xbb\xbf"T, in C","k; SI"\r\n0,1,\r\n\r\n2,3,\r\n,,\r\n',
     b"sep=;\nT;k\n0;1\n0,5;1,5\n2,000;3\n", b'"0","1"\r"0,5","1,5"\r"2","3"\r',
-    "# Stahl, °C\n0\t1\n2.0E+00\t3\n".encode("utf-16"), b"  0   1\n  2   3\n"])
+    "# Stahl, °C\n0\t1\n2.0E+00\t3\n".encode("utf-16"), b"  0   1\n  2   3\n",
+    b"0;1.000\n0.5;1.500\n2;3\n"])
 def test_tables_as_spreadsheets_save_them(solve, tmp_path, content):
     (tmp_path / "k 1.csv").write_bytes(content)
     run = solve(["-table_My_k", tmp_path / "k 1.csv", "-conductivity", "my_k(theta)"],
@@ -93,7 +94,9 @@ def test_tables_as_spreadsheets_save_them(solve, tmp_path, content):
     ("0,1\n2,3\n1,2\n", "k.csv:3: the first column must rise"), ("0,1\n0,2\n", "For a jump"),
     ("0,1,2\n1,2,3\n", "k.csv:1"), ("0,1\n1,2 W\n", "k.csv:2"), ("T,k\n0,1\n", "two rows"),
     ('0,1\n"1,000",2\n', "thousands"), ("0,1\n1,\n2,3\n", "k.csv:2"),
-    ("0,1\n#N/A,2\n2,3\n", "k.csv:2"), ("0;1\n2;3\nSource: a, b\n", "k.csv:3")])
+    ("0,1\n#N/A,2\n2,3\n", "k.csv:2"), ("0;1\n2;3\nSource: a, b\n", "k.csv:3"),
+    ("0,5;210.000\n2,0;180.000\n", "k.csv:2: 180.000 has a point"), ("0;1,000\n2;2.5\n", "k.csv:1"),
+    ("0;210.000\n2;180.000\n", "thousands"), ("T\tk\n0\t1 000\n2\t2 000\n", "k.csv:3")])
 def test_a_wrong_table_is_refused_by_its_line(solve, tmp_path, content, advice):
     (tmp_path / "k.csv").write_text(content)
     assert advice in solve(f"-table_k {tmp_path / 'k.csv'}", config="nafems_t2", status=2).stderr

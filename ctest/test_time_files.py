@@ -126,6 +126,9 @@ def test_pictures_of_a_history_of_one_time_and_of_all(solve):
         return [line.split("/")[-1] for line in done.stdout.splitlines()] or done.stderr
 
     assert plot("--quantities", "tips.0.K_I", "--only", "history") == ["history_tips.0.K_I.png"]
+    even = (run.folder / "history_tips.0.K_I.png").read_bytes()
+    plot("--quantities", "tips.0.K_I", "--only", "history", "--log-time")
+    assert (run.folder / "history_tips.0.K_I.png").read_bytes() != even
     assert plot("--time", "0.033", "--fields", "temperature") == [
         "temperature_t0.033.png", "line_wall_temperature_t0.033.png"]
     assert "0.01, 0.033, 0.2" in plot("--time", "0.5", status=2)

@@ -65,6 +65,22 @@ def test_the_w_cycle_takes_fewer_iterations_to_the_same_history(solve, ranks):
     assert "corrected twice" in w.stdout and "corrected twice" not in v.stdout
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("body, most", [
+    ("-dm_refine 6 -point_a 0,0 -point_b 1,0 -bc_b_uy 0", 9),
+    ("-dm_refine 4 -degree 2 -point_a 0,0 -point_b 1,0 -bc_b_uy 0 -bc_b_ux 0.1*t -bc_top_uy 0", 9),
+    ("-dm_refine 3 -dm_plex_box_upper 1,1,1 -point_a 0,0,0 -bc_a_uz 0 -point_b 1,0,0 -bc_b_uy 0 "
+     "-bc_b_uz 0 -point_c 0,1,0 -bc_c_uz 0", 11)])
+def test_pins_do_not_slow_multigrid_in_a_history(solve, body, most, ranks):
+    exact, run = (solve(f"{COOLED} {LONG_STEPS} -heat_ksp_rtol 1e-12 -young 1 -poisson 0.3 "
+                        f"-expansion 1 -reference_temperature 1 -bc_a_ux 0 -bc_a_uy 0 {body}",
+                        **setup)
+                  for setup in ({}, {"ranks": ranks, "solver": "multigrid"}))
+    for key in ("potential_energy", "extremes.displacement.max", "points.b.von_mises"):
+        assert run.history[key] == approx(exact.history[key], rel=1e-4, abs=1e-12)
+    assert max(run.history["linear_iterations.mechanics"][:-1]) <= most
+
+
 def test_an_unknown_cycle_is_refused(solve):
     run = solve("-pc_mg_cycle_type f", config="quenched_strip", solver="multigrid", status=2)
     assert "pc_mg_cycle_type" in run.stderr

@@ -13,6 +13,8 @@ constexpr double much_worse = 1.5;
 /// A lesser crest, as a share of the range, is only a ripple.
 constexpr double least_crest = 0.1;
 constexpr std::size_t most_load_times = 8;
+/// A row that follows a corner by this share of the run shows its jump.
+constexpr double beside_a_corner = 1e-11;
 
 /// J, or without a crack the square of the stress.
 double severity_of(const Step& step, const Json& summary) {
@@ -87,6 +89,7 @@ void Examiner::stepped(const Step& step, const Moment& moment) {
   const double severity = severity_of(step, record_.course.latest),
                worst = notes().value("worst", 0.0);
   notes()["worst"] = std::max(severity, worst);
+  if (model_.solves_mechanics && !model_.has_damage) watch_sampling(std::sqrt(severity), moment);
   const bool crest = crest_passed("severity", severity) > least_crest * severity ||
                      moment.before_jump || record_.course.steps == 0;
   const int crests = notes().value("crests", 0);
@@ -120,6 +123,37 @@ void Examiner::check_waves() {
            record_.course.steps, 100 * sum, stepping.rtol));
 }
 
+/// Notes the steepest fall from a crest to the row beside it. At a corner the crest is on the row.
+void Examiner::watch_sampling(double amplitude, const Moment& moment) {
+  const Course& course = record_.course;
+  Json& seen = notes()["sampling"];
+  if (seen.is_null())
+    seen = {{"rows", {amplitude, amplitude}}, {"least", amplitude}, {"fall", 0.0}};
+  const auto [before, crest] = seen["rows"].get<std::pair<double, double>>();
+  const double fall = crest - std::min(before, amplitude);
+  if (crest > before && crest > amplitude && !seen.value("on_corner", true) && fall > seen["fall"])
+    seen.update({{"fall", fall}, {"crest", crest}, {"when", seen["time"]}});
+  seen.update({{"rows", {crest, amplitude}},
+               {"least", std::min(amplitude, seen["least"].get<double>())},
+               {"time", course.time},
+               {"on_corner", moment.before_jump || course.time - course.peaks.corner <=
+                                                       beside_a_corner * course.end}});
+}
+
+void Examiner::check_sampling() {
+  constexpr double of_range = 0.25, of_crest = 0.02;
+  const Json seen = notes().value("sampling", Json::object());
+  if (!seen.contains("crest")) return;
+  const double fall = seen["fall"], crest = seen["crest"],
+               range = std::sqrt(notes()["worst"].get<double>()) - seen["least"].get<double>();
+  if (fall <= std::max(of_range * range, of_crest * crest)) return;
+  warnings_.add(Trouble::loose_solver,
+                text("The steps are too long to find the peak near t = %.5g: K, or the stress, is "
+                     "%.0f%% less one step away. Lower %s.",
+                     seen["when"].get<double>(), 100 * fall / crest,
+                     model_.stores_heat && !Stepping(model_, 0).fixed ? "-ts_rtol" : "-ts_dt"));
+}
+
 void Examiner::conclude(const Step& step) {
   const Unwatched trials(*model_.problem.scope);
   if (!model_.in_time) {
@@ -127,6 +161,7 @@ void Examiner::conclude(const Step& step) {
     return checks_.examine(step.solution, step.results, record_.levels.size(), warnings_);
   }
   check_waves();
+  check_sampling();
   // A pulse may be off at every moment that was examined.
   Warnings repeated = warnings_.draft();
   const auto corners = Schedule(model_, 0, repeated).corners();

@@ -71,7 +71,8 @@ void check_temperature_range(const Solution& solution, std::pair<double, double>
            model.flux_lags ? ". A sudden change travels as a sharp front, which rings on any mesh. "
                              "Spread it over the time that a wave takes to cross ten cells."
                            : text(", which cannot be. The cells are too large for how it falls "
-                                  "there. Raise -dm_refine or -degree%s.",
+                                  "there. Raise -dm_refine%s%s.",
+                                  model.stores_heat ? "" : " or -degree",
                                   model.stores_heat && model.problem.settings.contains("ts_type")
                                       ? ", or leave -ts_type out"
                                       : "")

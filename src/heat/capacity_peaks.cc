@@ -56,9 +56,13 @@ double CapacityPeaks::contrast(double low, double high) const {
   return std::min(std::exp(*std::max_element(at(low), at(high) + 1)), most);
 }
 
-bool CapacityPeaks::resolved(const Operator<double>& heat, const Field& before,
-                             const Field& after) {
-  const Space& space = heat.loop->space;
+bool CapacityPeaks::resolved(const Operator<double>& heat, Field before, const Field& after,
+                             bool may_jump) {
+  const CellLoop<double>& loop = *heat.loop;
+  const Space& space = loop.space;
+  for (const int node : heat.held) {
+    if (may_jump) before[node] = after[node];
+  }
   const auto [low_before, high_before] = range_over(space, before);
   const auto [low_after, high_after] = range_over(space, after);
   const double low = std::min(low_before, low_after), high = std::max(high_before, high_after);
@@ -66,12 +70,19 @@ bool CapacityPeaks::resolved(const Operator<double>& heat, const Field& before,
   if (low < low_ || high > low_ + spacing_ * capacity_samples)
     sample(low - (high - low) / 2, high + (high - low) / 2);
   const auto at = [&](double theta) {
-    return variation_[static_cast<int>((theta - low_) / spacing_)];
+    return variation_[static_cast<int>(
+        std::clamp<double>((theta - low_) / spacing_, 0, capacity_samples))];
   };
-  Field passed(space.owned());
-  for (int i = 0; i < space.owned(); ++i) passed[i] = std::abs(at(after[i]) - at(before[i]));
-  heat.zero_held(passed.data());
-  return range_over(space, passed).second <= of_a_step;
+  BatchField<double> from = loop.make_field(1), to = from;
+  double most = 0;
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    loop.read(batch, before, from), loop.read(batch, after, to);
+    for (int q = 0; q < loop.points; ++q) {
+      for (int l = 0; l < loop.filled(batch); ++l)
+        most = std::max(most, std::abs(at(lane(to.values[q], l)) - at(lane(from.values[q], l))));
+    }
+  }
+  return global_max(space.comm(), most) <= of_a_step;
 }
 
 }  // namespace thermosl

@@ -9,8 +9,9 @@ namespace thermosl {
 class CapacityPeaks {
  public:
   explicit CapacityPeaks(const Model& model) : model_(model) {}
-  /// Collective. Whether no free node has passed too much change of the capacity in one step.
-  bool resolved(const Operator<double>& heat, const Field& before, const Field& after);
+  /// Collective. Whether no Gauss point has passed too much change of the capacity in one step.
+  /// What held values do is left out if they `may_jump`.
+  bool resolved(const Operator<double>& heat, Field before, const Field& after, bool may_jump);
 
   /// The largest capacity at these temperatures, over the least at any that was looked at.
   [[nodiscard]] double contrast(double low, double high) const;

@@ -10,9 +10,13 @@ namespace {
 
 /// The first step, as a share of the time that heat takes to cross the body, or of the run.
 constexpr double first_share = 1e-3;
+/// A step whose error is not estimated is this share of the one before, or of the stretch.
+constexpr double blind_share = 0.125;
 /// No step is shorter than this share of a smooth stretch of time. One that short is taken even if
 /// its error is too large, as it must be when the temperature starts from rest as a power of t.
 constexpr double least_share = 1e-9;
+/// But within a pulse that is as brief, it may be this share of a step that the formulas ask for.
+constexpr double share_of_briefest = 1e-4;
 /// So many such steps in a row end the run. So do complaints of a formula, at one step in three.
 constexpr int most_shortest_steps = 30, most_complaints = 30;
 /// After a jump, so many steps are at least as long as the mesh resolves, but no more than this
@@ -71,11 +75,26 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
                         : predicted && !model_.problem.study.asked()
                             ? predicted_rtol
                             : std::clamp(stepping.rtol / 10, exact_rtol, predicted_rtol);
-  if (stepping.fixed ||
-      !model_.any(Material::heat_capacity, Material::specific_heat, &Expression::has_theta))
-    return;
-  peaks_.emplace(model_);
-  newton_.admits = [this] { return peaks_->resolved(heat_.jacobian(), before_, temperature_); };
+  if (stepping.fixed) return;
+  if (model_.any(Material::heat_capacity, Material::specific_heat, &Expression::has_theta))
+    peaks_.emplace(model_);
+  newton_.admits = [this] {
+    return !surprised() && (!peaks_ || peaks_->resolved(heat_.jacobian(), before_, temperature_,
+                                                        steps_since_start_ == 1));
+  };
+}
+
+/// A formula in theta may set off a sudden change, as boiling does. A loose tolerance would let a
+/// step span all of it.
+bool HeatStepper::surprised() const {
+  if (rate_before_.empty()) return false;
+  const double span = model_.time() - time_before_;
+  Field excess(heat_.level().space.owned());
+  for (std::size_t i = 0; i < excess.size(); ++i)
+    excess[i] = std::abs(temperature_[i] - before_[i]) - 2 * span * std::abs(rate_before_[i]);
+  heat_.jacobian().zero_held(excess.data());
+  return range_over(heat_.level().space, excess).second >
+         jump_share * std::max(pace.high - pace.low, least_range);
 }
 
 void HeatStepper::set_callbacks() {
@@ -139,23 +158,39 @@ Field HeatStepper::node_times() const {
 }
 
 /// Shorter steps would show how cells of a high degree overshoot beside a jump, and nothing true.
-double HeatStepper::resolved_time(const Field& jumped) const {
+double HeatStepper::resolved_time(const Field& jump) const {
   constexpr double node_times_in_a_step = 2.5;
   const Operator<double>& op = heat_.jacobian();
-  Field jump(op.size()), felt(op.size(), 0);
-  for (std::size_t i = 0; i < jump.size(); ++i) jump[i] = jumped[i] - temperature_[i];
+  Field felt(op.size(), 0);
   op.add(1, jump.data(), felt.data());
   op.zero_held(felt.data());
   const Field times = node_times();
   double least = std::numeric_limits<double>::infinity();
   for (std::size_t i = 0; i < felt.size(); ++i) {
-    if (felt[i] != 0 && times[i] > 0) least = std::min(least, times[i]);
+    if (felt[i] != 0 && jump[i] == 0 && times[i] > 0) least = std::min(least, times[i]);
   }
   return node_times_in_a_step * global_min(model_.comm, least);
 }
 
+/// Of each owned node. A film that conducts far better than the cells all but holds its nodes.
+Field HeatStepper::sudden_changes(const Field& jumped) const {
+  constexpr double holding_share = 0.6;
+  Operator<double> op = heat_.jacobian();
+  op.lumped = {};
+  Field jump(op.size());
+  for (std::size_t i = 0; i < jump.size(); ++i) jump[i] = jumped[i] - temperature_[i];
+  if (heat_.lagging || !global_max(model_.comm, static_cast<int>(!op.entries.empty()))) return jump;
+  const Field of_films = op.diagonal_beside_cells(), of_all = op.diagonal(), at_rest(op.size(), 0);
+  Field outflow(op.size());
+  heat_.imbalance(temperature_.data(), at_rest.data(), outflow.data());
+  op.zero_held(outflow.data());
+  for (std::size_t i = 0; i < jump.size(); ++i) {
+    if (of_films[i] > holding_share * of_all[i]) jump[i] -= outflow[i] / of_all[i];
+  }
+  return jump;
+}
+
 double HeatStepper::first_step() const {
-  if (stepping_.step > 0) return stepping_.step;
   // For a body of the size L, about L^2 / diffusivity.
   const Space& space = heat_.level().space;
   const Field times = node_times();
@@ -165,8 +200,9 @@ double HeatStepper::first_step() const {
   return first_share * std::min(crossing, end_ - start_);
 }
 
-void HeatStepper::restart(double time, double start, double end) {
+void HeatStepper::restart(double time, double start, double end, bool load_jumps) {
   start_ = start, end_ = end, steps_since_start_ = 0, longest_kept_ = settling_ = 0;
+  briefest = std::numeric_limits<double>::infinity();
   const auto widen = [&](std::pair<double, double> range) {
     pace.low = std::min(pace.low, range.first), pace.high = std::max(pace.high, range.second);
   };
@@ -178,20 +214,24 @@ void HeatStepper::restart(double time, double start, double end) {
   Field jumped = temperature_;
   heat_.supports.impose(jumped);
   widen(range_over(space, jumped));
-  double jump = 0;
-  for (const int node : heat_.jacobian().held)
-    jump = std::max(jump, std::abs(jumped[node] - temperature_[node]));
-  const bool jumps = global_max(model_.comm, jump) > jump_share * (pace.high - pace.low);
+  const Field jump = sudden_changes(jumped);
+  const auto [fall, rise] = range_over(space, jump);
+  const bool jumps = std::max(-fall, rise) > jump_share * (pace.high - pace.low);
   pace.met_a_jump |= jumps;
-  unresolved_ = jumps && !heat_.lagging
-                    ? std::min(resolved_time(jumped), unresolved_share * (end - start))
-                    : 0;
+  unresolved_ =
+      jumps && !heat_.lagging ? std::min(resolved_time(jump), unresolved_share * (end - start)) : 0;
   if (time == start && !(start == 0 && model_.problem.time.starts_steady)) {
     for (const auto& entry : heat_.exchange.flows(temperature_))
       pace.met_a_jump |= entry.second != 0;
   }
   std::swap(jumped, temperature_), newton_.pack(), std::swap(jumped, temperature_);
-  if (pace.step == 0) pace.step = first_step();
+  if (pace.step == 0) {
+    pace.step = stepping_.step > 0 ? stepping_.step : first_step();
+  } else if (time == start && !stepping_.fixed) {
+    // The earlier steps say nothing of what a jump sets off.
+    if (load_jumps) pace.step = std::min(pace.step, first_step());
+    if (!judges_first_step(ts_)) pace.step = blind_share * std::min(pace.step, end - start);
+  }
   set_tolerance(pace.low, pace.high);
   check(TSSetUp(ts_));
   check(TSRestartStep(ts_));
@@ -206,15 +246,18 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
                                          ? std::min(unresolved_, unresolved_share * (stop - start_))
                                          : 0,
                                      steps_since_start_ < settling_steps ? settling_ : 0);
-  const double least =
-      std::max({unresolved, least_step_, least_share * (end_ - start_), 1e-13 * time});
+  const double least = std::max(
+      {unresolved, least_step_,
+       std::min(least_share * (end_ - start_), share_of_briefest * briefest), 1e-13 * time});
   const double wanted = stepping_.fixed
                             ? stepping_.step
                             : std::min({std::max(pace.step, least), longest, most_step_});
   double step = step_towards(stop - time, wanted, stepping_.fixed);
   // After a restart, ARKIMEX takes a step of another scheme before its own.
-  if (steps_since_start_++ == 0 && has_type(ts_, TSARKIMEX))
-    step = std::min(step, (stop - time) / 16);
+  const bool takes_two = steps_since_start_++ == 0 && has_type(ts_, TSARKIMEX);
+  if (takes_two)
+    step =
+        std::min({step, (stop - time) / 16, stepping_.fixed ? step : std::max(longest / 3, least)});
   // Steps far longer than this one would blind BDF's estimate of its error.
   if (has_type(ts_, TSBDF) && !stepping_.fixed && wanted < stale_share * longest_kept_)
     check(TSRestartStep(ts_)), longest_kept_ = 0;
@@ -225,6 +268,9 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   check(TSSetTime(ts_, time));
   check(TSSetTimeStep(ts_, step));
   before_ = temperature_, range_before_ = range_over(heat_.level().space, before_);
+  time_before_ = time, rate_before_.clear();
+  if (heat_.nonlinear && !heat_.lagging && steps_since_start_ > 1 && unresolved == 0)
+    rate_before_ = heat_.rate;
   newton_.complaint.clear();
   check(TSStep(ts_));
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
@@ -262,7 +308,7 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   const auto [low, high] = range_over(heat_.level().space, temperature_);
   pace.low = std::min(pace.low, low), pace.high = std::max(pace.high, high);
   if (swing_) swing_->add(range_before_), swing_->add({low, high});
-  add_stored(time);
+  add_stored();
   ++pace.steps;
   longest_kept_ = std::max(reached - time, fading * longest_kept_);
   return reached;
@@ -301,7 +347,7 @@ void HeatStepper::settle(double time, Warnings* warnings) {
 }
 
 /// The integral of C dtheta along the step, by Gauss's rule.
-void HeatStepper::add_stored(double time_before) {
+void HeatStepper::add_stored() {
   const bool changes = model_.changes(Material::heat_capacity, Material::specific_heat);
   const Quadrature rule = gauss(changes ? 3 : 1);
   const double time = model_.time();
@@ -312,7 +358,7 @@ void HeatStepper::add_stored(double time_before) {
       Field between(before_.size());
       for (std::size_t i = 0; i < before_.size(); ++i)
         between[i] = std::lerp(before_[i], temperature_[i], rule.points[k]);
-      const AtTime then(model_, std::lerp(time_before, time, rule.points[k]));
+      const AtTime then(model_, std::lerp(time_before_, time, rule.points[k]));
       capacity = heat_.capacity_at(between);
     }
     const Field& at_nodes = changes ? capacity : heat_.capacity();

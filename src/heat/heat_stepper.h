@@ -50,8 +50,11 @@ class HeatStepper {
 
   Pace pace;
   double least_range = 0;  ///< that errors count against
-  /// Goes on from the present temperature and time. Formulas are smooth from `start` to `end`.
-  void restart(double time, double start, double end);
+  /// The shortest step that the formulas have asked for since the restart.
+  double briefest = std::numeric_limits<double>::infinity();
+  /// Goes on from the present temperature and time. Formulas are smooth from `start` to `end`, and
+  /// at the start one may jump.
+  void restart(double time, double start, double end, bool load_jumps);
   /// After a restart in mid-run. The kinks that a coarser mesh has left then fade without being
   /// followed.
   void let_settle();
@@ -68,9 +71,11 @@ class HeatStepper {
   void set_callbacks();
   void set_time(double time) const;
   void set_tolerance(double low, double high);
-  void add_stored(double time_before);
+  void add_stored();
+  [[nodiscard]] bool surprised() const;
   [[nodiscard]] Field node_times() const;
-  [[nodiscard]] double resolved_time(const Field& jumped) const;
+  [[nodiscard]] Field sudden_changes(const Field& jumped) const;
+  [[nodiscard]] double resolved_time(const Field& jump) const;
   [[nodiscard]] double first_step() const;
 
   Heat& heat_;
@@ -81,8 +86,10 @@ class HeatStepper {
   Handle<TS> ts_;
   Handle<Vec> tolerances_;  ///< only where the flux lags, which they leave out
   std::optional<CapacityPeaks> peaks_;
-  Field before_;  ///< the temperature that the step starts from
+  Field before_;       ///< the temperature that the step starts from
+  Field rate_before_;  ///< its rate, where `surprised` needs it and it is known
   std::pair<double, double> range_before_;
+  double time_before_ = 0;
   std::optional<Swing> swing_;
   double start_ = 0, end_ = 0, unresolved_ = 0, settling_ = 0, longest_kept_ = 0;
   double least_step_ = 0, most_step_ = 0;  ///< of the flags

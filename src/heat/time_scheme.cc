@@ -26,9 +26,16 @@ void choose_scheme(TS ts, const Model& model, bool fixed) {
   check(TSGetAdapt(ts, &adapt));
   check(TSAdaptSetType(adapt, fixed ? TSADAPTNONE : TSADAPTBASIC));
   check(TSAdaptSetStepLimits(adapt, 0, std::numeric_limits<double>::max()));
+  // An estimate of the error does not see what has come and gone within the step.
+  constexpr double most_cut = 0.1, most_growth = 2;
+  check(TSAdaptSetClip(adapt, most_cut, most_growth));
   // A mean over the nodes would overlook a thin layer.
   if (!option_given("", "-ts_adapt_wnormtype"))
     check(PetscOptionsSetValue(nullptr, "-ts_adapt_wnormtype", "infinity"));
+}
+
+bool judges_first_step(TS ts) {
+  return has_type(ts, TSBDF) || has_type(ts, TSALPHA) || has_type(ts, TSARKIMEX);
 }
 
 void check_scheme(TS ts, const Model& model, bool fixed) {

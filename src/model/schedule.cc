@@ -99,11 +99,13 @@ void Schedule::add_signals(const Expression& formula, const std::vector<Part>& p
       low = std::fmin(low, value), high = std::fmax(high, value);
     }
     range = std::max({range, high - low, 1e-9 * std::abs(high)});
-    double sum = 0;
-    for (std::size_t i = 1; i < samples_.size(); ++i)
-      sum += std::fmax(std::abs(signal.values[i] - signal.values[0]), 0) *
-             (samples_[i] - samples_[i - 1]);
-    area = std::max(area, sum);
+    const auto area_from = [&](double level) {
+      double sum = 0;
+      for (std::size_t i = 1; i < samples_.size(); ++i)
+        sum += std::fmax(std::abs(signal.values[i] - level), 0) * (samples_[i] - samples_[i - 1]);
+      return std::isnan(level) ? range * end_ : sum;
+    };
+    area = std::max(area, std::min(area_from(signal.values[0]), area_from(signal.values.back())));
     signals_.push_back(std::move(signal));
   }
   for (std::size_t s = first; s < signals_.size(); ++s)

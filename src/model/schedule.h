@@ -39,7 +39,8 @@ class Schedule {
     bool felt_at_once;
     std::vector<double> values{};  ///< at the samples
     double range = 0;              ///< of its formula, over all its places
-    double area = 0;  ///< between it and its first value: the largest of all its places
+    /// Between it and its first value, or its last if that is less: the largest of all its places.
+    double area = 0;
   };
   void add_passages(const Expression& formula, const std::vector<Part>& parts, double theta,
                     Warnings& warnings);

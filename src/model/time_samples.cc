@@ -57,6 +57,9 @@ TimeSamples::TimeSamples(const Model& model, int count)
   times = {0, beside_corner * end_, end_};
   for (int i = 0; i < count; ++i)
     times.push_back(end_ * (i + std::fmod(0.618034 * (i + 1), 1)) / count);
+  // No root marks a pulse that decays from the start.
+  for (int k = std::ilogb(count); k < -std::ilogb(beside_corner); ++k)
+    times.push_back(std::ldexp(end_, -k));
   tidy();
 }
 

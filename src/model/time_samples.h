@@ -12,7 +12,8 @@ constexpr double beside_corner = 1e-14;
 /// It sets the formulas' time, and leaves that to the caller to restore.
 class TimeSamples {
  public:
-  /// Starts with so many, spread unevenly over the run, so that no period hides between them.
+  /// Starts with so many, spread unevenly over the run, so that no period hides between them, and
+  /// with some that crowd to its start.
   TimeSamples(const Model& model, int count);
 
   /// Adds those around each time at which a switch acts at this position, and returns these times.

@@ -48,12 +48,38 @@ bool is_comment(const std::string& line) {
           line.find_first_of(",;\t") != first.size());
 }
 
-/// 1,000 may be one or a thousand.
-bool may_group_thousands(const std::string& field) {
-  const auto comma = field.find(','), first = field.find_first_of("0123456789");
-  return comma != std::string::npos && field.size() == comma + 4 && first < comma &&
-         field[first] != '0' && comma - first <= 3 &&
-         field.find_first_of("eE") == std::string::npos;
+/// What the numbers of a file do with a comma, or with a point.
+struct MarkUse {
+  char mark;
+  std::string example{};  ///< a number that has it, after its place
+  bool decimal = false;   ///< in some number it cannot group thousands, as it may in 1,000
+
+  void see(const std::string& field, const std::string& place) {
+    const auto at = field.find(mark), first = field.find_first_of("0123456789");
+    if (at == std::string::npos) return;
+    example = text("%s: %s", place, field);
+    decimal |= field.size() != at + 4 || first > at || field[first] == '0' || at - first > 3 ||
+               field.find_first_of("eE") != std::string::npos;
+  }
+  [[nodiscard]] bool doubtful() const { return !example.empty() && !decimal; }
+};
+
+/// Where semicolons part the columns, the decimal mark is as a rule the comma.
+void check_marks(const MarkUse& comma, const MarkUse& point, char separator) {
+  const char* cure = "Save the numbers without grouping, and with one decimal mark.";
+  if (!comma.example.empty() && !point.example.empty()) {
+    throw InputError(
+        text("%s has a %s, but other numbers have a %s, so one may group thousands. %s",
+             point.doubtful() ? point.example : comma.example, point.doubtful() ? "point" : "comma",
+             point.doubtful() ? "comma" : "point", cure));
+  }
+  const MarkUse& unusual = separator == ';' ? point : comma;
+  if (!unusual.doubtful()) return;
+  throw InputError(
+      text("%s may hold a decimal %s, or one that groups thousands. Save the numbers without "
+           "grouping, and with decimal %s.",
+           unusual.example, separator == ';' ? "point" : "comma",
+           separator == ';' ? "commas" : "points"));
 }
 
 }  // namespace
@@ -88,30 +114,25 @@ Table::Table(const std::string& bytes, const std::string& file, std::string its_
     }
   }
   std::vector<std::tuple<double, double, std::string>> rows;
-  std::string ambiguous;
-  bool has_decimal_comma = false;
+  MarkUse comma{','}, point{'.'};
+  std::size_t last = lines.size() - 1;
+  while (last < lines.size() && lines[last].empty()) --last;
   for (std::size_t index = 0; index < lines.size(); ++index) {
     const auto fields = fields_of(lines[index], separator);
     const std::string place = text("%s: %s:%d", origin, file, index + 1);
     const auto is_number = [](const std::string& f) { return number_in(f).has_value(); };
-    const bool heading = rows.empty() && std::none_of(fields.begin(), fields.end(), is_number);
+    const bool heading =
+        rows.empty() && index != last && std::none_of(fields.begin(), fields.end(), is_number);
     if (fields.empty() || heading) continue;
     if (fields.size() != 2 || !is_number(fields[0]) || !is_number(fields[1])) {
       throw InputError(text(
           "%s: a row has two numbers and no units, but this is \"%s\". Save just the two columns.",
           place, lines[index].substr(0, 80)));
     }
-    for (const std::string& field : fields) {
-      if (may_group_thousands(field)) ambiguous = text("%s: %s", place, field);
-      has_decimal_comma |= field.find(',') != std::string::npos && !may_group_thousands(field);
-    }
+    for (const std::string& field : fields) comma.see(field, place), point.see(field, place);
     rows.emplace_back(*number_in(fields[0]), *number_in(fields[1]), place);
   }
-  if (!ambiguous.empty() && !has_decimal_comma && separator != ';') {
-    throw InputError(ambiguous +
-                     " may hold a decimal comma, or one that groups thousands. Save the numbers "
-                     "without grouping, and with decimal points.");
-  }
+  check_marks(comma, point, separator);
   for (const auto& [argument, value, place] : rows) add(argument, value, place);
   check_length();
 }

@@ -123,7 +123,7 @@ bool Evolution::is_passing(double time) const { return time < next_output() * (1
 void Evolution::restart_heat(const Schedule::Corner& last, const Schedule::Corner& next) {
   HeatStepper& stepper = *solver_->stepper;
   stepper.pace = course_.pace, stepper.least_range = schedule_.least_warming();
-  stepper.restart(course_.time, last.time, next.time);
+  stepper.restart(course_.time, last.time, next.time, last.jumps);
   stretch_ = last.time;
 }
 
@@ -148,6 +148,7 @@ double Evolution::longest_step(const Schedule::Corner& last, const Schedule::Cor
                    stepping_.fixed ? hoped
                                    : bends_.longest_step(step_->solution, now, hoped, share),
                    share);
+  if (stepper && allowed < hoped) stepper->briefest = std::min(stepper->briefest, allowed);
   if (stepping_.fixed && allowed < hoped) {
     warnings_.add(
         Trouble::unresolved_load,

@@ -77,6 +77,8 @@ def make_parser() -> Parser:
         help="of a study or a history, such as tips.0.J")
     add("--time", type=numbers(1), metavar="T",
         help="of a run in time: the fields, lines and fronts of this stored time, not the last")
+    add("--log-time", action="store_true",
+        help="draw a history against the logarithm of the time")
     add("--animate", action="store_true",
         help="in place of all else, a GIF of each field over the stored times")
 
@@ -146,7 +148,7 @@ def read_request(arguments: Sequence[str]) -> Request:
                 window, options.view, options.slice)
     return Request(runs, options.only or list(KINDS), options.fields, options.lines,
                    options.quantities, view, options.range, bool(options.label),
-                   options.output, options.format, time, options.animate)
+                   options.output, options.format, time, options.animate, options.log_time)
 
 
 def check_runs(request: Request) -> None:

@@ -16,6 +16,7 @@ USUAL = re.compile(r"tips\.\d+\.(J|K_I|K_II)|fronts\.\d+\.(J|K_I)_max|extremes\.
                    r"|crack_(area|energy)|stored_energy|external_work")
 # A component below this share of its fellows is only rounding.
 ROUND_OFF = 1e-7
+AT_THE_START = 2e-12  # as a share of the run
 
 
 def read_history(run: Run) -> dict[str, Reals]:
@@ -56,3 +57,13 @@ def draw_history(key: str, curves: Sequence[Curve], runs: Sequence[Run], legend:
             if len(curves) == 1:
                 axes.set_title(f"peak {number(peak[1])} at $t$ = {number(peak[0], 3)}")
     return figure
+
+
+def use_log_time(figure: Figure, curves: Sequence[Curve]) -> None:
+    """The row just after a jump at the start would take half of the axis, and is left out."""
+    end = max(curve.distance[-1] for curve in curves)
+    times = np.concatenate([curve.distance for curve in curves])
+    shown = times[times > AT_THE_START * end]
+    if len(shown) > 1:
+        figure.axes[0].set_xscale("log", nonpositive="mask")
+        figure.axes[0].set_xlim(shown.min() / 1.2, end * 1.2)

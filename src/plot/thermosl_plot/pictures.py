@@ -10,7 +10,7 @@ from .field_picture import draw_field
 from .fields import FIELDS, worth_drawing
 from .front_picture import draw_along_front, draw_fronts
 from .fronts import QUANTITIES, read_fronts
-from .history_picture import draw_history, read_history, usual_keys
+from .history_picture import draw_history, read_history, use_log_time, usual_keys
 from .line_picture import Curve, draw_line
 from .load_picture import draw_load, load_curve, moved_supports
 from .messages import PlotError, report
@@ -41,6 +41,7 @@ class Request:
     format: str
     time: float | None = None
     animate: bool = False
+    log_time: bool = False
 
     @property
     def labels(self) -> list[str]:
@@ -106,8 +107,10 @@ def history_pictures(request: Request) -> Iterator[Picture]:
         curves = [Curve(position, request.labels[position], history["time"], history[key])
                   for position, history in enumerate(histories) if key in history]
         if curves:
-            yield Picture(request.path(None, f"history_{key}"),
-                          draw_history(key, curves, request.runs, request.legend), (key,))
+            figure = draw_history(key, curves, request.runs, request.legend)
+            if request.log_time:
+                use_log_time(figure, curves)
+            yield Picture(request.path(None, f"history_{key}"), figure, (key,))
 
 
 def line_names(runs: Sequence[Run]) -> list[str]:
