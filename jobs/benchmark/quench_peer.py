@@ -16,7 +16,7 @@ from dolfinx.fem import petsc
 from mpi4py import MPI
 
 from peer import compile_seconds, compiled, held, krylov
-from peer_settings import CHOLESKY
+from peer_settings import CHOLESKY, Options
 
 CRACK, HEIGHT, FILM, END, POISSON = 0.2, 3.0, 10.0, 0.2, 0.3
 YOUNG = (1 - POISSON) / sqrt(pi * CRACK)
@@ -33,7 +33,9 @@ def matrix_of(form: Any, supports: list[Any]) -> Any:
 
 
 def factors_of(form: Any, supports: list[Any], prefix: str) -> Any:
-    return krylov(prefix, {"ksp_type": "preonly"} | CHOLESKY, matrix_of(form, supports))
+    # CHOLMOD would try METIS too, which takes longer than it saves in so few solves.
+    options: Options = {"ksp_type": "preonly", "mat_cholmod_nmethods": 1}
+    return krylov(prefix, options | CHOLESKY, matrix_of(form, supports))
 
 
 def supports_of(space: Any) -> list[Any]:
@@ -58,10 +60,14 @@ def release_rate(u: Any, rise: Any) -> Any:
 
 
 def crest(values: list[float]) -> float:
-    """Of the parabola through the largest value and its neighbours."""
+    """As thermosl finds it: of cubics in the logarithm of the time, beside the largest value."""
     at = int(np.argmax(values))
-    before, top, after = values[at - 1:at + 2]
-    return top - (after - before) ** 2 / (8 * (before - 2 * top + after))
+    most = values[at]
+    for first in range(max(at - 2, 1), at):
+        ages = np.log(np.arange(first, first + 4))
+        cubic = np.polyfit(ages, values[first:first + 4], 3)
+        most = max(most, np.polyval(cubic, np.linspace(ages[1], ages[2], 100)).max())
+    return float(most)
 
 
 def main() -> None:

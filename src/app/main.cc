@@ -25,6 +25,7 @@ void start_quickly() {
   setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
+  setenv("HWLOC_COMPONENTS", "-linuxio,-pci", 0);  // nor does it need to know the devices
 }
 
 /// PETSc gets the options once they are in order, and reads none of its own accord.

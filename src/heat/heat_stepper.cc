@@ -87,11 +87,11 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
 /// A formula in theta may set off a sudden change, as boiling does. A loose tolerance would let a
 /// step span all of it.
 bool HeatStepper::surprised() const {
-  if (rate_before_.empty()) return false;
+  if (!rate_before_) return false;
   const double span = model_.time() - time_before_;
   Field excess(heat_.level().space.owned());
   for (std::size_t i = 0; i < excess.size(); ++i)
-    excess[i] = std::abs(temperature_[i] - before_[i]) - 2 * span * std::abs(rate_before_[i]);
+    excess[i] = std::abs(temperature_[i] - before_[i]) - 2 * span * std::abs((*rate_before_)[i]);
   heat_.jacobian().zero_held(excess.data());
   return range_over(heat_.level().space, excess).second >
          jump_share * std::max(pace.high - pace.low, least_range);
@@ -268,7 +268,7 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   check(TSSetTime(ts_, time));
   check(TSSetTimeStep(ts_, step));
   before_ = temperature_, range_before_ = range_over(heat_.level().space, before_);
-  time_before_ = time, rate_before_.clear();
+  time_before_ = time, rate_before_.reset();
   if (heat_.nonlinear && !heat_.lagging && steps_since_start_ > 1 && unresolved == 0)
     rate_before_ = heat_.rate;
   newton_.complaint.clear();

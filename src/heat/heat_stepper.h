@@ -86,8 +86,8 @@ class HeatStepper {
   Handle<TS> ts_;
   Handle<Vec> tolerances_;  ///< only where the flux lags, which they leave out
   std::optional<CapacityPeaks> peaks_;
-  Field before_;       ///< the temperature that the step starts from
-  Field rate_before_;  ///< its rate, where `surprised` needs it and it is known
+  Field before_;                      ///< the temperature that the step starts from
+  std::optional<Field> rate_before_;  ///< its rate, where `surprised` needs it and it is known
   std::pair<double, double> range_before_;
   double time_before_ = 0;
   std::optional<Swing> swing_;
