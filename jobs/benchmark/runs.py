@@ -26,8 +26,8 @@ OPTIONS_FILES = {
     "slab": HERE.parent.parent / "config" / "case2_extruded.opts",
 }
 DRAWINGS = {"part": 2, "triangles": 2, "quadrilaterals": 2, "tee": 3}  # with their dimensions
-# The fewest of the peer's that keep their error in the peak of K below 0.1%.
-QUENCH_STEPS = 25
+# From so many on, the peer's steps err by under 0.1% in the peak of K.
+QUENCH_STEPS = 21
 # About as many as thermosl takes.
 GROWTH_STEPS = {"shear": 50, "ceramic": 150}
 SMALLEST = {"quench": 2, "shear": -3, "ceramic": -3}

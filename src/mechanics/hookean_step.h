@@ -44,6 +44,8 @@ class HookeanStep {
       const auto material = solid.template material<Dim>(point.index);
       const auto strain = material.elastic_strain(point, field),
                  stress = material.elasticity.apply(strain);
+      for (int i = 0; i < stress.size; ++i)
+        __builtin_prefetch(stresses + (4 * point.count + point.index) * stress.size + i, 1);
       stress.store(stresses + point.index * stress.size);
       set_stress(point, field, stress);
       energy += live * point.volume *
