@@ -1,7 +1,6 @@
 #include "heat/heat_stepper.h"
 
-#include <numeric>
-
+#include "heat/time_scales.h"
 #include "heat/time_scheme.h"
 #include "model/time_samples.h"
 
@@ -148,58 +147,6 @@ void HeatStepper::set_tolerance(double low, double high) {
   check(TSSetTolerances(ts_, error, tolerances_, 0, nullptr));
 }
 
-/// For each owned node, about half the time that heat takes to reach the next.
-Field HeatStepper::node_times() const {
-  Operator<double> conduction = heat_.jacobian();
-  conduction.lumped = {};
-  Field times = conduction.diagonal();
-  for (std::size_t i = 0; i < times.size(); ++i) times[i] = heat_.capacity()[i] / times[i];
-  return times;
-}
-
-/// Shorter steps would show how cells of a high degree overshoot beside a jump, and nothing true.
-double HeatStepper::resolved_time(const Field& jump) const {
-  constexpr double node_times_in_a_step = 2.5;
-  const Operator<double>& op = heat_.jacobian();
-  Field felt(op.size(), 0);
-  op.add(1, jump.data(), felt.data());
-  op.zero_held(felt.data());
-  const Field times = node_times();
-  double least = std::numeric_limits<double>::infinity();
-  for (std::size_t i = 0; i < felt.size(); ++i) {
-    if (felt[i] != 0 && jump[i] == 0 && times[i] > 0) least = std::min(least, times[i]);
-  }
-  return node_times_in_a_step * global_min(model_.comm, least);
-}
-
-/// Of each owned node. A film that conducts far better than the cells all but holds its nodes.
-Field HeatStepper::sudden_changes(const Field& jumped) const {
-  constexpr double holding_share = 0.6;
-  Operator<double> op = heat_.jacobian();
-  op.lumped = {};
-  Field jump(op.size());
-  for (std::size_t i = 0; i < jump.size(); ++i) jump[i] = jumped[i] - temperature_[i];
-  if (heat_.lagging || !global_max(model_.comm, static_cast<int>(!op.entries.empty()))) return jump;
-  const Field of_films = op.diagonal_beside_cells(), of_all = op.diagonal(), at_rest(op.size(), 0);
-  Field outflow(op.size());
-  heat_.imbalance(temperature_.data(), at_rest.data(), outflow.data());
-  op.zero_held(outflow.data());
-  for (std::size_t i = 0; i < jump.size(); ++i) {
-    if (of_films[i] > holding_share * of_all[i]) jump[i] -= outflow[i] / of_all[i];
-  }
-  return jump;
-}
-
-double HeatStepper::first_step() const {
-  // For a body of the size L, about L^2 / diffusivity.
-  const Space& space = heat_.level().space;
-  const Field times = node_times();
-  const double sum = std::accumulate(times.begin(), times.end(), 0.0);
-  const auto nodes = static_cast<double>(space.global_size());
-  const double crossing = global_sum(model_.comm, sum) * std::pow(nodes, 2.0 / model_.dim - 1);
-  return first_share * std::min(crossing, end_ - start_);
-}
-
 void HeatStepper::restart(double time, double start, double end, bool load_jumps) {
   start_ = start, end_ = end, steps_since_start_ = 0, longest_kept_ = settling_ = 0;
   briefest = std::numeric_limits<double>::infinity();
@@ -214,17 +161,19 @@ void HeatStepper::restart(double time, double start, double end, bool load_jumps
   Field jumped = temperature_;
   heat_.supports.impose(jumped);
   widen(range_over(space, jumped));
-  const Field jump = sudden_changes(jumped);
+  const Field jump = sudden_changes(heat_, temperature_, jumped);
   const auto [fall, rise] = range_over(space, jump);
   const bool jumps = std::max(-fall, rise) > jump_share * (pace.high - pace.low);
   pace.met_a_jump |= jumps;
-  unresolved_ =
-      jumps && !heat_.lagging ? std::min(resolved_time(jump), unresolved_share * (end - start)) : 0;
+  unresolved_ = jumps && !heat_.lagging
+                    ? std::min(resolved_time(heat_, jump), unresolved_share * (end - start))
+                    : 0;
   if (time == start && !(start == 0 && model_.problem.time.starts_steady)) {
     for (const auto& entry : heat_.exchange.flows(temperature_))
       pace.met_a_jump |= entry.second != 0;
   }
   std::swap(jumped, temperature_), newton_.pack(), std::swap(jumped, temperature_);
+  const auto first_step = [&] { return first_share * std::min(crossing_time(heat_), end - start); };
   if (pace.step == 0) {
     pace.step = stepping_.step > 0 ? stepping_.step : first_step();
   } else if (time == start && !stepping_.fixed) {

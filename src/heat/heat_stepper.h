@@ -73,10 +73,6 @@ class HeatStepper {
   void set_tolerance(double low, double high);
   void add_stored();
   [[nodiscard]] bool surprised() const;
-  [[nodiscard]] Field node_times() const;
-  [[nodiscard]] Field sudden_changes(const Field& jumped) const;
-  [[nodiscard]] double resolved_time(const Field& jump) const;
-  [[nodiscard]] double first_step() const;
 
   Heat& heat_;
   Field& temperature_;
