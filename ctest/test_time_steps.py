@@ -1,6 +1,6 @@
 """What happens suddenly or briefly is followed by every scheme, or else the run warns."""
 
-from math import e, exp
+from math import e, exp, sqrt
 
 import pytest
 from pytest import approx
@@ -18,7 +18,8 @@ PEAK, PEAK_TIME = 0.1384, 0.033
 @each_setup
 @pytest.mark.parametrize("pulse", [
     "-bc_left_heat_flux 1e5*exp(-t*1e5)", "-heat_source 1e9*exp(-t*1e9)",
-    "-heat_source 1e12*t*exp(-t*1e6) -ts_type arkimex", "-heat_source 1e9*exp(-pi*(1e9*(t-1))^2)"])
+    "-heat_source 1e12*t*exp(-t*1e6) -ts_type arkimex", "-heat_source 1e9*exp(-pi*(1e9*(t-1))^2)",
+    "-heat_source 2e7*exp(-2e7*t)", "-heat_source 1e-7/(t+1e-7)^2"])
 def test_a_very_brief_pulse_leaves_its_heat(solve, pulse, ranks, solver):
     run = solve(f"{WALL} {pulse} -ts_max_time 100", ranks=ranks, solver=solver)
     assert run["heat_stored"] == approx(1, rel=3e-3)
@@ -65,6 +66,45 @@ def test_a_peak_between_long_steps(solve, first):
     run = solve(f"-ts_type arkimex -ts_rtol 1e-2 -ts_dt {first} -output_fields false",
                 config="quenched_strip")
     assert run["peaks.tips.0.K_I.max"] == approx(PEAK, rel=1.5e-3) and run["steps"] < 25
+
+
+@pytest.mark.parametrize("load, least", [
+    ("tanh(8*sin(t))", -1), ("exp(-(t-5)^4)", 0), ("sin(t)^4", 0), ("sin(t)^20", 0)])
+def test_no_crest_is_put_on_a_plateau(solve, load, least):
+    run = solve("-young 1 -poisson 0.3 -bc_left_ux 0 -bc_bottom_uy 0 -point_a 1,1 -ts_max_time 50 "
+                f"-bc_right_traction_x {load} -output_fields false")
+    assert run["peaks.points.a.stress.xx.max"] == approx(1, abs=1e-3)
+    assert run["peaks.points.a.stress.xx.min"] == approx(least, abs=1e-3)
+
+
+def test_fixed_steps_pass_the_crest_of_a_load_without_a_warning(solve):
+    run = solve("-young 1 -poisson 0.3 -bc_left_ux 0 -bc_bottom_uy 0 -bc_right_traction_x sin(t) "
+                "-ts_max_time 3 -ts_adapt_type none -ts_dt 0.1")
+    assert run["steps"] == 30 and not run["warning_kinds"]
+
+
+@each_setup
+@pytest.mark.parametrize("heat, stored", [
+    ("-heat_source 1-0.99*(theta>2)*(theta<2.02)", 3.02),
+    ("-conductivity 1e4 -bc_left_heat_flux 1 -table_h 0,0,2,0,2.05,5,2.1,0,10,0 "
+     "-bc_right_film_coefficient h(theta) -bc_right_ambient_temperature 0", 1 + sqrt(1.01))])
+def test_what_acts_in_a_narrow_range_of_the_temperature(solve, heat, stored, ranks, solver):
+    run = solve(f"{WALL} {heat} -ts_max_time 5", ranks=ranks, solver=solver)
+    assert run["heat_stored"] == approx(stored, rel=2e-3)
+
+
+def test_a_melting_front_from_a_sudden_film(solve):
+    """Neumann's solution for a half-space, with a latent heat of one."""
+    run = solve(f"{WALL} -dm_plex_box_faces 50,1 -heat_capacity 1+500*(abs(theta-0.5)<1e-3) "
+                "-bc_left_film_coefficient 1e6 -bc_left_ambient_temperature 1 -ts_max_time 0.03")
+    assert run["heat_stored"] == approx(0.276, rel=0.01)
+    assert run["peaks.extremes.temperature.min.min"] > -1e-3
+
+
+def test_a_switch_that_keeps_the_steps_short_is_named(solve):
+    run = solve(f"{WALL} -heat_source theta<1?2:0 -bc_left_film_coefficient 1 -ts_max_time 5 "
+                "-bc_left_ambient_temperature 0 -ts_max_steps 2100", status=1)
+    assert "-heat_source switches" in run.stdout
 
 
 def test_steps_too_long_for_the_peak_are_warned_of(solve):

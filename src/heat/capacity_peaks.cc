@@ -73,15 +73,10 @@ bool CapacityPeaks::resolved(const Operator<double>& heat, Field before, const F
     return variation_[static_cast<int>(
         std::clamp<double>((theta - low_) / spacing_, 0, capacity_samples))];
   };
-  BatchField<double> from = loop.make_field(1), to = from;
   double most = 0;
-  for (int batch = 0; batch < loop.batches; ++batch) {
-    loop.read(batch, before, from), loop.read(batch, after, to);
-    for (int q = 0; q < loop.points; ++q) {
-      for (int l = 0; l < loop.filled(batch); ++l)
-        most = std::max(most, std::abs(at(lane(to.values[q], l)) - at(lane(from.values[q], l))));
-    }
-  }
+  for_changes_in(loop, before, after, [&](int, double from, double to) {
+    most = std::max(most, std::abs(at(to) - at(from)));
+  });
   return global_max(space.comm(), most) <= of_a_step;
 }
 

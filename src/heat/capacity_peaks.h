@@ -6,6 +6,19 @@
 
 namespace thermosl {
 
+/// Calls visit(tree, from, to) with the two temperatures at each Gauss point of this rank.
+void for_changes_in(const CellLoop<double>& loop, const Field& before, const Field& after,
+                    const auto& visit) {
+  BatchField<double> from = loop.make_field(1), to = from;
+  for (int batch = 0; batch < loop.batches; ++batch) {
+    loop.read(batch, before, from), loop.read(batch, after, to);
+    for (int l = 0; l < loop.filled(batch); ++l) {
+      for (int q = 0; q < loop.points; ++q)
+        visit(loop.tree(batch, l), lane(from.values[q], l), lane(to.values[q], l));
+    }
+  }
+}
+
 class CapacityPeaks {
  public:
   explicit CapacityPeaks(const Model& model) : model_(model) {}

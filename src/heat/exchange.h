@@ -31,6 +31,11 @@ class Exchange {
   [[nodiscard]] std::vector<BoundaryEntry> fixed_entries() const;
   /// Into the body, through each boundary that exchanges heat.
   [[nodiscard]] std::map<std::string, double> flows(const Field& temperature) const;
+  /// Calls visit(conditions, from, to) with the two temperatures at each of this rank's points.
+  void for_changes(const Field& before, const Field& after, const auto& visit) const {
+    for (const Point& point : points_)
+      visit(point.boundary->conditions, point.in(before).theta, point.in(after).theta);
+  }
   /// The mean ambient temperature, or if that is more, the one that radiates all `power` away.
   [[nodiscard]] double typical_temperature(const std::function<double(double)>& power) const;
   /// The lowest and the highest temperature that films bring a thick wall to in this time.

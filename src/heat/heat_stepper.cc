@@ -14,10 +14,12 @@ constexpr double blind_share = 0.125;
 /// No step is shorter than this share of a smooth stretch of time. One that short is taken even if
 /// its error is too large, as it must be when the temperature starts from rest as a power of t.
 constexpr double least_share = 1e-9;
-/// But within a pulse that is as brief, it may be this share of a step that the formulas ask for.
+/// But in a very long run, it may be this share of the first step, or of one that formulas ask for.
 constexpr double share_of_briefest = 1e-4;
 /// So many such steps in a row end the run. So do complaints of a formula, at one step in three.
 constexpr int most_shortest_steps = 30, most_complaints = 30;
+/// After so many steps, the run says what may keep them short.
+constexpr int many_steps = 2000;
 /// After a jump, so many steps are at least as long as the mesh resolves, but no more than this
 /// share of the way to the next stop.
 constexpr double unresolved_steps = 3, unresolved_share = 0.05;
@@ -45,7 +47,8 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
       temperature_(temperature),
       model_(heat.model),
       stepping_(stepping),
-      newton_(heat, temperature, multigrid, "heat_") {
+      newton_(heat, temperature, multigrid, "heat_"),
+      features_(heat) {
   check(TSCreate(model_.comm, ts_.out()));
   check(TSSetSNES(ts_, newton_.snes()));
   check(TSSetSolution(ts_, newton_.state()));
@@ -78,9 +81,24 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
   if (model_.any(Material::heat_capacity, Material::specific_heat, &Expression::has_theta))
     peaks_.emplace(model_);
   newton_.admits = [this] {
-    return !surprised() && (!peaks_ || peaks_->resolved(heat_.jacobian(), before_, temperature_,
-                                                        steps_since_start_ == 1));
+    const bool first = steps_since_start_ == 1;
+    return !surprised() && (first || features_.resolved(before_, temperature_)) &&
+           (!peaks_ || peaks_->resolved(heat_.jacobian(), before_, temperature_, first));
   };
+}
+
+std::string HeatStepper::advice_on_switches() const {
+  std::string advice;
+  if (peaks_ && heat_.level().space.degree > 1)
+    advice = " If the heat capacity has a narrow peak, widen it, or give -degree 1.";
+  model_.for_formulas([&](const Expression& formula, const std::vector<Part>&) {
+    if (advice.empty() && formula.has_theta() &&
+        formula.canonical().find_first_of("<>") != std::string::npos) {
+      advice = text(" If %s switches at some temperature, spread that over a range, as tanh does.",
+                    formula.origin());
+    }
+  });
+  return advice;
 }
 
 /// A formula in theta may set off a sudden change, as boiling does. A loose tolerance would let a
@@ -130,7 +148,7 @@ void HeatStepper::set_time(double time) const {
 /// For a step whose temperatures have this range.
 void HeatStepper::set_tolerance(double low, double high) {
   // An error within a peak of the capacity is that much larger once it has left the peak.
-  const double contrast = peaks_ ? peaks_->contrast(low, high) : 1;
+  const double contrast = std::max(peaks_ ? peaks_->contrast(low, high) : 1, features_.contrast());
   low = std::min(low, pace.low), high = std::max(high, pace.high);
   const double range = std::max(high - low, least_range) * (swing_ ? swing_->share() : 1);
   // An insulated body forgets nothing, so a long run gives each of its steps less.
@@ -139,7 +157,8 @@ void HeatStepper::set_tolerance(double low, double high) {
   const double error = (stepping_.rtol * range + stepping_.atol) / contrast / crowding +
                        1e-13 * std::max(-low, high) + 1e-300;
   newton_.least_range = range;
-  if (peaks_) newton_.tolerance = std::max(stepping_.rtol / contrast / contrast, 1e-10);
+  if (peaks_ || contrast > 1)
+    newton_.tolerance = std::max(stepping_.rtol / contrast / contrast, 1e-10);
   if (tolerances_) {
     check(VecSet(tolerances_, std::numeric_limits<float>::max()));
     std::fill_n(+Entries<double>(tolerances_), heat_.level().space.owned(), error);
@@ -149,7 +168,6 @@ void HeatStepper::set_tolerance(double low, double high) {
 
 void HeatStepper::restart(double time, double start, double end, bool load_jumps) {
   start_ = start, end_ = end, steps_since_start_ = 0, longest_kept_ = settling_ = 0;
-  briefest = std::numeric_limits<double>::infinity();
   const auto widen = [&](std::pair<double, double> range) {
     pace.low = std::min(pace.low, range.first), pace.high = std::max(pace.high, range.second);
   };
@@ -173,12 +191,13 @@ void HeatStepper::restart(double time, double start, double end, bool load_jumps
       pace.met_a_jump |= entry.second != 0;
   }
   std::swap(jumped, temperature_), newton_.pack(), std::swap(jumped, temperature_);
-  const auto first_step = [&] { return first_share * std::min(crossing_time(heat_), end - start); };
+  if (crossing_ == 0) crossing_ = crossing_time(heat_);
+  const double first_step = briefest = first_share * std::min(crossing_, end - start);
   if (pace.step == 0) {
-    pace.step = stepping_.step > 0 ? stepping_.step : first_step();
+    pace.step = stepping_.step > 0 ? stepping_.step : first_step;
   } else if (time == start && !stepping_.fixed) {
     // The earlier steps say nothing of what a jump sets off.
-    if (load_jumps) pace.step = std::min(pace.step, first_step());
+    if (load_jumps) pace.step = std::min(pace.step, first_step);
     if (!judges_first_step(ts_)) pace.step = blind_share * std::min(pace.step, end - start);
   }
   set_tolerance(pace.low, pace.high);
@@ -241,8 +260,8 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
                             ? newton_.failure()
                             : text("the steps have shrunk to %.1e, with temperatures from %g to "
                                    "%g. Look for a source "
-                                   "that runs away, or a property that nears zero.",
-                                   least, pace.low, pace.high)));
+                                   "that runs away, or a property that nears zero.%s",
+                                   least, pace.low, pace.high, advice_on_switches())));
   }
   if (newton_.unchecked && warnings.awaits(Trouble::loose_solver)) {
     warnings.add(Trouble::loose_solver,
@@ -252,6 +271,13 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   if (stop - reached < 1e-9 * step) reached = stop;
   // A step that was cut short to land says little of the next.
   pace.step = reached == stop && next > step ? std::max(next, wanted) : next;
+  // Once a solve has cut one short, to go back to such long steps would make BDF unstable.
+  if (reached - time < 0.99 * std::min(unresolved, step)) {
+    unresolved_ = settling_ = 0, pace.step = reached - time;
+    briefest = std::min(briefest, pace.step);
+  }
+  if (pace.steps == many_steps && !advice_on_switches().empty())
+    say(model_.comm, "  The steps are many." + advice_on_switches());
   newton_.unpack(newton_.state());
   settle(reached, &warnings);
   const auto [low, high] = range_over(heat_.level().space, temperature_);

@@ -5,6 +5,7 @@
 
 #include "heat/capacity_peaks.h"
 #include "heat/heat_newton.h"
+#include "heat/narrow_features.h"
 #include "model/stepping.h"
 
 namespace thermosl {
@@ -50,8 +51,8 @@ class HeatStepper {
 
   Pace pace;
   double least_range = 0;  ///< that errors count against
-  /// The shortest step that the formulas have asked for since the restart.
-  double briefest = std::numeric_limits<double>::infinity();
+  /// The first step, or a shorter one that the formulas have asked for since the restart.
+  double briefest = 0;
   /// Goes on from the present temperature and time. Formulas are smooth from `start` to `end`, and
   /// at the start one may jump.
   void restart(double time, double start, double end, bool load_jumps);
@@ -73,6 +74,7 @@ class HeatStepper {
   void set_tolerance(double low, double high);
   void add_stored();
   [[nodiscard]] bool surprised() const;
+  [[nodiscard]] std::string advice_on_switches() const;
 
   Heat& heat_;
   Field& temperature_;
@@ -82,10 +84,11 @@ class HeatStepper {
   Handle<TS> ts_;
   Handle<Vec> tolerances_;  ///< only where the flux lags, which they leave out
   std::optional<CapacityPeaks> peaks_;
+  NarrowFeatures features_;
   Field before_;                      ///< the temperature that the step starts from
   std::optional<Field> rate_before_;  ///< its rate, where `surprised` needs it and it is known
   std::pair<double, double> range_before_;
-  double time_before_ = 0;
+  double time_before_ = 0, crossing_ = 0;
   std::optional<Swing> swing_;
   double start_ = 0, end_ = 0, unresolved_ = 0, settling_ = 0, longest_kept_ = 0;
   double least_step_ = 0, most_step_ = 0;  ///< of the flags

@@ -18,6 +18,8 @@ constexpr double warming_share = 1e-3;
 /// What heat adds up may leave the line by less: as far as this share of its area allows, but by at
 /// least that share of what its range does.
 constexpr double area_share = 0.02, least_share = 1e-4;
+/// A step ends on a crest that would pass both of its ends by this share of the range.
+constexpr double least_crest = 1e-5;
 
 }  // namespace
 
@@ -155,12 +157,16 @@ std::pair<Schedule::Corner, Schedule::Corner> Schedule::around(double time) cons
   return {next[-1], *next};
 }
 
+std::pair<double, std::ptrdiff_t> Schedule::just_after(double time) const {
+  const double after = time + 2 * beside_corner * (time > 0 ? time : end_);
+  return {after, std::ranges::upper_bound(samples_, after) - samples_.begin()};
+}
+
 double Schedule::longest_step(double start, double step, double share) const {
   const AtTime restores(model_, 0);
   const Unwatched trials(*model_.problem.scope);
-  const double from = start + 2 * beside_corner * (start > 0 ? start : end_);
-  const auto first = std::upper_bound(samples_.begin(), samples_.end(), from) - samples_.begin();
-  const auto bends = [&](const Signal& s) {
+  const auto [from, first] = just_after(start);
+  const auto bends = [&, from = from, first = first](const Signal& s) {
     const double to = (start + step) * (1 - 2 * beside_corner), a = value_of(s, from),
                  b = value_of(s, to);
     // A long step that ends on the foot of a pulse would count that foot all along.
@@ -178,6 +184,25 @@ double Schedule::longest_step(double start, double step, double share) const {
       step = std::min(step, std::max(passage.start - start, std::sqrt(share) * passage.dwell));
   }
   while (std::any_of(signals_.begin(), signals_.end(), bends)) step *= 0.7;
+  return step;
+}
+
+double Schedule::step_to_crest(double start, double step) const {
+  const AtTime restores(model_, 0);
+  const Unwatched trials(*model_.problem.scope);
+  const auto [from, first] = just_after(start);
+  for (const Signal& s : signals_) {
+    // Each place of a load that moves has its own crest, so one place speaks for all.
+    if (!s.felt_at_once || &s != &*std::ranges::find(signals_, s.formula, &Signal::formula))
+      continue;
+    const double to = (start + step) * (1 - 2 * beside_corner), a = value_of(s, from),
+                 b = value_of(s, to);
+    double most = least_crest * s.range;
+    for (auto i = first; i < std::ssize(samples_) && samples_[i] < to; ++i) {
+      const double beyond = std::max(s.values[i] - std::max(a, b), std::min(a, b) - s.values[i]);
+      if (beyond > most) most = beyond, step = samples_[i] - start;
+    }
+  }
   return step;
 }
 

@@ -30,6 +30,8 @@ class Schedule {
   /// The longest step from `start`, of at most `step`, in which no formula leaves a straight line
   /// by more than this share of its range. Nor does a load move far. It must not pass a corner.
   [[nodiscard]] double longest_step(double start, double step, double share) const;
+  /// That step, or a shorter one that ends on the crest of a load which is felt at once.
+  [[nodiscard]] double step_to_crest(double start, double step) const;
 
  private:
   /// One formula at one place.
@@ -45,6 +47,8 @@ class Schedule {
   void add_passages(const Expression& formula, const std::vector<Part>& parts, double theta,
                     Warnings& warnings);
   void add_signals(const Expression& formula, const std::vector<Part>& parts, double theta);
+  /// A time on the later side of any corner there, and the first sample beyond it.
+  [[nodiscard]] std::pair<double, std::ptrdiff_t> just_after(double time) const;
   [[nodiscard]] double warming_by(const Signal& signal, int tree) const;
   [[nodiscard]] double value_of(const Signal& signal, double time) const {
     return value_at_time(model_, *signal.formula, signal.place, time);

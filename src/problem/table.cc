@@ -125,9 +125,10 @@ Table::Table(const std::string& bytes, const std::string& file, std::string its_
         rows.empty() && index != last && std::none_of(fields.begin(), fields.end(), is_number);
     if (fields.empty() || heading) continue;
     if (fields.size() != 2 || !is_number(fields[0]) || !is_number(fields[1])) {
-      throw InputError(text(
-          "%s: a row has two numbers and no units, but this is \"%s\". Save just the two columns.",
-          place, lines[index].substr(0, 80)));
+      throw InputError(
+          text("%s: a row has two numbers, without units or grouped digits, but this is \"%s\". "
+               "Save just the two columns.",
+               place, lines[index].substr(0, 80)));
     }
     for (const std::string& field : fields) comma.see(field, place), point.see(field, place);
     rows.emplace_back(*number_in(fields[0]), *number_in(fields[1]), place);

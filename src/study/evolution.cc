@@ -124,6 +124,8 @@ void Evolution::restart_heat(const Schedule::Corner& last, const Schedule::Corne
   HeatStepper& stepper = *solver_->stepper;
   stepper.pace = course_.pace, stepper.least_range = schedule_.least_warming();
   stepper.restart(course_.time, last.time, next.time, last.jumps);
+  stepper.briefest = schedule_.longest_step(
+      course_.time, std::min(stepper.briefest, next.time - course_.time), stepping_.load_share);
   stretch_ = last.time;
 }
 
@@ -154,7 +156,8 @@ double Evolution::longest_step(const Schedule::Corner& last, const Schedule::Cor
         Trouble::unresolved_load,
         "A formula varies too quickly for the fixed steps. Lower -ts_dt, or let the steps adapt.");
   }
-  return allowed < hoped && !stepping_.fixed ? allowed : growth_ && hoped < room ? hoped : most;
+  const double to_crest = stepping_.fixed ? hoped : schedule_.step_to_crest(now, allowed);
+  return to_crest < hoped ? to_crest : growth_ && hoped < room ? hoped : most;
 }
 
 double Evolution::advance(const Schedule::Corner& last, const Schedule::Corner& next, double stop) {

@@ -6,6 +6,9 @@ namespace {
 /// Four values lie on a smooth crest if their two second differences agree within this factor.
 /// At a kink or on a plateau they do not, and a cubic would overshoot.
 constexpr double smooth_ratio = 4;
+/// On a plateau the middle step is this much longer than both of its neighbours, or the curve bent
+/// this much more just before.
+constexpr double flat_ratio = 3;
 /// Four times whose ages differ more than this are too far apart in their logarithms.
 constexpr double most_aging = 10;
 
@@ -14,14 +17,20 @@ void offer(Peaks::Peak& peak, double value, double time) {
   if (value > peak.value + 1e-12 * std::abs(peak.value)) peak.value = value, peak.time = time;
 }
 
-/// Through four values, in Newton's form.
+/// Through the window's last four values, in Newton's form.
 struct Cubic {
   Cubic(const std::vector<std::pair<double, double>>& window, const auto& place_of) {
-    for (int i = 0; i < 4; ++i) x[i] = place_of(window[i].first), c[i] = window[i].second;
+    const auto* last = &window[window.size() - 4];
+    for (int i = 0; i < 4; ++i) x[i] = place_of(last[i].first), c[i] = last[i].second;
     for (int order = 1; order < 4; ++order) {
       if (order == 3 && c[3] / c[2] > 0) unevenness = std::max(c[3] / c[2], c[2] / c[3]);
       for (int i = 3; i >= order; --i) c[i] = (c[i] - c[i - 1]) / (x[i] - x[i - order]);
     }
+    flat = x[2] - x[1] > flat_ratio * std::max(x[1] - x[0], x[3] - x[2]);
+    if (window.size() == 4) return;
+    const double earlier = place_of(window[0].first),
+                 slope = (c[0] - window[0].second) / (x[0] - earlier);
+    flat |= (c[1] - slope) / (x[1] - earlier) / c[2] > flat_ratio;
   }
   double operator()(double at) const {
     return c[0] + (at - x[0]) * (c[1] + (at - x[1]) * (c[2] + (at - x[2]) * c[3]));
@@ -30,6 +39,7 @@ struct Cubic {
   std::array<double, 4> x{}, c{};
   /// The larger of the two second differences over the smaller.
   double unevenness = std::numeric_limits<double>::infinity();
+  bool flat = false;  ///< it would put a crest on what is a plateau between two shoulders
 };
 
 /// Looks for a crest between one of the window's times and the next. What a sudden change stirs up
@@ -39,11 +49,11 @@ void interpolate(Peaks::Track& track, int interval, double corner) {
   if (w.size() < 4) return;
   Cubic cubic(w, [](double time) { return time; });
   bool by_age = false;
-  if (w[3].first - corner < most_aging * (w[0].first - corner)) {
+  if (w.back().first - corner < most_aging * (w[w.size() - 4].first - corner)) {
     const Cubic aged(w, [&](double time) { return std::log(time - corner); });
     if ((by_age = aged.unevenness < cubic.unevenness)) cubic = aged;
   }
-  if (!(cubic.unevenness < smooth_ratio)) return;
+  if (!(cubic.unevenness < smooth_ratio) || cubic.flat) return;
   const double sign = cubic.c[2] < 0 ? 1 : -1;
   double a = cubic.x[interval], b = cubic.x[interval + 1];
   for (int step = 0; step < 50; ++step) {
@@ -76,8 +86,8 @@ void Peaks::add(const Json& step) {
           track.peaks[end].place);
     }
     if (!is_quantity(key)) continue;
-    if (track.window.size() == 4)
-      track.window.erase(track.window.begin()), track.first_window = false;
+    if (track.window.size() >= 4) track.first_window = false;
+    if (track.window.size() == 5) track.window.erase(track.window.begin());
     track.window.emplace_back(time, value);
     if (track.first_window) interpolate(track, 0, corner);
     interpolate(track, 1, corner);

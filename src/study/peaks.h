@@ -26,7 +26,7 @@ class Peaks {
   struct Track {
     std::array<Peak, 2> peaks;  ///< the largest value, and the largest of its negative
     std::vector<std::pair<double, double>>
-        window;  ///< the last four times and values since a corner
+        window;  ///< the last five times and values since a corner
     bool first_window;
     NLOHMANN_DEFINE_TYPE_INTRUSIVE(Track, peaks, window, first_window)
   };
