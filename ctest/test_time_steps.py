@@ -107,6 +107,23 @@ def test_a_switch_that_keeps_the_steps_short_is_named(solve):
     assert "-heat_source switches" in run.stdout
 
 
+@pytest.mark.parametrize("heat", [
+    "-bc_left_temperature 300.1", "-initial_temperature steady -ts_type arkimex "
+    "-bc_left_ambient_temperature 300.1 -bc_left_film_coefficient 1e6"])
+def test_rounding_in_a_body_at_rest_is_no_sudden_change(solve, heat):
+    run = solve(f"{WALL} -degree 2 -conductivity 1+theta/7 -initial_temperature 300.1 {heat} "
+                "-ts_max_time 10 -ts_max_steps 100")
+    assert run["peaks.extremes.temperature.min.min"] == approx(300.1, abs=1e-8)
+
+
+@pytest.mark.parametrize("more", ["", "-solver multigrid -ts_type arkimex"])
+def test_rounding_in_a_body_that_expands_freely_is_no_peak(solve, more):
+    run = solve(f"{STRIP} -bc_left_film_coefficient 0 -heat_source sin(40*t) -ts_max_steps 2000 "
+                + more, config="quenched_strip")
+    assert run["peaks.extremes.temperature.max.max"] == approx(1 + 2 / 40, abs=1e-4)
+    assert "loose_solver" not in run["warning_kinds"]
+
+
 def test_steps_too_long_for_the_peak_are_warned_of(solve):
     def fixed(step):
         return solve(f"{STRIP} -ts_adapt_type none -ts_dt {step}", config="quenched_strip")

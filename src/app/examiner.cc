@@ -89,7 +89,8 @@ void Examiner::stepped(const Step& step, const Moment& moment) {
   const double severity = severity_of(step, record_.course.latest),
                worst = notes().value("worst", 0.0);
   notes()["worst"] = std::max(severity, worst);
-  if (model_.solves_mechanics && !model_.has_damage) watch_sampling(std::sqrt(severity), moment);
+  if (model_.solves_mechanics && !model_.has_damage)
+    watch_sampling(step, std::sqrt(severity), moment);
   const bool crest = crest_passed("severity", severity) > least_crest * severity ||
                      moment.before_jump || record_.course.steps == 0;
   const int crests = notes().value("crests", 0);
@@ -123,21 +124,26 @@ void Examiner::check_waves() {
            record_.course.steps, 100 * sum, stepping.rtol));
 }
 
-/// Notes the steepest fall from a crest to the row beside it. At a corner the crest is on the row.
-void Examiner::watch_sampling(double amplitude, const Moment& moment) {
+/// Notes the steepest fall from a crest to the row beside it. At a corner the crest is on the row,
+/// and one of mere rounding is none.
+void Examiner::watch_sampling(const Step& step, double amplitude, const Moment& moment) {
   const Course& course = record_.course;
   Json& seen = notes()["sampling"];
   if (seen.is_null())
     seen = {{"rows", {amplitude, amplitude}}, {"least", amplitude}, {"fall", 0.0}};
   const auto [before, crest] = seen["rows"].get<std::pair<double, double>>();
   const double fall = crest - std::min(before, amplitude);
-  if (crest > before && crest > amplitude && !seen.value("on_corner", true) && fall > seen["fall"])
+  if (crest > before && crest > amplitude && seen.value("counts", false) && fall > seen["fall"])
     seen.update({{"fall", fall}, {"crest", crest}, {"when", seen["time"]}});
+  const auto& tips = step.results.tips;
+  const bool on_corner = moment.before_jump ||
+                         course.time - course.peaks.corner <= beside_a_corner * course.end,
+             faint = step.solution.mechanics->unstressed() ||
+                     (!tips.empty() && std::ranges::all_of(tips, &TipResult::idle));
   seen.update({{"rows", {crest, amplitude}},
                {"least", std::min(amplitude, seen["least"].get<double>())},
                {"time", course.time},
-               {"on_corner", moment.before_jump || course.time - course.peaks.corner <=
-                                                       beside_a_corner * course.end}});
+               {"counts", !on_corner && !faint}});
 }
 
 void Examiner::check_sampling() {

@@ -32,7 +32,7 @@ class Examiner : public Observer {
   void draft(const std::function<void(Warnings&)>& check, std::optional<Weight> weight,
              bool dated = true);
   void check_waves();
-  void watch_sampling(double amplitude, const Moment& moment);
+  void watch_sampling(const Step& step, double amplitude, const Moment& moment);
   void check_sampling();
   void examine_heat(const Solution& solution, const Moment& moment);
   Json& notes() { return record_.course.notes["examiner"]; }

@@ -38,6 +38,8 @@ constexpr double newton_share = 3, predicted_rtol = 1e-3;
 /// The same share within Newton's method, and where errors are not damped or not known.
 constexpr double nonlinear_rtol = 1e-4, exact_rtol = 1e-10;
 
+double linear_share(double rtol) { return std::clamp(rtol / 10, exact_rtol, predicted_rtol); }
+
 HeatStepper& self(void* context) { return *static_cast<HeatStepper*>(context); }
 
 }  // namespace
@@ -72,11 +74,10 @@ HeatStepper::HeatStepper(Heat& heat, Field& temperature, bool multigrid, const S
   const bool predicted = has_type(ts_, TSBDF) && !stepping.fixed && !heat.lagging;
   newton_.tolerance = predicted ? std::max(newton_share * stepping.rtol, 1e-9) : 1e-7;
   const bool damped = (predicted || has_type(ts_, TSARKIMEX)) && !stepping.fixed && !heat.lagging;
-  newton_.linear_rtol = heat.nonlinear ? nonlinear_rtol
-                        : !damped      ? exact_rtol
-                        : predicted && !model_.problem.study.asked()
-                            ? predicted_rtol
-                            : std::clamp(stepping.rtol / 10, exact_rtol, predicted_rtol);
+  newton_.linear_rtol = heat.nonlinear                               ? nonlinear_rtol
+                        : !damped                                    ? exact_rtol
+                        : predicted && !model_.problem.study.asked() ? predicted_rtol
+                                                                     : linear_share(stepping.rtol);
   if (stepping.fixed) return;
   if (model_.any(Material::heat_capacity, Material::specific_heat, &Expression::has_theta))
     peaks_.emplace(model_);
@@ -111,7 +112,13 @@ bool HeatStepper::surprised() const {
     excess[i] = std::abs(temperature_[i] - before_[i]) - 2 * span * std::abs((*rate_before_)[i]);
   heat_.jacobian().zero_held(excess.data());
   return range_over(heat_.level().space, excess).second >
-         jump_share * std::max(pace.high - pace.low, least_range);
+         std::max(least_jump(), jump_share * least_range);
+}
+
+/// A body at rest has no range, but its rounding.
+double HeatStepper::least_jump() const {
+  constexpr double noise = 1e-8;
+  return jump_share * (pace.high - pace.low) + noise * std::max(pace.high, -pace.low);
 }
 
 void HeatStepper::set_callbacks() {
@@ -157,6 +164,9 @@ void HeatStepper::set_tolerance(double low, double high) {
   const double error = (stepping_.rtol * range + stepping_.atol) / contrast / crowding +
                        1e-13 * std::max(-low, high) + 1e-300;
   newton_.least_range = range;
+  // Or what ARKIMEX's solves leave would pass for their error, however short the steps.
+  if (swing_ && !heat_.nonlinear && !stepping_.fixed && has_type(ts_, TSARKIMEX))
+    newton_.linear_rtol = linear_share(stepping_.rtol * swing_->share());
   if (peaks_ || contrast > 1)
     newton_.tolerance = std::max(stepping_.rtol / contrast / contrast, 1e-10);
   if (tolerances_) {
@@ -181,7 +191,7 @@ void HeatStepper::restart(double time, double start, double end, bool load_jumps
   widen(range_over(space, jumped));
   const Field jump = sudden_changes(heat_, temperature_, jumped);
   const auto [fall, rise] = range_over(space, jump);
-  const bool jumps = std::max(-fall, rise) > jump_share * (pace.high - pace.low);
+  const bool jumps = std::max(-fall, rise) > least_jump();
   pace.met_a_jump |= jumps;
   unresolved_ = jumps && !heat_.lagging
                     ? std::min(resolved_time(heat_, jump), unresolved_share * (end - start))
@@ -222,10 +232,10 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
                             : std::min({std::max(pace.step, least), longest, most_step_});
   double step = step_towards(stop - time, wanted, stepping_.fixed);
   // After a restart, ARKIMEX takes a step of another scheme before its own.
-  const bool takes_two = steps_since_start_++ == 0 && has_type(ts_, TSARKIMEX);
-  if (takes_two)
-    step =
-        std::min({step, (stop - time) / 16, stepping_.fixed ? step : std::max(longest / 3, least)});
+  if (steps_since_start_++ == 0 && has_type(ts_, TSARKIMEX)) {
+    step = std::min(step, (stop - time) / 16);
+    if (!stepping_.fixed) step = std::min(step, std::max(longest / 3, least));
+  }
   // Steps far longer than this one would blind BDF's estimate of its error.
   if (has_type(ts_, TSBDF) && !stepping_.fixed && wanted < stale_share * longest_kept_)
     check(TSRestartStep(ts_)), longest_kept_ = 0;
@@ -272,7 +282,7 @@ double HeatStepper::advance(double time, double stop, double longest, Warnings& 
   // A step that was cut short to land says little of the next.
   pace.step = reached == stop && next > step ? std::max(next, wanted) : next;
   // Once a solve has cut one short, to go back to such long steps would make BDF unstable.
-  if (reached - time < 0.99 * std::min(unresolved, step)) {
+  if (reached - time < 0.99 * std::min(least, step)) {
     unresolved_ = settling_ = 0, pace.step = reached - time;
     briefest = std::min(briefest, pace.step);
   }

@@ -32,9 +32,9 @@ class Swing {
   }
   /// The share of the temperature's range that errors should count against.
   [[nodiscard]] double share() const {
-    constexpr double most_of_across = 30, least = 1e-4, noise = 1e-7;
+    constexpr double most_of_across = 30, least = 1e-4, noise = 1e-7, rounding = 1e-9;
     const double swing = high_ - low_;
-    return across_ > 0 && across_ > noise * swing
+    return across_ > 0 && across_ > noise * swing + rounding * std::max(high_, -low_)
                ? std::clamp(most_of_across * across_ / swing, least, 1.0)
                : 1;
   }
@@ -74,6 +74,7 @@ class HeatStepper {
   void set_tolerance(double low, double high);
   void add_stored();
   [[nodiscard]] bool surprised() const;
+  [[nodiscard]] double least_jump() const;
   [[nodiscard]] std::string advice_on_switches() const;
 
   Heat& heat_;

@@ -64,6 +64,8 @@ class Mechanics : public StressEquation {
   void hold_rim(const Submesh& of) { of.hold_rim(jacobian_); }
   /// The largest limit ratio that the last residual met.
   [[nodiscard]] double last_ratio() const { return last_ratio_; }
+  /// Whether its stress was next to nothing beside the thermal forces, as in free expansion.
+  [[nodiscard]] bool unstressed() const { return unstressed_; }
   /// Writes AtPoint::count numbers for each Gauss point of a batch, whose displacement has been
   /// read into `u`. The potential is the energy density whose derivative by the strain is the total
   /// stress.
@@ -118,6 +120,7 @@ class Mechanics : public StressEquation {
   std::optional<std::map<std::string, Vector3>> reactions_;
   std::optional<double> energy_;  ///< of this rank's cells, if the last residual summed it
   double last_ratio_ = 0;
+  bool unstressed_ = false;
   Warnings* warnings_;
 };
 

@@ -172,7 +172,8 @@ StressEquation::Balance Mechanics::residual(const double* u, double* result) {
   }
   for (const auto& springs : jacobian_.springs)
     sizes.rounding = std::hypot(sizes.rounding, rounding_of(*springs, u));
-  last_ratio_ = sizes.stress_limit_ratio;
+  constexpr double faint = 1e-6;
+  last_ratio_ = sizes.stress_limit_ratio, unstressed_ = sizes.true_forces <= faint * sizes.forces;
   if (contact) contact->add_forces(u, result);
   for (const auto& entry : foundations_) entry.second->add(1.0, u, result);
   take_reactions(u, result);
