@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/report.h"
 #include "study/study.h"
 
 namespace thermosl {

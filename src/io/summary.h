@@ -30,8 +30,4 @@ bool is_quantity(const std::string& key);
 /// points of their fronts.
 std::string json_text(Json summary);
 
-/// What the terminal shows of a summary.
-std::string report(const Json& summary);
-std::string report_of_peaks(const Json& summary);
-
 }  // namespace thermosl
