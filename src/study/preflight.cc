@@ -49,7 +49,8 @@ Json rehearse(const Model& model, const std::vector<CrackTip>& tips, Warnings& w
   for (const NamedField& field : solution.nodal_fields())
     field.at_nodes->resize(level.space.local() * field.width, 0);
   solution.start_from_rest();
-  TimeState state{.latest = summarise(solution, {}, evaluate(solution, tips))};
+  TimeState state;
+  state.latest = summarise(solution, {}, evaluate(solution, tips));
   if (!model.in_time) return state.latest;
   add_time(state.latest, solution, state);
   state.peaks.add(state.latest);

@@ -41,7 +41,7 @@ void Study::solve_on(const std::function<Forest()>& make_forest) {
     if (model_.in_time || model_.has_damage) {  // each mesh runs the whole history
       discretisation.reset();
       model_.set_time(0);
-      record.time_state = {};
+      record.time_state = TimeState();
     }
     auto next = std::make_unique<Discretisation>(model_, std::move(forest), warnings_);
     if (discretisation)
