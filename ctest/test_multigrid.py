@@ -1,5 +1,6 @@
 """Multigrid on stretched cells, nearly incompressible solids, and large meshes of simplices."""
 
+import math
 import subprocess
 
 import pytest
@@ -55,6 +56,17 @@ def test_a_thin_wall_of_tetrahedra_is_not_one_cluster(solve, tmp_path, ranks, op
     lame = 50 / 2e5 * ((51**2 + 50**2) / (51**2 - 50**2) + 0.3)
     assert run["points.a.displacement.0"] == approx(lame, rel=2e-3)
     assert run["linear_iterations.mechanics"] < 200 and "takes over" not in run.stdout
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_wall_of_flat_tetrahedra_ends_on_quadratic_ones(solve, tmp_path, ranks):
+    run = solve(f"{meshed(tmp_path, 'tube', 3, 64, 'length')} -snes_view", ranks=ranks,
+                solver="multigrid")
+    lame = 50 / 2e5 * ((51**2 + 50**2) / (51**2 - 50**2) + 0.3)
+    assert run["points.a.displacement.0"] == approx(lame, rel=2e-3)
+    assert "quadratic tetrahedra" in run.stdout and run["linear_iterations.mechanics"] <= 50
+    # The pressure on a quarter of the bore.
+    assert run["reactions.x.0"] == approx(-50 * 64, rel=1e-7)
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -162,7 +174,16 @@ def test_tetrahedra_end_on_their_own_vertices_and_a_linear_solve_is_one_step(sol
     assert "before their split" in run.stdout and run["newton_iterations"] == 1
 
 
-def test_triangles_do_so_under_heat_a_foundation_and_the_strain_limit(solve, tmp_path):
+def test_a_first_solve_stops_at_the_tolerance_and_not_far_below_it(solve, tee):
+    """The tee's internal forces are several hundred times its load."""
+    usual, deeper = (solve(f"{tee} {more}", solver="multigrid") for more in ("", "-ksp_rtol 1e-12"))
+    assert usual["newton_iterations"] == 1
+    assert usual["linear_iterations.mechanics"] < 0.8 * deeper["linear_iterations.mechanics"]
+    for key in ("points.p.displacement.0", "reactions.fixed.0", "extremes.von_mises.max"):
+        assert usual[key] == approx(deeper[key], rel=1e-8)
+
+
+def test_triangles_end_on_their_vertices_under_heat_a_foundation_and_the_strain_limit(solve, tmp_path):
     options = meshed(tmp_path, "triangles", 2, 0.0055) + (
         " -limit_beta 5 -bc_top_stiffness 1 -conductivity 1 -bc_bottom_temperature 1 -point_p 1,1 "
         "-bc_top_film_coefficient 1 -bc_top_ambient_temperature 0 -expansion 0.01 "
@@ -205,6 +226,21 @@ def test_a_long_history_takes_few_iterations_and_keeps_its_digits(solve, ranks, 
         assert usual[column] == approx(exact[column], abs=2e-4 * max(exact[column]))
         assert usual[column][-1] == approx(exact[column][-1], rel=1e-7)
     assert sum(usual["linear_iterations.mechanics"]) < 3 * len(usual["time"])
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_forecast_of_a_heat_solve_stops_where_the_measured_norm_would(solve, ranks):
+    options = ("-dm_plex_box_faces 4,4 -dm_refine 4 -crack_segment 0,0.5,0.5,0.5 -refine_tips 5 "
+               "-conductivity 1 -heat_capacity 1 -initial_temperature 1 -bc_left_temperature 0 "
+               "-ts_max_time 0.1 -point_p 1,1 -output_fields false")
+    forecast, measured = (solve(f"{options} {more}", ranks=ranks, solver="multigrid")
+                          for more in ("", "-heat_ksp_rtol 1e-3"))
+    series = sum(4 / (n * math.pi) * (-1)**(n // 2) * math.exp(-(n * math.pi / 2)**2 * 0.1)
+                 for n in range(1, 20, 2))
+    assert forecast["points.p.temperature"] == approx(series, rel=5e-4)
+    assert forecast["points.p.temperature"] == approx(measured["points.p.temperature"], abs=1e-5)
+    assert sum(forecast.history["linear_iterations.heat"]) == approx(
+        sum(measured.history["linear_iterations.heat"]), rel=0.2)
 
 
 @pytest.mark.parametrize("solver, ranks", [("direct", 1), ("multigrid", 3)])

@@ -75,21 +75,4 @@ void Checks::examine(const Solution& solution, const Results& results, std::size
   warn_of_assessment(solution.model, results, warnings);
 }
 
-std::vector<Vector3> displacements_at(const Solution& solution,
-                                      const std::vector<TreePoint>& places) {
-  const Space& space = solution.level.space;
-  std::vector<double> sums(4 * places.size());
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    for (const auto& [cell, reference] : space.forest->cells_at(places[i])) {
-      const Vector3 u = solution.displacement_in(cell).value({space, reference});
-      for (int k = 0; k < 4; ++k) sums[4 * i + k] += k < 3 ? u[k] : 1;
-    }
-  }
-  sum_each(space.comm(), sums);
-  std::vector<Vector3> means;
-  for (std::size_t i = 0; i < sums.size(); i += 4)
-    means.push_back(1 / sums[i + 3] * Vector3(sums[i], sums[i + 1], sums[i + 2]));
-  return means;
-}
-
 }  // namespace thermosl

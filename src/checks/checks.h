@@ -77,8 +77,4 @@ void check_stress_resolution(const Solution& solution, bool earlier_warning, War
 /// Returns whether the elements are too stiff.
 bool check_elements(const Solution& solution, bool judged, Warnings& warnings);
 
-/// Collective. The displacement at each place.
-std::vector<Vector3> displacements_at(const Solution& solution,
-                                      const std::vector<TreePoint>& places);
-
 }  // namespace thermosl

@@ -50,7 +50,9 @@ CrackFaces::CrackFaces(const Outline& outline) {
 }
 
 std::map<int, CrackMotion> CrackFaces::motions(const Solution& solution) const {
-  const std::vector<Vector3> displacements = displacements_at(solution, places_);
+  const Space& space = solution.level.space;
+  if (!sampler_ || !sampler_->serves(space)) sampler_.emplace(space, places_);
+  const std::vector<Vector3> displacements = solution.displacement_at(*sampler_);
   std::map<int, CrackMotion> motions;
   std::map<int, Vector3> first_displacements;
   for (std::size_t i = 0; i < pairs_.size(); ++i) {

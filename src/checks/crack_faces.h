@@ -32,7 +32,8 @@ class CrackFaces {
     Vector3 x, normal;
   };
   std::vector<Pair> pairs_;
-  std::vector<TreePoint> places_;  ///< two for each pair
+  std::vector<TreePoint> places_;                ///< two for each pair
+  mutable std::optional<PointSampler> sampler_;  ///< on the last mesh
 };
 
 }  // namespace thermosl

@@ -98,7 +98,7 @@ void check_half_model(const Solution& solution, const Outline& outline, Warnings
     }
   });
   // A body that rests on a support sinks beside it. A crack's face lifts off the plane.
-  const auto u = displacements_at(solution, places);
+  const auto u = solution.displacement_at(PointSampler(solution.level.space, places));
   std::map<const Boundary*, std::pair<double, const Wing*>> lifts;
   for (std::size_t i = 0; i < ends.size(); ++i) {
     auto& [lift, wing] = lifts[ends[i].second];

@@ -3,6 +3,7 @@
 
 #include "damage/phase_field.h"
 #include "fem/cell_sampler.h"
+#include "fem/point_sampler.h"
 #include "heat/heat.h"
 #include "mechanics/damaged_solid.h"
 #include "mechanics/mechanics.h"
@@ -41,6 +42,10 @@ struct Solution {
   void update_loads();
   [[nodiscard]] std::span<const NamedField> nodal_fields() const;
   /// Not collective.
+  /// Collective.
+  [[nodiscard]] std::vector<Vector3> displacement_at(const PointSampler& places) const {
+    return places.values(displacement, model.displacement.count, model.displacement.first_axis);
+  }
   [[nodiscard]] CellField displacement_in(int cell) const {
     return {level.space, cell, displacement.data(), model.displacement.count,
             model.displacement.first_axis};

@@ -38,8 +38,10 @@ struct CellRange {
 
 template <int Width, class T>
 T* entry_of(Split<T> vector, int node, int owned) {
-  return node < owned ? vector.owned + std::size_t{Width} * node
-                      : vector.ghosts + std::size_t{Width} * (node - owned);
+  // Owned nodes and ghosts alternate in no pattern, so a branch would be mispredicted.
+  const std::array starts{vector.owned, vector.ghosts};
+  const int is_ghost = node >= owned;
+  return starts[is_ghost] + std::size_t{Width} * (node - is_ghost * owned);
 }
 
 /// Lanes beyond the range repeat its last cell.
@@ -68,6 +70,14 @@ void scatter_by_cell(CellRange range, const T* __restrict from, T factor, Split<
         entry[c] += factor * from[(c * range.slots + slot) * lanes + l];
     }
   }
+}
+
+/// Empty unless the batch's geometry is stored for each Gauss point.
+template <class T>
+std::span<const std::byte> bytes_of_geometry(const CellLoop<T>& loop, int batch) {
+  if (const auto* packed = loop.packed[batch]) return std::as_bytes(std::span(packed, loop.points));
+  const auto row = loop.geometry[batch];
+  return std::as_bytes(std::span(row.first, loop.points * row.stride));
 }
 
 }  // namespace
@@ -296,24 +306,37 @@ int CellLoop<T>::sweep(int width, const T* x, const Kernel& kernel, T factor, T*
   BatchField<T> field = make_field(width);
   int fast_cells = 0;
   // The geometry of the next batch arrives while the nodes of this one are moved.
-  const auto take_triquadratic = [&](int batch, auto components) {
+  const auto take_triquadratic = [&](int batch, auto components, const auto& entries_of) {
     using Cells = Triquadratic<T>;
     const std::int32_t* nodes = space.nodes(cell(batch, 0));
-    const auto next = geometry[std::min(batch + 1, batches - 1)];
-    Cells::template gather<components>(nodes, x, field.nodal.data(),
-                                       next.stride ? next[0] : nullptr);
+    const auto next = bytes_of_geometry(*this, std::min(batch + 1, batches - 1));
+    Cells::template gather<components>(nodes, entries_of(from), field.nodal.data(),
+                                       next.first(next.size() / 2));
     if (kinds_[batch] & has_hanging) constrain(batch, field, Space::Way::forward);
     kernel(batch, field);
     if (kinds_[batch] & has_hanging) constrain(batch, field, Space::Way::transposed);
-    Cells::template scatter<components>(nodes, field.nodal.data(), factor, y,
-                                        next.stride ? next[0] + Cells::prefetched : nullptr);
+    Cells::template scatter<components>(nodes, field.nodal.data(), factor, entries_of(to),
+                                        next.last(next.size() / 2));
+  };
+  const auto take_with_width = [&](int batch, auto components) {
+    if (!(kinds_[batch] & has_ghosts)) {
+      return take_triquadratic(batch, components, [=](auto vector) {
+        return [=](std::size_t node) { return vector.owned + components * node; };
+      });
+    }
+    take_triquadratic(batch, components, [=, owned = space.owned()](auto vector) {
+      return [=](std::size_t node) {
+        return entry_of<components>(vector, static_cast<int>(node), owned);
+      };
+    });
   };
   const auto take = [&](int batch) {
-    if (space.slots == Triquadratic<T>::size && !(kinds_[batch] & (has_ghosts | unfilled))) {
-      return width == 1 ? take_triquadratic(batch, std::integral_constant<int, 1>())
-                        : take_triquadratic(batch, std::integral_constant<int, 3>());
+    if (space.slots == Triquadratic<T>::size && !(kinds_[batch] & unfilled)) {
+      return width == 1 ? take_with_width(batch, std::integral_constant<int, 1>())
+                        : take_with_width(batch, std::integral_constant<int, 3>());
     }
     if (geometry[batch].stride) geometry.prefetch(batch + 2);
+    packed.prefetch(batch + 1);
     gather(batch, from, field);
     kernel(batch, field);
     scatter(batch, field, factor, to);

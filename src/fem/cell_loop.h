@@ -7,6 +7,7 @@
 #include "fem/kernels/cell_modes.h"
 #include "fem/kernels/siblings.h"
 #include "fem/kernels/tile.h"
+#include "fem/packed_geometry.h"
 #include "fem/space.h"
 
 namespace thermosl {
@@ -31,6 +32,7 @@ class CellLoop {
   /// At each point: the gradients of the reference coordinates, the volume, and 1 / radius or
   /// what kernels/cell_modes.h says.
   PointTable<T> geometry;
+  PackedGeometry packed;    ///< only in single precision, and in 3D
   std::vector<Tile> tiles;  ///< see tiling.h
   /// Empty, or gives the rows that `geometry` lacks. Each holds until another batch's is asked for.
   std::function<typename PointTable<T>::Row(int batch)> measure_anew;
@@ -84,10 +86,12 @@ class CellLoop {
   /// Calls work(point) for each Gauss point of a batch.
   template <int Dim, class Work>
   [[gnu::flatten]] void for_points(int batch, const Work& work) const {
-    const auto row = Dim == 3 ? geometry_of(batch) : geometry[batch];
+    const BatchGeometry<Dim> of_batch(*this, batch);
     const T* weight = weights_.data();
     for (int q = 0, count = points; q < count; ++q) {
-      work(GaussPoint<Dim, T>{q, count, row[q], weight[q] * row[q][Dim * Dim], axisymmetric});
+      of_batch.at(q, [&](const Lanes<T>* gradients, const Lanes<T>& volume) {
+        work(GaussPoint<Dim, T>{q, count, gradients, weight[q] * volume, axisymmetric});
+      });
     }
   }
 
@@ -160,13 +164,41 @@ class CellLoop {
             const BatchKernel& fast = {}) const;
 
  private:
+  /// Reads a batch's geometry, however it is held.
+  template <int Dim>
+  struct BatchGeometry {
+    typename PointTable<T>::Row row;
+    const PackedGeometry::Point* packed;
+
+    [[gnu::always_inline]] BatchGeometry(const CellLoop& loop, int batch)
+        : row(Dim == 3 ? loop.geometry_of(batch) : loop.geometry[batch]),
+          packed(Dim == 3 ? loop.packed[batch] : nullptr) {}
+    /// Calls work(gradients, volume) for one Gauss point.
+    [[gnu::always_inline]] void at(int q, const auto& work) const {
+      if constexpr (Dim == 3 && std::is_same_v<T, float>) {
+        std::array<Lanes<T>, PackedGeometry::width> gradients;
+        if (packed) {
+          PackedGeometry::unpack(packed[q], gradients.data());
+        } else {
+          std::copy_n(row[q], gradients.size(), gradients.data());
+        }
+        work(gradients.data(), row[q][Dim * Dim]);
+      } else {
+        work(row[q], row[q][Dim * Dim]);
+      }
+    }
+  };
+
   template <int Dim, class Work, class... Fields>
   [[gnu::always_inline]] void for_corners(int batch, const Work& work, Fields&... fields) const {
-    const auto row = geometry[batch];
+    const BatchGeometry<Dim> of_batch(*this, batch);
     constexpr int count = 1 << Dim;
     const auto at = [&](int q) __attribute__((always_inline)) {
-      work(GaussPoint<Dim, T>{q, count, row[q], T(1.0 / count) * row[q][Dim * Dim], false},
-           fields...);
+      of_batch.at(
+          q, [&](const Lanes<T>* gradients, const Lanes<T>& volume) __attribute__((always_inline)) {
+            work(GaussPoint<Dim, T>{q, count, gradients, T(1.0 / count) * volume, false},
+                 fields...);
+          });
     };
     if constexpr (Dim == 2) {  // unrolling eight points would cost more in code than it gains
       at(0);

@@ -40,6 +40,7 @@ class CellField {
  public:
   /// The field's components become those of a vector from `first` on.
   CellField(const Space& space, int cell, const double* field, int width, int first = 0);
+  explicit CellField(std::vector<Vector3> at_slots) : nodal(std::move(at_slots)) {}
   [[nodiscard]] Vector3 value(const ReferencePoint& point) const;
   /// Row d is the derivative along reference direction d.
   [[nodiscard]] Matrix3 slopes(const ReferencePoint& point) const;

@@ -31,8 +31,11 @@ void measure_bent(const CellLoop<double>& loop, int batch, BatchField<double>& x
   }
 }
 
-/// For CellLoop::measure_anew. In 3D from degree 2 on, a table of bent cells would be the largest
-/// of all arrays, and takes about as long to read as to work out.
+/// In 3D, a table of bent cells would be the largest of all arrays. Beyond this size it leaves the
+/// cache, and takes about as long to read as to work out.
+constexpr double most_table_bytes = 24e6;
+
+/// For CellLoop::measure_anew.
 struct Remeasured {
   const CellLoop<double>& loop;
   std::vector<char> bent;  ///< for each batch
@@ -57,6 +60,7 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
   BatchField<double> x = loop.make_field(Dim);
   std::array<Real, Dim * Dim> tangents;
   std::vector<char> unstored(loop.batches);
+  const bool stores = Dim == 2 || 8.0 * space.cells() * loop.points * width <= most_table_bytes;
   std::pair row_is_for{-1, -1};  // the tree and level of all its cells
   for (int batch = 0; batch < loop.batches; ++batch) {
     const auto cell = [&](int l) -> const Cell& {
@@ -78,7 +82,7 @@ void measure(CellLoop<double>& loop, std::optional<Vector3>* folded) {
     }
     row_is_for = kind;
     if (!affine) measure_bent<Dim>(loop, batch, x, row.data(), folded);
-    unstored[batch] = !affine && Dim == 3 && space.degree > 1;
+    unstored[batch] = !affine && !stores;
     loop.geometry.append(row.data(), !affine && !unstored[batch]);
   }
   if (std::ranges::count(unstored, 1) > 0)
@@ -103,6 +107,50 @@ bool at_centres(PointTable<double>::Row row, Real* out) {
   return xsimd::all(xsimd::abs(out[warp_at]) + xsimd::abs(out[warp_at + 1]) < 0.15);
 }
 
+/// Writes the low or the high `half` of the lanes of a batch in single precision. Returns the
+/// square of each cell's unit.
+Real pack_half(PointTable<double>::Row row, int points, int half, PackedGeometry::Point* out) {
+  constexpr int width = PackedGeometry::width;
+  Real squared_unit(0.0);
+  for (int q = 0; q < points; ++q) {
+    for (int k = 0; k < width; ++k)
+      squared_unit = xsimd::max(squared_unit, row[q][width] * row[q][k] * row[q][k]);
+  }
+  squared_unit *= std::pow(PackedGeometry::largest, -2);
+  const Real per_squared_unit = 1.0 / squared_unit;
+  for (int q = 0; q < points; ++q) {
+    const Real factor = sqrt(row[q][width] * per_squared_unit);
+    for (int k = 0; k < width; ++k) {
+      const Real rounded = xsimd::nearbyint(factor * row[q][k]);
+      std::int16_t* to = &out[q].numbers[(2 * k + half) * Real::size];
+      for (std::size_t l = 0; l < Real::size; ++l)
+        to[l] = static_cast<std::int16_t>(lane(rounded, static_cast<int>(l)));
+    }
+  }
+  return squared_unit;
+}
+
+void pack(const CellLoop<double>& loop, CellLoop<float>& single) {
+  const auto* remeasured = loop.measure_anew.target<Remeasured>();
+  const auto is_bent = [&](int batch) {
+    return batch < loop.batches &&
+           (remeasured ? remeasured->bent[batch] != 0 : loop.geometry[batch].stride != 0);
+  };
+  single.packed = PackedGeometry(single.batches, loop.points);
+  PackedGeometry::Point* points = nullptr;
+  int calls = 0;
+  single.geometry = narrowed(loop, PackedGeometry::width + 1, [&](int batch, Real* out) {
+    const int half = calls++ % 2;
+    if (half == 0)
+      points = is_bent(batch) || is_bent(batch + 1) ? single.packed.add(batch / 2) : nullptr;
+    const auto row = loop.geometry_of(batch);
+    const Real root = sqrt(row[0][PackedGeometry::width]);
+    for (int k = 0; k < PackedGeometry::width; ++k) out[k] = root * row[0][k];
+    out[PackedGeometry::width] = points ? pack_half(row, loop.points, half, points) : Real(1.0);
+    return false;
+  });
+}
+
 }  // namespace
 
 std::unique_ptr<CellLoop<double>> make_loop(const Space& space, int order, bool axisymmetric,
@@ -117,6 +165,10 @@ std::unique_ptr<CellLoop<double>> make_loop(const Space& space, int order, bool 
 std::unique_ptr<CellLoop<float>> single_precision(const CellLoop<double>& loop) {
   const Event event("Geometry");
   auto single = std::make_unique<CellLoop<float>>(loop.space, loop.order, loop.axisymmetric);
+  if (loop.space.dim == 3) {
+    pack(loop, *single);
+    return single;
+  }
   const int given = loop.geometry.width(), volume = loop.space.dim * loop.space.dim;
   const int width = loop.bilinear() ? warp_at + 2 : given;
   single->geometry = narrowed(loop, width, [&](int batch, Real* out) {

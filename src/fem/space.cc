@@ -45,11 +45,14 @@ void Space::place_nodes() {
   }
   for (int c = 0; c < cells(); ++c) {
     const Cell& cell = forest->cells()[c];
+    const TreeMap& map = forest->mesh().maps[cell.tree];
+    const bool at_given = cell.level == 0 && degree == 2 && map.order() == 2 && !map.affine();
     for (int slot = 0; slot < slots; ++slot) {
       const std::size_t node = nodes(c)[slot];
       if (std::exchange(placed[node], 1)) continue;
-      const Vector3 x = forest->mesh().maps[cell.tree](
-          cell.in_tree(hanging(c) ? slot_place(c, slot) : usual[slot]));
+      const Vector3 x = at_given
+                            ? map.given(slot)
+                            : map(cell.in_tree(hanging(c) ? slot_place(c, slot) : usual[slot]));
       for (int d = 0; d < dim; ++d) coordinates_[node * dim + d] = x[d];
     }
   }

@@ -1,8 +1,9 @@
-// The cells and nodes that the integrals around a front cover on this rank. None of it depends on
-// the solution, so a transient run keeps it from step to step.
+// The cells and nodes that the integrals around a front cover. They lie on few of the ranks, so
+// they are shared out among all. None of it depends on the solution, and a transient run keeps it.
 #pragma once
 
-#include "fracture/crack_fronts.h"
+#include "base/shipment.h"
+#include "fracture/front_opening.h"
 #include "fracture/point_groups.h"
 
 namespace thermosl {
@@ -18,15 +19,28 @@ struct FrontPlaces {
   in_lanes::Real s_gradient;
 };
 
-struct TubeCell {
+/// A cell of the tube, in this rank's partition of the mesh.
+struct OwnCell {
   int index;
-  const TubeTree* tree;
-  int segment;   ///< of the front, nearest to its middle
-  double angle;  ///< of its middle, as in TubeTree
-  bool near;     ///< it touches the front, or nearly so
   /// At its middle, as in MappedPoint.
   Matrix3 inverse;
   double volume;
+};
+
+/// Where a cell lies around the front.
+struct TubePlace {
+  Cell box;
+  int hanging;   ///< see Space
+  int segment;   ///< of the front, nearest to its middle
+  double angle;  ///< of its middle, as in TubeTree
+  bool near;     ///< it touches the front, or nearly so
+};
+
+/// A cell that this rank integrates over.
+struct TubeCell : TubePlace {
+  const TubeTree* tree;
+  /// For each slot, its node's index in FrontForces::nodes. It is negative outside the tube.
+  std::vector<int> nodes;
   /// Empty, or for its groups of points in the order in which they are integrated.
   std::vector<FrontPlaces> places;
 };
@@ -34,31 +48,40 @@ struct TubeCell {
 class FrontDomain {
  public:
   /// Collective.
-  FrontDomain(const CrackFront& of, const Level& level);
+  FrontDomain(const CrackFront& of, const Level& level, bool shares_cells);
 
   /// For the points of a cell at these positions.
   [[nodiscard]] FrontPlaces places_of(const TubeCell& cell, const in_lanes::Vector& x) const;
-  /// A local node's index in `unloaded.nodes`. It is negative for one outside the tube.
-  [[nodiscard]] int index_of(int node) const { return index_[node]; }
   [[nodiscard]] const PointGroups& on_face(int side, bool crowded) const {
     return on_faces_[2 * side + crowded];
   }
 
   const CrackFront& front;
   const PointGroups in_cell;
+  /// The first `kept` of them stay here. The rest are the records of the `shipment`.
+  std::vector<OwnCell> own_cells;
+  std::size_t kept = 0;
+  std::optional<Shipment> shipment;
+  /// Those that stay, and then those that arrive.
   std::vector<TubeCell> cells;
-  FrontForces unloaded;  ///< with no forces and no energy
+  std::optional<OpeningGauge> gauge;  ///< made when it is first needed
+  FrontForces unloaded;               ///< with no forces and no energy
 
  private:
-  static constexpr int unseen = -2, outside = -1;
-  void choose_cells();
-  void place_node(int node, const TubeTree& tree);
-  void add_cell(int cell, const TubeTree& tree, const ReferencePoint& centre);
-  void measure_growth();
+  /// What is known of this rank's partition while the domain is made.
+  struct Partition {
+    std::vector<std::optional<NodalForce>> nodes;  ///< empty outside the tube
+    std::vector<int> index;                        ///< of each local node among those, or -1
+    std::vector<TubePlace> places;                 ///< of `own_cells`
+  };
+  void choose_cells(Partition& own);
+  [[nodiscard]] std::optional<NodalForce> place_node(int node, const TubeTree& tree) const;
+  [[nodiscard]] TubePlace add_cell(int cell, const TubeTree& tree, const ReferencePoint& centre);
+  void measure_growth(const Partition& own);
+  void share_out(const Partition& own, bool shares_cells);
 
   const FrontCurve& curve_;
   const Space& space_;
-  std::vector<int> index_;
   std::vector<PointGroups> on_faces_;
 };
 

@@ -6,8 +6,9 @@
 // the plane one in the axes of the nearest place on the front. Where these turn, it is neither in
 // equilibrium nor compatible, and div P has terms for both.
 #include "base/matrix3.h"
+#include "fracture/cell_state.h"
 #include "fracture/front_domain.h"
-#include "fracture/loading.h"
+#include "fracture/isotropic_field.h"
 
 namespace thermosl {
 namespace in_lanes {
@@ -72,26 +73,41 @@ struct Auxiliary {
 
   /// fields[segment] is that of each place.
   Auxiliary(const NearTipFields* fields, Mode mode, const FrontPlaces& places) {
-    Real lambda(0.0), mu(0.0);
+    if (std::ranges::any_of(places.segment,
+                            [&](int i) { return fields[i].moduli().anisotropic.has_value(); })) {
+      set_by_lanes(fields, mode, places);
+      return;
+    }
+    Real lambda, mu, real, imaginary;
+    for (int l = 0; l < lanes; ++l) {
+      const auto& moduli = fields[places.segment[l]].moduli().isotropic;
+      lane(lambda, l) = moduli.lambda;
+      lane(mu, l) = moduli.mu;
+      lane(real, l) = places.root[l].real();
+      lane(imaginary, l) = places.root[l].imag();
+    }
+    isotropic::set_field(mode, lambda, mu, Lanes<std::complex<double>>(real, imaginary), *this);
+    const auto hooke = [&](const Matrix& of) {
+      Matrix result = scaled(mu, of + transposed(of));
+      result.add_to_diagonal(lambda * trace(of));
+      return result;
+    };
+    stress = hooke(gradient);
+    for (int d = 0; d < 2; ++d) stress_slopes[d] = hooke(slopes[d]);
+  }
+
+  [[gnu::noinline]] void set_by_lanes(const NearTipFields* fields, Mode mode,
+                                      const FrontPlaces& places) {
     for (int l = 0; l < lanes; ++l) {
       const NearTipFields& own = fields[places.segment[l]];
       const NearTipField field = own(mode, places.root[l]);
       gradient.set(l, field.gradient);
-      for (int d = 0; d < 2; ++d) slopes[d].set(l, field.slopes[d]);
-      if (!own.moduli().anisotropic) {
-        lane(lambda, l) = own.moduli().isotropic.lambda;
-        lane(mu, l) = own.moduli().isotropic.mu;
-        continue;
-      }
       stress.set(l, own.stress(field.gradient));
-      for (int d = 0; d < 2; ++d) stress_slopes[d].set(l, own.stress(field.slopes[d]));
+      for (int d = 0; d < 2; ++d) {
+        slopes[d].set(l, field.slopes[d]);
+        stress_slopes[d].set(l, own.stress(field.slopes[d]));
+      }
     }
-    const auto add_isotropic = [&](const Matrix& of, Matrix& sum) {
-      sum = sum + scaled(mu, of + transposed(of));
-      sum.add_to_diagonal(lambda * trace(of));
-    };
-    add_isotropic(gradient, stress);
-    for (int d = 0; d < 2; ++d) add_isotropic(slopes[d], stress_slopes[d]);
   }
 
   /// Goes a `fraction` of the way to the field of the next station. `per_run` is one over the way.
@@ -157,7 +173,7 @@ class ForceSummer {
                                   : 3),
         keeps_places_(keeps_places),
         moduli_vary_(vary_along_front(fields.own)),
-        values_(*solution.mechanics, solution.displacement),
+        states_(solution),
         result_(domain.unloaded),
         on_cell_(std::size_t{1} * (1 + modes_) * space_.slots),
         on_slots_(space_.slots) {
@@ -166,8 +182,14 @@ class ForceSummer {
 
   FrontForces sum() {
     measure_rotation();
+    const std::size_t size = states_.size(), kept = domain_.kept;
+    const Field arrived = exchange_states();
     agree(space_.comm(), [&] {
-      for (TubeCell& cell : domain_.cells) add_cell({solution_, cell.index}, cell);
+      Field state(size);
+      for (std::size_t i = 0; i < domain_.cells.size(); ++i) {
+        if (i < kept) states_.write(domain_.own_cells[i].index, state.data());
+        add_cell(domain_.cells[i], i < kept ? state.data() : &arrived[(i - kept) * size]);
+      }
     });
     result_.energy = global_sum(space_.comm(), result_.energy);
     return std::move(result_);
@@ -179,6 +201,15 @@ class ForceSummer {
         fields, [&](const NearTipFields& at) { return !at.moduli().equals(fields[0].moduli()); });
   }
 
+  /// Returns those of the cells that other ranks have given to this one.
+  Field exchange_states() {
+    const auto leaving = std::span(domain_.own_cells).subspan(domain_.kept);
+    Field states(leaving.size() * states_.size());
+    for (std::size_t i = 0; i < leaving.size(); ++i)
+      states_.write(leaving[i].index, &states[i * states_.size()]);
+    return domain_.shipment->send(states, states_.size());
+  }
+
   /// A rotation adds nothing to the integrals, but a large one would add to their quadrature's
   /// error.
   void measure_rotation() {
@@ -186,7 +217,7 @@ class ForceSummer {
     const ReferencePoint middle(space_, Part().middle(3), 1);
     Matrix3 rotation;
     double volume = 0;
-    for (const TubeCell& cell : domain_.cells) {
+    for (const OwnCell& cell : domain_.own_cells) {
       const Matrix3 gradient =
           times(transposed(solution_.displacement_in(cell.index).slopes(middle)), cell.inverse);
       rotation = plus(rotation, cell.volume / 2, plus(gradient, -1, transposed(gradient)));
@@ -211,14 +242,12 @@ class ForceSummer {
                             cross(tangents[0], tangents[1])}};
     const Real determinant = dot(tangents[0], cofactors[0]);
     const Matrix inverse = scaled(1.0 / determinant, cofactors);
-    const int seat = space_.seating.seat(cell.index);
-    Sampled at{
-        x,
-        inverse,
-        determinant * groups.weight(group),
-        times(groups.interpolate<3>(group, cell.u).slopes, inverse),
-        {},
-        groups.interpolate<AtPoint::count>(group, values_.of_batch(seat / lanes), seat % lanes)};
+    Sampled at{x,
+               inverse,
+               determinant * groups.weight(group),
+               times(groups.interpolate<3>(group, cell.u).slopes, inverse),
+               {},
+               groups.interpolate<AtPoint::count>(group, at_gauss_points_)};
     for (int k = 0; k < 9; ++k)
       at.stress[k / 3][k % 3] = at.values[AtPoint::stress + Moduli::Tensor::index(k / 3, k % 3)];
     if (modes_ == 0) return at;
@@ -248,8 +277,8 @@ class ForceSummer {
   }
 
   /// In the front's axes.
-  [[nodiscard]] Eshelby of_mode(int mode, const Actual& actual,
-                                const std::vector<NearTipFields>& fields) const {
+  [[nodiscard, gnu::flatten]] Eshelby of_mode(int mode, const Actual& actual,
+                                              const std::vector<NearTipFields>& fields) const {
     Auxiliary other(fields.data(), Mode(mode), *places_);
     if (moduli_vary_) {
       Real run(0.0);
@@ -262,7 +291,7 @@ class ForceSummer {
   }
 
   [[nodiscard]] const std::vector<NearTipFields>& fields_in(const LoadedCell& cell) const {
-    return fields_.in(solution_.model.material_of[cell.tree]);
+    return fields_.in(solution_.model.material_of[cell.box.tree]);
   }
   /// The sums of the cell's slots: for J, and then for each mode.
   Vector* sums_of(int integral) { return &on_cell_[std::size_t{1} * integral * space_.slots]; }
@@ -274,6 +303,12 @@ class ForceSummer {
         solved ? groups.interpolate<1>(group, *solved) : PointGroups::Interpolated();
     const Vector gradient = times(temperature.slopes[0], at.inverse);
     Loadings loadings;
+    if (const auto plain = cell.plain_expansion()) {
+      loadings.thermal = plain->strain(temperature.value[0]);
+      loadings.thermal_gradient = scaled(plain->coefficient, gradient);
+      loadings.change = scaled(-trace(at.stress), loadings.thermal_gradient);
+      return loadings;
+    }
     for (int l = 0; l < groups.filled(group); ++l) {
       loadings.set(l, cell.loading({at.x.at(l), lane(temperature.value[0], l)}, gradient.at(l),
                                    at.values_at(l)));
@@ -326,6 +361,11 @@ class ForceSummer {
   }
 
   void add_own_fluxes(const LoadedCell& cell, const Sampled& at, const OnFace& face) {
+    if (const auto& plain = cell.plain_expansion()) {
+      const Real theta =
+          face.groups.interpolate<1>(face.group, *cell.solved_temperature()).value[0];
+      return add_fluxes(-1, at, face, {.thermal = plain->strain(theta)}, fields_in(cell));
+    }
     Loadings loading{.free_strain = Matrix()};
     for (int l = 0; l < face.groups.filled(face.group); ++l) {
       loading.free_strain->set(
@@ -376,32 +416,33 @@ class ForceSummer {
     }
   }
 
-  void add_cell(const LoadedCell& cell, TubeCell& in_tube) {
+  void add_cell(TubeCell& in_tube, const double* state) {
+    const LoadedCell cell = states_.loaded_cell(in_tube.box, state);
+    at_gauss_points_ = states_.at_gauss_points(state);
     tube_cell_ = &in_tube;
     groups_done_ = 0;
     places_of_cell_.clear();
     std::ranges::fill(on_cell_, Vector());
     for (int group = 0; group < domain_.in_cell.size(); ++group) add_volume(cell, group);
-    const Cell& box = space_.forest->cells()[cell.index];
     for (const Part& face : in_tube.tree->outer) {
-      if (box.touches(face)) add_face(cell, face, true);
+      if (cell.box.touches(face)) add_face(cell, face, true);
     }
     for (const Part& face : in_tube.tree->interface) {
-      if (box.touches(face)) add_face(cell, face, false);
+      if (cell.box.touches(face)) add_face(cell, face, false);
     }
-    for (int integral = 0; integral <= modes_; ++integral) add_to_nodes(cell.index, integral);
+    for (int integral = 0; integral <= modes_; ++integral) add_to_nodes(in_tube, integral);
   }
 
-  void add_to_nodes(int cell, int integral) {
+  void add_to_nodes(const TubeCell& cell, int integral) {
     const double copies = front_.halved ? 2 : 1;  // a mirror image adds as much again
     const Vector* sums = sums_of(integral);
-    const int hanging = space_.hanging(cell);
+    const int hanging = cell.hanging;
     for (int i = 0; i < 3 && hanging; ++i) {
       for (int slot = 0; slot < space_.slots; ++slot) on_slots_[slot][i] = sum_of(sums[slot][i]);
       space_.constrain(hanging, &on_slots_[0][i], 3, Space::Way::transposed);
     }
     for (int slot = 0; slot < space_.slots; ++slot) {
-      const int index = domain_.index_of(space_.nodes(cell)[slot]);
+      const int index = cell.nodes[slot];
       if (index < 0) continue;
       NodalForce& node = result_.nodes[index];
       node.force[integral] += copies * (hanging ? dot(on_slots_[slot], node.ahead)
@@ -418,12 +459,13 @@ class ForceSummer {
   const int modes_;
   const bool keeps_places_;
   bool moduli_vary_;  ///< along the front
-  PointValues values_;
+  CellStates states_;
   Matrix rotation_;
   FrontForces result_;
 
   // Of the cell at hand.
   TubeCell* tube_cell_ = nullptr;
+  const double* at_gauss_points_ = nullptr;  ///< see CellStates
   std::vector<Vector> on_cell_;
   std::vector<Vector3> on_slots_;
   std::vector<FrontPlaces> places_of_cell_;  ///< unless the cell keeps them

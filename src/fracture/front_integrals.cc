@@ -1,6 +1,5 @@
 // J and K along each front: the reported points, and the tests of whether the mesh is fine enough.
 #include "fracture/front_domain.h"
-#include "fracture/front_opening.h"
 #include "fracture/front_spans.h"
 #include "fracture/loading.h"
 #include "model/elastic_constants.h"
@@ -104,7 +103,8 @@ class FrontFitter {
  public:
   FrontFitter(FrontDomain& domain, const Surroundings& surroundings, const Solution& solution,
               bool keeps_places)
-      : front_(domain.front),
+      : gauge_(domain.gauge),
+        front_(domain.front),
         curve_(front_.curve),
         solution_(solution),
         model_(solution.model),
@@ -150,7 +150,8 @@ class FrontFitter {
     if (!result.warning.empty() || !result.has_K) return;
     if (result.uncertain_end.empty()) result.uncertain_end = sensitive_end(breaks, fit, largest_K);
     if (inner.empty()) return;
-    const auto [difference, x] = largest_difference_from_opening(front_, solution_, fields_, inner);
+    if (!gauge_) gauge_.emplace(front_, solution_.level.space, inner);
+    const auto [difference, x] = gauge_->largest_difference(solution_.displacement, fields_, inner);
     if (difference <= most_opening_mismatch * largest_K) return;
     result.warning = text("K near %s differs by %.2g%% from what the crack's opening gives. %s",
                           position_text(x, 3), 100 * difference / largest_K, cure_for_the_tube);
@@ -298,6 +299,7 @@ class FrontFitter {
     return text("J differs by %.2g%% from what the Ks give. %s", 100 * mismatch, cure_for_the_tube);
   }
 
+  std::optional<OpeningGauge>& gauge_;
   const CrackFront& front_;
   const FrontCurve& curve_;
   const Solution& solution_;
@@ -338,7 +340,8 @@ std::vector<FrontResult> integrate_along_fronts(const Solution& solution, KeptFr
     if (front.refusal.empty() && has_unsymmetric_half(front, solution))
       result.refusal = unsymmetric_solid;
     if (!result.refusal.empty()) continue;
-    if (!domain) domain.emplace(front, solution.level);
+    // The pressure of contact is known only to the rank that has the face.
+    if (!domain) domain.emplace(front, solution.level, !solution.mechanics->contact);
     FrontFitter(*domain, geometry->surroundings, solution, kept != nullptr).report(result);
     if (!kept) domain.reset();
   }

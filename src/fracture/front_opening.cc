@@ -1,7 +1,6 @@
 #include "fracture/front_opening.h"
 
 #include "base/matrix3.h"
-#include "fem/cell_sampler.h"
 #include "fracture/near_tip_field.h"
 #include "model/outline.h"
 
@@ -16,12 +15,6 @@ constexpr double most_miss = 0.1;
 
 /// The opening is taken at these distances from the front, as fractions of the tube's radius.
 constexpr std::array<double, 3> opening_distances{0.5, 0.25, 0.125};
-
-/// A place on the crack: so far behind a place of the front.
-struct BehindFront {
-  FrontPlace on_front;
-  double distance;
-};
 
 struct CrackFace {
   Part face;
@@ -93,46 +86,6 @@ Vector3 position_on(const FrontCurve& curve, const FrontPlace& place) {
   return from + std::clamp(place.fraction, 0.0, 1.0) * (to - from);
 }
 
-/// Collective. The displacement of the upper face less that of the lower, in the front's axes.
-/// There is none where the place is outside the body, as near an end that meets a surface aslant.
-std::vector<std::optional<Vector3>> openings_at(const CrackFront& front, const Solution& solution,
-                                                std::span<const BehindFront> places) {
-  const CoarseMesh& mesh = solution.model.mesh();
-  const Space& space = solution.level.space;
-  const auto sides = crack_faces(mesh, front);
-
-  // For each place and side: the displacement summed over the cells there, and their count.
-  std::vector<std::array<double, 4>> sums(2 * places.size());
-  for (std::size_t i = 0; i < sums.size(); ++i) {
-    const auto& [on_front, distance] = places[i / 2];
-    const Vector3 x = position_on(front.curve, on_front) - distance * on_front.axes[0];
-    const auto found = find_on(mesh, sides[i % 2], x, on_front.axes[1], distance);
-    if (!found) continue;
-    for (const auto& [cell, reference] : space.forest->cells_at(*found)) {
-      const Vector3 u =
-          CellField(space, cell, solution.displacement.data(), 3).value({space, reference});
-      for (int d = 0; d < 3; ++d) sums[i][d] += u[d];
-      sums[i][3] += 1;
-    }
-  }
-  sum_each(space.comm(), {sums[0].data(), 4 * sums.size()});
-
-  std::vector<std::optional<Vector3>> openings(places.size());
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    Vector3 jump;
-    int faces = 0;
-    for (std::size_t side = 0; side < 2; ++side) {
-      const auto& [x, y, z, count] = sums[2 * i + side];
-      if (count == 0) continue;
-      jump += (side == 0 ? 1 : -1) / count * times(places[i].on_front.axes, Vector3(x, y, z));
-      ++faces;
-    }
-    if (faces == 2) openings[i] = jump;
-    if (faces == 1 && front.halved) openings[i] = Vector3(0, 2 * jump[1]);
-  }
-  return openings;
-}
-
 /// How far the opening's K is from a sample's, when extrapolated from the outer and from the inner
 /// pair of distances.
 struct Differences {
@@ -140,24 +93,21 @@ struct Differences {
   std::array<Vector3, 2> of_pair;
 };
 
-std::vector<Differences> differences_at(const CrackFront& front, const Solution& solution,
+/// `openings` and `distances` have several entries for each sample.
+std::vector<Differences> differences_at(std::span<const FrontSample> samples,
                                         const std::vector<NearTipFields>& fields,
-                                        std::span<const FrontSample> samples) {
-  std::vector<BehindFront> places;
-  for (const FrontSample& sample : samples) {
-    for (const double fraction : opening_distances)
-      places.push_back({sample.place, fraction * interpolated(front.radius, sample.place)});
-  }
-  const auto openings = openings_at(front, solution, places);
+                                        const std::vector<std::optional<Vector3>>& openings,
+                                        const std::vector<double>& distances) {
   std::vector<Differences> all;
   for (std::size_t i = 0; i < samples.size(); ++i) {
+    const FrontPlace& place = samples[i].place;
     std::vector<Vector3> apparent;
     for (std::size_t k = i * opening_distances.size(); k < (i + 1) * opening_distances.size();
          ++k) {
       const auto& opening = openings[k];
       if (!opening) continue;
-      apparent.push_back(interpolated_by(fields, samples[i].place, [&](const NearTipFields& at) {
-        return at.K_of_opening(*opening, places[k].distance);
+      apparent.push_back(interpolated_by(fields, place, [&](const NearTipFields& at) {
+        return at.K_of_opening(*opening, distances[k]);
       }));
     }
     if (apparent.size() < opening_distances.size()) continue;
@@ -170,16 +120,59 @@ std::vector<Differences> differences_at(const CrackFront& front, const Solution&
 
 }  // namespace
 
-OpeningDifference largest_difference_from_opening(const CrackFront& front, const Solution& solution,
-                                                  const std::vector<NearTipFields>& fields,
-                                                  std::span<const FrontSample> samples) {
-  const FrontCurve& curve = front.curve;
-  const std::vector<Differences> all = differences_at(front, solution, fields, samples);
+OpeningGauge::OpeningGauge(const CrackFront& front, const Space& space,
+                           std::span<const FrontSample> samples)
+    : front_(front) {
+  const CoarseMesh& mesh = space.forest->mesh();
+  const auto sides = crack_faces(mesh, front);
+  std::vector<TreePoint> places;
+  for (const FrontSample& sample : samples) {
+    const Matrix3& axes = sample.place.axes;
+    for (const double fraction : opening_distances) {
+      const double distance =
+          distances_.emplace_back(fraction * interpolated(front.radius, sample.place));
+      const Vector3 x = position_on(front.curve, sample.place) - distance * axes[0];
+      auto& numbers = readings_.emplace_back();
+      for (int side = 0; side < 2; ++side) {
+        const auto found = find_on(mesh, sides[side], x, axes[1], distance);
+        numbers[side] = found ? static_cast<int>(places.size()) : -1;
+        if (found) places.push_back(*found);
+      }
+    }
+  }
+  sampler_.emplace(space, places);
+}
+
+std::vector<std::optional<Vector3>> OpeningGauge::openings(
+    const Field& displacement, std::span<const FrontSample> samples) const {
+  const std::vector<Vector3> u = sampler_->values(displacement, 3);
+  std::vector<std::optional<Vector3>> all(distances_.size());
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const Matrix3& axes = samples[i / opening_distances.size()].place.axes;
+    Vector3 jump;
+    int faces = 0;
+    for (std::size_t side = 0; side < 2; ++side) {
+      if (readings_[i][side] < 0) continue;
+      jump += (side == 0 ? 1 : -1) * times(axes, u[readings_[i][side]]);
+      ++faces;
+    }
+    if (faces == 2) all[i] = jump;
+    if (faces == 1 && front_.halved) all[i] = Vector3(0, 2 * jump[1]);
+  }
+  return all;
+}
+
+OpeningDifference OpeningGauge::largest_difference(const Field& displacement,
+                                                   const std::vector<NearTipFields>& fields,
+                                                   std::span<const FrontSample> samples) const {
+  const FrontCurve& curve = front_.curve;
+  const std::vector<Differences> all =
+      differences_at(samples, fields, openings(displacement, samples), distances_);
   OpeningDifference largest;
   for (const Differences& centre : all) {
     // Single cells disturb the opening, so it is averaged over the tube's radius.
     const FrontPlace& place = centre.sample->place;
-    const double reach = interpolated(front.radius, place) / 2;
+    const double reach = interpolated(front_.radius, place) / 2;
     std::array<Vector3, 2> sums;
     double total = 0;
     for (const Differences& other : all) {

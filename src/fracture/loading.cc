@@ -29,6 +29,12 @@ bool has_closed_form(const Material& m) {
          m.uniform(M::law);
 }
 
+bool expands_plainly(const Material& m) {
+  return m.solid.expands && m.solid.uniform && coupling_of(m) == Coupling::strain &&
+         m[M::expansion].constant() && m[M::reference_temperature].constant() &&
+         m[M::force_x].zero() && m[M::force_y].zero() && m[M::force_z].zero();
+}
+
 }  // namespace
 
 Moduli::Tensor free_strain_of(const Material& material, const Place& place) {
@@ -55,19 +61,29 @@ Quadrature crowded_rule() {
 }
 
 LoadedCell::LoadedCell(const Solution& solution, int cell)
-    : index(cell),
-      tree(solution.level.space.forest->cells()[cell].tree),
-      size(cell_size(solution.model.mesh(), solution.level.space.forest->cells()[cell])),
-      coordinates(solution.level.space, cell, solution.level.space.coordinates().data(),
-                  solution.model.dim),
-      u(solution.displacement_in(cell)),
+    : LoadedCell(
+          solution, solution.level.space.forest->cells()[cell],
+          {solution.level.space, cell, solution.level.space.coordinates().data(),
+           solution.model.dim},
+          solution.displacement_in(cell),
+          solution.model.solves_heat
+              ? std::optional(CellField(solution.level.space, cell, solution.temperature.data(), 1))
+              : std::nullopt) {}
+
+LoadedCell::LoadedCell(const Solution& solution, const Cell& cell, CellField positions,
+                       CellField displacement, std::optional<CellField> solved_temperature)
+    : box(cell),
+      size(cell_size(solution.model.mesh(), cell)),
+      coordinates(std::move(positions)),
+      u(std::move(displacement)),
       solution_(solution),
       model_(solution.model),
-      material_(model_.material(tree)),
+      material_(model_.material(cell.tree)),
+      temperature_(std::move(solved_temperature)),
       has_closed_form_(has_closed_form(material_)),
       moduli_have_position_(material_.any(M::constitutive, &Expression::has_position)) {
-  if (model_.solves_heat)
-    temperature_.emplace(solution.level.space, cell, solution.temperature.data(), 1);
+  if (temperature_ && has_closed_form_ && expands_plainly(material_))
+    plain_ = {material_[M::expansion].at({}), material_[M::reference_temperature].at({})};
 }
 
 Place LoadedCell::place(const ReferencePoint& point, const Vector3& x) const {
@@ -190,8 +206,7 @@ void LoadedCell::add_by_differences(const Place& here, const Vector3& gradient,
 double LoadedCell::contact_pressure(const Part& face, const ReferencePoint& point) const {
   const Contact* contact = solution_.mechanics->contact.get();
   if (!contact) return 0;
-  return contact->pressure_at(face,
-                              solution_.level.space.forest->cells()[index].in_tree(point.place));
+  return contact->pressure_at(face, box.in_tree(point.place));
 }
 
 double LoadedCell::contact_energy(const Part& face, const ReferencePoint& point,
@@ -209,8 +224,10 @@ Matrix3 LoadedCell::as_the_law_sees(Matrix3 gradient, const MechanicalValues& va
 Vector3 LoadedCell::traction(const Part& face, std::span<const Boundary* const> on_face,
                              const ReferencePoint& point, const Vector3& x, const Vector3& normal,
                              const Matrix3& stress) const {
-  const Vector3 in_tree = solution_.level.space.forest->cells()[index].in_tree(point.place);
-  Vector3 sum = solution_.mechanics->support_traction(face, in_tree, u.value(point), normal);
+  const Mechanics& mechanics = *solution_.mechanics;
+  Vector3 sum;
+  if (!mechanics.jacobian().springs.empty())
+    sum = mechanics.support_traction(face, box.in_tree(point.place), u.value(point), normal);
   for (const Boundary* boundary : on_face) {
     if (boundary->loaded())
       sum += boundary->traction(x, normal) + 1 / boundary->extent * boundary->force();

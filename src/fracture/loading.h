@@ -50,6 +50,9 @@ struct Loading {
 class LoadedCell {
  public:
   LoadedCell(const Solution& solution, int cell);
+  /// For a cell that may be another rank's, unless there is contact.
+  LoadedCell(const Solution& solution, const Cell& cell, CellField positions,
+             CellField displacement, std::optional<CellField> solved_temperature);
 
   /// The position `x` of a point, with its temperature.
   [[nodiscard]] Place place(const ReferencePoint& point, const Vector3& x) const;
@@ -60,6 +63,14 @@ class LoadedCell {
   [[nodiscard]] Loading loading(const MappedPoint& point, const MechanicalValues& values) const;
   /// The same from the temperature and its gradient. They are not read unless they are solved for.
   [[nodiscard]] Loading loading(Place here, Vector3 gradient, const MechanicalValues& values) const;
+  struct PlainExpansion {
+    double coefficient, reference_temperature;
+    [[nodiscard]] auto strain(const auto& theta) const {
+      return coefficient * (theta - reference_temperature);
+    }
+  };
+  /// If the only Loading is a thermal strain of the solved temperature, with uniform properties.
+  [[nodiscard]] const std::optional<PlainExpansion>& plain_expansion() const { return plain_; }
   /// Null if a formula gives the temperature.
   [[nodiscard]] const CellField* solved_temperature() const {
     return temperature_ ? &*temperature_ : nullptr;
@@ -79,7 +90,7 @@ class LoadedCell {
   /// terms in 1 / r^2 must cancel.
   [[nodiscard]] Matrix3 as_the_law_sees(Matrix3 gradient, const MechanicalValues& values) const;
 
-  const int index, tree;
+  const Cell box;
   const double size;
   const CellField coordinates, u;
 
@@ -98,6 +109,7 @@ class LoadedCell {
   std::optional<CellField> temperature_;
   bool has_closed_form_;
   bool moduli_have_position_;
+  std::optional<PlainExpansion> plain_;
 };
 
 /// Collective.

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "base/matrix3.h"
+#include "fracture/isotropic_field.h"
 
 namespace thermosl {
 namespace {
@@ -13,53 +14,11 @@ using Isotropic = Elasticity<3, double>;
 /// The axis of the traction that each of the three modes has ahead of the tip.
 constexpr std::array axis_of_mode{1, 0, 2};
 
-double kolosov_constant(const Isotropic& m) { return (m.lambda + 3 * m.mu) / (m.lambda + m.mu); }
+double kolosov_constant(const Isotropic& m) { return isotropic::kolosov_constant(m.lambda, m.mu); }
 
 /// E', such that J = (K_I^2 + K_II^2) / E'.
 double crack_modulus(const Isotropic& m) {
   return 4 * m.mu * (m.lambda + m.mu) / m.constrained_modulus();
-}
-
-/// By Muskhelishvili's potentials, u_1 + i u_2 = kappa phi - z conj phi' - conj psi. These are
-/// their first derivatives, and those after them.
-[[gnu::always_inline]] inline NearTipField from_potentials(double kappa, const Complex& z,
-                                                           const std::array<Complex, 3>& phi,
-                                                           const std::array<Complex, 2>& psi) {
-  const Complex i(0, 1);
-  // The derivatives of u_1 + i u_2 by z and by conj z, once and twice.
-  const Complex by_z = kappa * phi[0] - conj(phi[0]), by_conj = -z * conj(phi[1]) - conj(psi[0]);
-  const Complex by_z_z = kappa * phi[1], by_both = -conj(phi[1]),
-                by_conj_conj = -z * conj(phi[2]) - conj(psi[1]);
-  const auto gradient = [&](const Complex& along_z, const Complex& along_conj) {
-    const Complex ahead = along_z + along_conj, back = along_z - along_conj;
-    return Matrix3{Vector3(ahead.real(), -back.imag()), Vector3(ahead.imag(), back.real())};
-  };
-  return {gradient(by_z, by_conj),
-          {gradient(by_z_z + by_both, by_both + by_conj_conj),
-           gradient(i * (by_z_z - by_both), i * (by_both - by_conj_conj))}};
-}
-
-// For a K, 2 mu phi = A sqrt(z) and 2 mu psi = (conj A - A / 2) sqrt(z), with
-// A = (K_I - i K_II) / sqrt(2 pi). For the force, 2 mu psi = -2 mu phi = log(z) / (4 pi). In
-// tearing, mu u_3 = 2 Im sqrt(z / (2 pi)).
-NearTipField isotropic_field(Mode mode, const Isotropic& moduli, const Complex& root) {
-  constexpr double pi = std::numbers::pi;
-  const bool force = mode == Mode::point_force;
-  const Complex i(0, 1), z = root * root, over_z = conj(z) * (1 / norm(z));
-  // The derivatives of log(z) or sqrt(z).
-  const double exponent = force ? 0 : 0.5;
-  const Complex first = force ? over_z : 0.5 * root * over_z,
-                second = (exponent - 1) * first * over_z, third = (exponent - 2) * second * over_z;
-  const double scale = 1 / (moduli.mu * (force ? -8 * pi : 2 * std::sqrt(2 * pi)));
-  if (mode == Mode::tearing) {
-    const auto row = [&](const Complex& slope) {
-      return Matrix3{Vector3(), Vector3(), 4 * scale * Vector3(slope.imag(), slope.real())};
-    };
-    return {row(first), {row(second), row(i * second)}};
-  }
-  const Complex a = mode == Mode::sliding ? -scale * i : scale, b = force ? -a : conj(a) - 0.5 * a;
-  return from_potentials(kolosov_constant(moduli), z, {a * first, a * second, a * third},
-                         {b * first, b * second});
 }
 
 Matrix3 inverse_of(const Matrix3& matrix) { return transposed(dual(matrix)); }
@@ -78,7 +37,11 @@ NearTipFields::NearTipFields(const Moduli& moduli) : moduli_(moduli) {
 }
 
 NearTipField NearTipFields::operator()(Mode mode, const Complex& root) const {
-  if (!stroh_) return isotropic_field(mode, moduli_.isotropic, root);
+  if (!stroh_) {
+    NearTipField field;
+    isotropic::set_field(mode, moduli_.isotropic.lambda, moduli_.isotropic.mu, root, field);
+    return field;
+  }
   const auto derivatives = mode == Mode::point_force
                                ? stroh_->of_force(root)
                                : stroh_->of_crack(axis_of_mode[static_cast<int>(mode)], root);
@@ -150,9 +113,11 @@ NearTipField InterfaceFields::operator()(Mode mode, bool in_upper, const Complex
   const Complex phi = scale / weight * conj(K) * std::exp(power * log_z);
   const Complex omega = scale * weight * K * std::exp(conj(power) * log_z);
   const Complex psi = omega - (1.0 + power) * phi;
-  return from_potentials(kolosov_constant(moduli), z,
-                         {phi, power * phi / z, power * (power - 1.0) * phi / (z * z)},
-                         {psi, (conj(power) * omega - (1.0 + power) * power * phi) / z});
+  NearTipField field;
+  isotropic::from_potentials(kolosov_constant(moduli), z,
+                             {phi, power * phi / z, power * (power - 1.0) * phi / (z * z)},
+                             {psi, (conj(power) * omega - (1.0 + power) * power * phi) / z}, field);
+  return field;
 }
 
 Complex InterfaceFields::K_of_integrals(double opening, double sliding, double length) const {

@@ -54,34 +54,34 @@ class PointGroups {
   template <int Width>
   [[nodiscard]] Interpolated interpolate(int group, const CellField& field) const {
     Interpolated sum;
-    for (int c = 0; c < Width; ++c) {
-      const double origin = field.nodal[0][c];
-      Real value(origin), along_x(0.0), along_y(0.0), along_z(0.0);
-      for (int slot = 1; slot < slots_; ++slot) {
-        const Shape& shape = shapes_[group * slots_ + slot];
-        const Real rise(field.nodal[slot][c] - origin);
-        value += rise * shape.value;
-        along_x += rise * shape.slope[0];
-        along_y += rise * shape.slope[1];
-        along_z += rise * shape.slope[2];
+    for (int slot = 1; slot < slots_; ++slot) {
+      const Shape& shape = shapes_[group * slots_ + slot];
+#pragma GCC unroll 3
+      for (int c = 0; c < Width; ++c) {
+        const Real rise(field.nodal[slot][c] - field.nodal[0][c]);
+        sum.value[c] += rise * shape.value;
+        sum.slopes[c] = sum.slopes[c] + scaled(rise, shape.slope);
       }
-      sum.value[c] = value;
-      sum.slopes[c] = {{along_x, along_y, along_z}};
     }
+    for (int c = 0; c < Width; ++c) sum.value[c] += field.nodal[0][c];
     return sum;
   }
 
-  /// The polynomial through `Count` numbers at each Gauss point, which are in one lane `l`.
+  /// The polynomials through `Count` rows of numbers, each with one for every Gauss point.
   template <int Count>
-  [[nodiscard]] std::array<Real, Count> interpolate(int group, const Real* numbers, int l) const {
+  [[nodiscard]] std::array<Real, Count> interpolate(int group, const double* rows) const {
     std::array<Real, Count> sums;
+    if (in_cell_ && filled(group) == lanes) {
+      for (int k = 0; k < Count; ++k)
+        sums[k] = Real::load_unaligned(rows + k * gauss_points_ + group * lanes);
+      return sums;
+    }
     sums.fill(Real(0.0));
     // In the cell itself, the group's points are Gauss points, and the others have no weight.
-    const int first = in_cell_ ? group * lanes : 0;
-    for (int q = first; q < (in_cell_ ? first + filled(group) : gauss_points_); ++q) {
+    for (int q = in_cell_ ? group * lanes : 0; q < gauss_points_; ++q) {
       const Real weight = from_gauss_points_[group * gauss_points_ + q];
 #pragma GCC unroll 16
-      for (int k = 0; k < Count; ++k) sums[k] += weight * lane(numbers[q * Count + k], l);
+      for (int k = 0; k < Count; ++k) sums[k] += weight * rows[k * gauss_points_ + q];
     }
     return sums;
   }

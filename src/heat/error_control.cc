@@ -48,6 +48,7 @@ ErrorControl::ErrorControl(const Heat& heat, const Stepping& stepping, TimeInteg
     newton.linear.rtol = nonlinear_rtol;
   } else if (predicted && !model.problem.study.asked()) {
     newton.linear.rtol = predicted_rtol;
+    newton.linear.expect_short_solves();
   } else {
     newton.linear.rtol = damped ? linear_rtol_for(stepping.rtol) : exact_rtol;
   }

@@ -45,7 +45,7 @@ void JacobianSolver::multiply(Vec in, Vec out) const {
 /// graded the mesh is.
 void JacobianSolver::set_default_method() {
   check(KSPSetType(ksp_, heat_.nonlinear ? KSPGMRES : KSPCG));
-  check(KSPSetNormType(ksp_, KSP_NORM_DEFAULT));
+  if (!linear_->has_own_test()) check(KSPSetNormType(ksp_, KSP_NORM_DEFAULT));
 }
 
 bool JacobianSolver::needs_new_preconditioner(double shift) const {

@@ -18,6 +18,8 @@ class JacobianSolver {
   /// Solves for the temperature with Heat's present Jacobian, which has this shift. Returns false
   /// if it cannot, and sets `failure`.
   [[nodiscard]] bool solve(double shift, Vec right_side, Vec solution);
+  /// For a loose `rtol`, where multigrid takes only a few cycles: see solvers/error_forecast.h.
+  void expect_short_solves() { linear_->stop_by_forecast(); }
   /// Whether the last solve has reached `rtol`, whatever tolerance the options have set.
   [[nodiscard]] bool reached_rtol() const;
 

@@ -30,6 +30,7 @@ Iterations EquilibriumSolver::solve(Field& u, std::optional<double> start_ratio,
   Newton::Result result = newton_.solve(u, !start_ratio, !sequencing_ && is_ill_conditioned());
   if (!result.converged && overload_.holds(balance_.limit_ratio)) throw StrainLimitExceeded();
   if (!result.converged) throw RunError(failure(result));
+  if (precedes_guess()) mechanics_.residual(u.data(), Field(mechanics_.jacobian().size()).data());
   if (const RequiredAccuracy& accuracy = newton_.convergence().accuracy(); accuracy.significant()) {
     result.iterations.warning = residual_warning(
         "Mechanics", accuracy.excess(),
@@ -63,8 +64,16 @@ void EquilibriumSolver::begin(const Field& u, const NewtonState& now) {
 }
 
 ResidualMeasures EquilibriumSolver::residual(const double* u, double* result) {
-  balance_ = mechanics_.residual(u, result);
+  balance_ = mechanics_.residual(u, result, !precedes_guess());
   return static_cast<const ResidualMeasures&>(balance_);
+}
+
+double EquilibriumSolver::scale_at(const double* u) {
+  if (mechanics_.solid.shape() != TangentShape::isotropic || mechanics_.contact) return 0;
+  mechanics_.allow_primal_steps(true);  // take_step decides that anew
+  const ForceBalance at_u =
+      mechanics_.residual(u, Field(mechanics_.jacobian().size()).data(), false);
+  return std::min(at_u.scale, at_u.net_scale);
 }
 
 void EquilibriumSolver::monitor(const NewtonState& now, bool after_step) {

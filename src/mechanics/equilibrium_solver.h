@@ -34,6 +34,7 @@ class EquilibriumSolver final : private NewtonProblem {
  private:
   void begin(const Field& u, const NewtonState& now) override;
   ResidualMeasures residual(const double* u, double* result) override;
+  double scale_at(const double* u) override;
   void monitor(const NewtonState& now, bool after_step) override;
   [[nodiscard]] bool gives_up() const override;
   [[nodiscard]] StepNeeds step_needs() const override;
@@ -44,6 +45,10 @@ class EquilibriumSolver final : private NewtonProblem {
     return std::ranges::any_of(mechanics_.model().materials, [](const Material& m) {
       return m.solid.law->shape() == TangentShape::full && !m.solid.law->linear();
     });
+  }
+  /// Whether the iterate is still the last time step's, whose stress nobody needs.
+  [[nodiscard]] bool precedes_guess() const {
+    return newton_.state().steps == 0 && newton_.starts_from_basis();
   }
   [[nodiscard]] bool is_ill_conditioned() const;
   [[nodiscard]] std::string failure(const Newton::Result& result) const;

@@ -12,11 +12,12 @@ template <int Width>
 class HookeanStep {
  public:
   using Real = Lanes<double>;
-  HookeanStep(Mechanics& mechanics, ResidualSizes& sizes)
+  HookeanStep(Mechanics& mechanics, ResidualSizes& sizes, bool sets_stress)
       : mechanics_(mechanics),
         loop_(*mechanics.level().loop),
         sizes_(sizes),
-        all_points_(squared_weights(loop_)) {}
+        all_points_(squared_weights(loop_)),
+        sets_stress_(sets_stress) {}
 
   [[gnu::flatten]] void take(int batch, BatchField<double>& u) {
     loop_.apply<space_dim(Width), Width>(batch, u,
@@ -40,14 +41,16 @@ class HookeanStep {
   [[gnu::always_inline]] auto work_on(int batch, const Real& live, const Real& noise) {
     return [
       this, live, noise, solid = Solid::Batch(mechanics_.solid, batch),
-      stresses = mechanics_.stress[batch]
+      stresses = sets_stress_ ? mechanics_.stress[batch] : nullptr
     ](const auto& point, auto& field) __attribute__((always_inline)) {
       const auto material = solid.template material<tensor_dim(Width)>(point.index);
       const auto strain = material.elastic_strain(point, field),
                  stress = material.elasticity.apply(strain);
-      for (int i = 0; i < stress.size; ++i)
-        __builtin_prefetch(stresses + (4 * point.count + point.index) * stress.size + i, 1);
-      stress.store(stresses + point.index * stress.size);
+      if (stresses) {
+        for (int i = 0; i < stress.size; ++i)
+          __builtin_prefetch(stresses + (4 * point.count + point.index) * stress.size + i, 1);
+        stress.store(stresses + point.index * stress.size);
+      }
       set_stress(point, field, stress);
       energy += live * point.volume *
                 (0.5 * (contract(stress, strain) - material.thickness()) -
@@ -62,6 +65,7 @@ class HookeanStep {
   const CellLoop<double>& loop_;
   ResidualSizes& sizes_;
   double all_points_;
+  bool sets_stress_;
 };
 
 }  // namespace thermosl

@@ -101,8 +101,9 @@ class Mechanics : public Equation {
 
   // The parts of a Newton step. Vectors hold owned unknowns, and all three are collective.
 
-  /// The rows of constrained unknowns are zero.
-  ForceBalance residual(const double* u, double* result);
+  /// The rows of constrained unknowns are zero. Without `sets_stress`, Hooke's law leaves the
+  /// stress out of date, which halves the memory traffic. Another residual must follow then.
+  ForceBalance residual(const double* u, double* result, bool sets_stress = true);
   /// What the step du would do, with the step length t of its stress step.
   [[nodiscard]] StressTrial try_step(const double* u, const double* du, double t) const;
   /// Returns about the largest relative change of the tangent. `stiff` asks for the softened
@@ -129,7 +130,7 @@ class Mechanics : public Equation {
 
  private:
   template <int Width>
-  ForceBalance balance(const double* u, double* result);
+  ForceBalance balance(const double* u, double* result, bool sets_stress);
   void choose_jacobian_kernel();
   /// Under the isotropic law of Hooke every cell is calm.
   [[nodiscard]] bool steps_by_hooke() const {

@@ -132,10 +132,10 @@ class PrimalStep {
 }  // namespace
 
 template <int Width>
-ForceBalance Mechanics::balance(const double* u, double* result) {
+ForceBalance Mechanics::balance(const double* u, double* result, bool sets_stress) {
   ResidualSizes sizes;
   PrimalStep<Width> primal(*this, calm_);
-  HookeanStep<Width> hookean(*this, sizes);
+  HookeanStep<Width> hookean(*this, sizes, sets_stress);
   const bool by_hooke = steps_by_hooke();
   const auto mixed_step = solid.shape() == TangentShape::full
                               ? linearised_forces<Width, TangentShape::full>
@@ -176,10 +176,10 @@ ForceBalance Mechanics::balance(const double* u, double* result) {
   return result_sizes;
 }
 
-ForceBalance Mechanics::residual(const double* u, double* result) {
+ForceBalance Mechanics::residual(const double* u, double* result, bool sets_stress) {
   const Event event("Residual");
-  ForceBalance sizes =
-      with_width(jacobian_.width, [&](auto width) { return balance<width>(u, result); });
+  ForceBalance sizes = with_width(
+      jacobian_.width, [&](auto width) { return balance<width>(u, result, sets_stress); });
   // Springs or a tied group may carry the whole load, and leave the cells none.
   if (!jacobian_.springs.empty() || model_.has_ties()) {
     const double load = load_size();

@@ -86,7 +86,9 @@ static double bytes_without_matrix(const Model& model, const Size& size) {
           : static_cast<double>(std::count_if(maps.begin(), maps.end(),
                                               [](const TreeMap& map) { return !map.affine(); })) /
                 model.mesh().trees();
-  double per_point = (dim == 3 && problem.degree > 1 ? 7 : 15) * bent * (dim * dim + 1);
+  // In 3D the cycle's geometry is packed, and that in double precision is stored only while small.
+  const double stored_geometry = dim == 3 && points * 80 <= 24e6 * size_of(model.comm) ? 80 : 0;
+  double per_point = bent * (dim == 2 ? 75 : 30 + stored_geometry);
   if (model.solves_mechanics) per_point += model.tensor_dim() == 2 ? 36 : 52;
   for (const auto& [properties, bytes] :
        {std::tuple(Material::constitutive,
@@ -102,7 +104,12 @@ static double bytes_without_matrix(const Model& model, const Size& size) {
   const double per_node = !model.solves_mechanics ? 35 : problem.output_fields ? 170 : 105;
   bytes += size.cells * 60 + size.nodes * per_node + unknowns * 100 + points * per_point;
 
-  if (model.in_time) bytes += size.nodes * 200 + unknowns * 150;
+  if (model.in_time) bytes += size.nodes * 200 + unknowns * 180;
+  if (model.in_time && dim == 3) {
+    // The places of the Gauss points around the fronts are kept, in up to half of the cells.
+    const double fronts = static_cast<double>(model.mesh().fronts.size());
+    bytes += std::min(0.5, 40 * fronts / model.mesh().trees()) * points * 300;
+  }
   if (model.flux_lags) bytes += points * dim * 150;
   return bytes;
 }
@@ -117,6 +124,9 @@ static double multigrid_bytes(const Model& model, const Size& size) {
                    model.solves_mechanics ? bottom_bytes(mesh, refinements, degree, width) : 0;
   double bytes = bytes_without_matrix(model, size) +
                  (model.in_time ? of_heat + of_solid : std::max(of_heat, of_solid));
+  // Each step of -refine_tips adds a level that has all of the other cells too.
+  if (model.dim == 3 && !mesh.fronts.empty())
+    bytes += model.problem.mesh.refine_tips * std::ldexp(mesh.trees(), 3 * refinements) * 2000;
   // Split simplices have few lines to solve. Sheets cost several times as much as lines.
   if (mesh.parent_corners.empty() && mesh.aspect_ratio.has_clusters)
     bytes += size.nodes * width * width * (110 + 450 * mesh.aspect_ratio.fraction_in_sheets);

@@ -44,6 +44,23 @@ void measure_sections(const CoarseMesh& mesh, AspectRatio& aspect_ratio) {
   aspect_ratio.slenderness = *longer;
 }
 
+/// The longest side over the least height. aspect_ratios_of compares heights alone, and in the
+/// parts of a flat tetrahedron all three are small.
+double flatness_of(const CoarseMesh& mesh, int tree) {
+  const TreeMap& map = mesh.maps[tree];
+  const int last = (1 << mesh.dim) - 1;
+  Matrix3 sides{Vector3(), Vector3(), Vector3(0, 0, 1)};
+  for (int d = 0; d < mesh.dim; ++d)
+    sides[d] = map.corner(1 << d) - map.corner(0) + map.corner(last) - map.corner(last ^ 1 << d);
+  const Matrix3 gradients = dual(sides);
+  double longest = 0, steepest = 0;
+  for (int d = 0; d < mesh.dim; ++d) {
+    longest = std::max(longest, length(sides[d]));
+    steepest = std::max(steepest, length(gradients[d]));
+  }
+  return longest * steepest;
+}
+
 }  // namespace
 
 Vector3 aspect_ratios_of(const CoarseMesh& mesh, int tree) {
@@ -68,15 +85,19 @@ AspectRatio measure_aspect_ratio(const CoarseMesh& mesh, bool simplices) {
   aspect_ratio.starting =
       aspect_ratio.slenderness > thin_slenderness ? cluster_aspect_ratio : usual_start;
   double locking = 0, in_sheets = 0, in_rods = 0, solid = 0;
+  std::vector<double> all;
   for (int tree = 0; tree < mesh.trees(); ++tree) {
     Vector3 ratios = aspect_ratios_of(mesh, tree);
     std::sort(ratios.begin(), ratios.end());
+    all.push_back(flatness_of(mesh, tree));
     locking += ratios[2] > locking_aspect_ratio;
     aspect_ratio.has_clusters |= ratios[2] > aspect_ratio.starting;
     in_sheets += ratios[2] > aspect_ratio.starting && ratios[1] > cluster_aspect_ratio;
     in_rods += in_section(ratios, 1);
     solid += !in_section(ratios, 2);
   }
+  std::ranges::nth_element(all, all.begin() + mesh.trees() / 2);
+  aspect_ratio.median = all[mesh.trees() / 2];
   aspect_ratio.may_lock =
       locking > locking_fraction * mesh.trees() || aspect_ratio.slenderness > thin_slenderness;
   aspect_ratio.fraction_in_sheets = in_sheets / mesh.trees();

@@ -59,31 +59,47 @@ void CoarseMesh::for_shared(int part_dim,
   for (const int vertex : corners) ++start[vertex + 2];
   std::partial_sum(start.begin(), start.end(), start.begin());
   for (int i = 0; i < std::ssize(corners); ++i) around[start[corners[i] + 1]++] = i;
-  // The parts at each corner of a tree, with a bit for each of their own corners.
-  std::vector<std::vector<std::pair<Part, int>>> at_corner(1 << dim);
+  // The parts at each corner of a tree, with their other corners.
+  struct AtCorner {
+    Part part;
+    std::vector<int> others;
+  };
+  std::vector<std::vector<AtCorner>> at_corner(1 << dim);
   for (const Part& part : parts(0, part_dim)) {
-    int bits = 0;
-    for (int c = 0; c < 1 << dim; ++c) bits |= part.has_corner(c) << c;
     for (int c = 0; c < 1 << dim; ++c) {
-      if (part.has_corner(c)) at_corner[c].emplace_back(part, bits);
+      if (!part.has_corner(c)) continue;
+      at_corner[c].push_back({part, {}});
+      for (int other = 0; other < 1 << dim; ++other) {
+        if (other != c && part.has_corner(other)) at_corner[c].back().others.push_back(other);
+      }
     }
   }
-  std::vector<std::pair<VertexSet, Part>> found;
+  // The other vertices in falling order, then the place in `around`, and the part at that corner.
+  using Key = std::pair<std::uint64_t, std::uint64_t>;
+  std::vector<Key> found;
   std::vector<Part> same;
   for (int vertex = 0; vertex < vertex_count; ++vertex, found.clear()) {
     for (int i = start[vertex]; i < start[vertex + 1]; ++i) {
-      const int tree = around[i] >> dim;
-      int higher = 0;
-      for (int c = 0; c < 1 << dim; ++c) higher |= (corners[(tree << dim) + c] > vertex) << c;
-      for (auto [part, bits] : at_corner[around[i] - (tree << dim)]) {
-        part.tree = tree;
-        if (!(bits & higher)) found.emplace_back(vertices(part), part);
+      const int* of_tree = &corners[around[i] >> dim << dim];
+      std::uint64_t tag = std::uint64_t{4} * (i - start[vertex]);
+      for (const auto& [part, others] : at_corner[around[i] & ((1 << dim) - 1)]) {
+        std::array<int, 3> v{};
+        for (std::size_t k = 0; k < others.size(); ++k) v[k] = of_tree[others[k]];
+        const std::uint64_t high = std::max({v[0], v[1], v[2]}), low = std::min({v[0], v[1], v[2]}),
+                            middle = std::uint64_t{0} + v[0] + v[1] + v[2] - high - low;
+        if (std::cmp_less_equal(high, vertex))
+          found.emplace_back(high << 32 | middle, low << 32 | tag);
+        ++tag;
       }
     }
     std::sort(found.begin(), found.end());
     for (std::size_t i = 0; i < found.size(); ++i) {
-      same.push_back(found[i].second);
-      if (i + 1 == found.size() || found[i + 1].first != found[i].first) {
+      const auto tag = static_cast<std::uint32_t>(found[i].second);
+      const int corner = around[start[vertex] + tag / 4];
+      same.push_back(at_corner[corner & ((1 << dim) - 1)][tag % 4].part);
+      same.back().tree = corner >> dim;
+      if (i + 1 == found.size() || found[i + 1].first != found[i].first ||
+          found[i + 1].second >> 32 != found[i].second >> 32) {
         visit(same);
         same.clear();
       }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -87,6 +88,8 @@ class TreeMap {
   }
   /// The derivative along each reference direction. In 2D the third is (0, 0, 1).
   [[nodiscard]] Matrix3 tangents(const Vector3& reference) const;
+  /// Where its volume is not positive, among the places whose coordinates are all from this list.
+  [[nodiscard]] std::optional<Vector3> fold_among(std::span<const double> coordinates) const;
   [[nodiscard]] bool affine() const { return affine_; }
   /// Whether its edges are straight and its faces bilinear.
   [[nodiscard]] bool straight() const { return straight_; }
@@ -139,6 +142,7 @@ using VertexSet = std::array<int, 8>;
 /// How far the cells are from cubes, as far as multigrid must know. See fem/clusters.h.
 struct AspectRatio {
   double starting = 0;  ///< a cluster starts in cells whose aspect ratio exceeds this
+  double median = 0;    ///< of the trees, as their longest side over their least height
   bool has_clusters = false;
   bool may_lock = false;  ///< the body may be a thin one, in which degree one hardly bends
   /// Of the trees. A section of a rod is a sheet, and a solid part has no sections.

@@ -53,14 +53,11 @@ TreeMap orient(CellList& cells, std::size_t cell, const Tangles& tangles) {
     map = cells.map(cell);
   }
   const int steps = std::max(map.order(), 2);
-  for (int n = 0; n < (map.affine() ? 1 : power(steps + 1, dim)); ++n) {
-    // Just inside the corners, where a quarter-point cell's volume is zero.
-    Vector3 reference;
-    for (int d = 0; d < dim; ++d) reference[d] = 0.01 + 0.98 * digits(n, steps + 1)[d] / steps;
-    if (!(determinant(map.tangents(reference)) > 0)) {
-      tangles.refuse("a cell is flat or folded", map, map(reference));
-    }
-  }
+  // From just inside the corners, where a quarter-point cell's volume is zero.
+  std::array<double, highest_order + 1> coordinates{};
+  for (int i = 0; i <= steps; ++i) coordinates[i] = 0.01 + 0.98 * i / steps;
+  if (const auto fold = map.fold_among(std::span(coordinates).first(map.affine() ? 1 : steps + 1)))
+    tangles.refuse("a cell is flat or folded", map, map(*fold));
   return map;
 }
 
@@ -68,7 +65,9 @@ TreeMap orient(CellList& cells, std::size_t cell, const Tangles& tangles) {
 void sort_cells(int dim, CellList& cells, std::vector<TreeMap>& maps) {
   std::vector<Vector3> centres;
   centres.reserve(maps.size());
-  for (const TreeMap& map : maps) centres.push_back(map.nodes()[power(3, dim) / 2]);
+  for (const TreeMap& map : maps)
+    centres.push_back(map.order() == 2 ? map.given(power(3, dim) / 2)
+                                       : map.nodes()[power(3, dim) / 2]);
   Vector3 low = maps[0].given(0);
   double extent = 0;
   for (const Vector3& centre : centres) {

@@ -179,6 +179,7 @@ std::vector<CellPoint> Forest::cells_at(const TreePoint& place) const {
 }
 
 double Forest::shortest_edge() const {
+  if (shortest_edge_) return *shortest_edge_;
   double shortest = std::numeric_limits<double>::infinity();
   for (int tree = 0; tree < mesh().trees(); ++tree) {
     const TreeMap& map = mesh().maps[tree];
@@ -194,7 +195,7 @@ double Forest::shortest_edge() const {
       }
     }
   }
-  return global_min(comm_, shortest);
+  return shortest_edge_.emplace(global_min(comm_, shortest));
 }
 
 }  // namespace thermosl

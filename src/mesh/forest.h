@@ -68,6 +68,7 @@ class Forest {
   std::vector<int> tree_start_;
   std::int64_t global_size_ = 0, first_global_ = 0;
   int min_level_ = 0, max_level_ = 0;
+  mutable std::optional<double> shortest_edge_;
 };
 
 /// Collective. Defined in numbering.cc.

@@ -65,6 +65,53 @@ std::array<Vector3, 4> interpolate(const TreeMap& map, int dim, int order,
   return sums;
 }
 
+/// As `interpolate`, but the places share their sums along the first directions.
+template <int Count = 2>
+std::optional<Vector3> find_fold(const TreeMap& map, int dim, std::span<const double> coordinates) {
+  if constexpr (Count <= highest_order) {
+    if (map.order() >= Count) return find_fold<Count + 1>(map, dim, coordinates);
+  }
+  const int layers = dim == 3 ? Count : 1;
+  std::array<Vector3, std::size_t{Count} * Count * Count> offsets;
+  for (int n = 0; n < Count * Count * layers; ++n) offsets[n] = map.given(n) - map.given(0);
+  for (const double x : coordinates) {
+    const EvenLagrange<Count> along_x(x);
+    std::array<Vector3, std::size_t{Count} * Count> rows, rises;
+    for (int n = 0; n < Count * layers; ++n) {
+      for (int i = 0; i < Count; ++i) {
+        rows[n] += along_x.values[i] * offsets[n * Count + i];
+        rises[n] += along_x.slopes[i] * offsets[n * Count + i];
+      }
+    }
+    for (const double y : coordinates) {
+      const EvenLagrange<Count> along_y(y);
+      std::array<Matrix3, Count> in_layers;  // the first two tangents, and the position
+      for (int k = 0; k < layers; ++k) {
+        for (int j = 0; j < Count; ++j) {
+          in_layers[k][0] += along_y.values[j] * rises[k * Count + j];
+          in_layers[k][1] += along_y.slopes[j] * rows[k * Count + j];
+          in_layers[k][2] += along_y.values[j] * rows[k * Count + j];
+        }
+      }
+      if (dim == 2) {
+        if (!(cross(in_layers[0][0], in_layers[0][1])[2] > 0)) return Vector3(x, y);
+        continue;
+      }
+      for (const double z : coordinates) {
+        const EvenLagrange<Count> along_z(z);
+        Matrix3 tangents;
+        for (int k = 0; k < Count; ++k) {
+          tangents[0] += along_z.values[k] * in_layers[k][0];
+          tangents[1] += along_z.values[k] * in_layers[k][1];
+          tangents[2] += along_z.slopes[k] * in_layers[k][2];
+        }
+        if (!(determinant(tangents) > 0)) return Vector3(x, y, z);
+      }
+    }
+  }
+  return {};
+}
+
 /// The 3^dim nodes of a straight cell, from its corners.
 std::vector<Vector3> with_middles(int dim, const TreeMap& map) {
   std::vector<Vector3> nodes(power(3, dim));
@@ -134,6 +181,10 @@ Matrix3 TreeMap::tangents(const Vector3& reference) const {
   if (affine_) return {edge(0), edge(1), edge(2)};
   const auto sums = interpolate<true>(*this, dim_, order_, reference);
   return {sums[1], sums[2], dim_ == 3 ? sums[3] : edge(2)};
+}
+
+std::optional<Vector3> TreeMap::fold_among(std::span<const double> coordinates) const {
+  return find_fold(*this, dim_, coordinates);
 }
 
 bool TreeMap::may_contain(const Vector3& x) const {

@@ -1,8 +1,7 @@
 // The peaks of the stress, without a nodal stress for the whole mesh. Each measure is convex, so
 // that of the mean at a node is at most that of one of its cells. Only the nodes where some cell's
 // own value beats a known mean need be averaged.
-#include <numeric>
-
+#include "base/shipment.h"
 #include "results/cell_polynomial.h"
 #include "results/extremes.h"
 #include "results/stress_measures.h"
@@ -23,24 +22,12 @@ struct Contribution {
 std::vector<Contribution> sent_to_owners(const Space& space,
                                          std::vector<Contribution> contributions) {
   const auto& offsets = space.offsets();
-  const int ranks = size_of(space.comm());
-  std::sort(contributions.begin(), contributions.end(),
-            [](auto& a, auto& b) { return a.node < b.node; });
-  std::vector<int> sent(ranks), received(ranks), from(ranks), to(ranks);
+  if (size_of(space.comm()) == 1) return contributions;
+  std::ranges::sort(contributions, {}, &Contribution::node);
+  std::vector<int> counts(size_of(space.comm()));
   for (const Contribution& contribution : contributions)
-    ++sent[std::upper_bound(offsets.begin(), offsets.end(), contribution.node) - offsets.begin() -
-           1];
-  MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, space.comm());
-  std::exclusive_scan(sent.begin(), sent.end(), from.begin(), 0);
-  std::exclusive_scan(received.begin(), received.end(), to.begin(), 0);
-  std::vector<Contribution> arrived(to.back() + received.back());
-  MPI_Datatype type = MPI_DATATYPE_NULL;
-  MPI_Type_contiguous(sizeof(Contribution), MPI_BYTE, &type);
-  MPI_Type_commit(&type);
-  MPI_Alltoallv(contributions.data(), sent.data(), from.data(), type, arrived.data(),
-                received.data(), to.data(), type, space.comm());
-  MPI_Type_free(&type);
-  return arrived;
+    ++counts[std::ranges::upper_bound(offsets, contribution.node) - offsets.begin() - 1];
+  return Shipment(space.comm(), std::move(counts)).send(contributions);
 }
 
 template <int Width>
@@ -96,9 +83,10 @@ class StressPeaks {
   static constexpr int batches_in_block = 16;
   enum Mark : char { unmarked, marked, averaged };
 
-  const auto* at_slots(int batch) {
+  const std::array<Real, size>* at_slots(int batch) {
+    if (std::exchange(last_batch_, batch) == batch) return at_slots_;
     total_stress<Dim>(*solution_.mechanics, batch, loop_.points, polynomial_.at_gauss_point(0));
-    return polynomial_.at_slots();
+    return at_slots_ = polynomial_.at_slots();
   }
   static Stress in_lane(const std::array<Real, size>& stresses, int l) {
     Stress stress{};
@@ -232,21 +220,27 @@ class StressPeaks {
       return peaks_;
     space_.halo().share(marks_.data(), 1, [](char a, char b) { return std::max(a, b); });
 
-    for (const Contribution& contribution : sent_to_owners(space_, contributions_of_marked())) {
-      const auto [entry, is_new] =
-          means_.try_emplace({contribution.node, contribution.material}, contribution);
-      Contribution& mean = entry->second;
-      if (!is_new && contribution.region == mean.region) {
-        mean.count += contribution.count;
-        for (int k = 0; k < size; ++k) mean.sum[k] += contribution.sum[k];
-      }
-      if (contribution.region < mean.region) mean = contribution;
-    }
+    // All of a node's contributions arrive together, so each mean is measured once.
+    std::vector<Contribution> arrived = sent_to_owners(space_, contributions_of_marked());
+    std::ranges::stable_sort(arrived, {}, [](const Contribution& each) {
+      return std::tuple(each.node, each.material, each.region);
+    });
     const std::int64_t first = space_.offsets()[rank_of(space_.comm())];
+    for (auto next = arrived.begin(); next != arrived.end();) {
+      Contribution all = *next;
+      for (++next;
+           next != arrived.end() && next->node == all.node && next->material == all.material;
+           ++next) {
+        if (next->region != all.region) continue;
+        all.count += next->count;
+        for (int k = 0; k < size; ++k) all.sum[k] += next->sum[k];
+      }
+      Mean& mean = means_.emplace_back(Mean{static_cast<std::size_t>(all.node - first)});
+      for (int m = 0; m < measures; ++m) mean.values[m] = measure(m, all.sum) / all.count;
+    }
     for (int m = 0; m < measures; ++m) {
       const auto each = [&](const auto& visit) {
-        for (const auto& entry : means_)
-          visit(measure(m, entry.second.sum) / entry.second.count, entry.second.node - first);
+        for (const Mean& mean : means_) visit(mean.values[m], mean.node);
       };
       double highest = Peak().value;
       each([&](double value, std::size_t) { highest = std::max(highest, value); });
@@ -260,10 +254,17 @@ class StressPeaks {
   const CellLoop<double>& loop_;
   const EvenField& positions_;
   CellPolynomial<space_dim(Width), size> polynomial_;
+  int last_batch_ = -1;
+  const std::array<Real, size>* at_slots_ = nullptr;  ///< of that batch
   HangingBlends blends_;
   std::vector<Block> blocks_;
   std::vector<char> marks_;
-  std::map<std::pair<std::int64_t, int>, Contribution> means_;  ///< by node and material
+  /// The measures of the mean stress of one material at an owned node.
+  struct Mean {
+    std::size_t node;
+    std::array<double, measures> values;
+  };
+  std::vector<Mean> means_;
   bool newly_marked_ = true;
   std::array<Peak, measures> peaks_;  ///< of the nodes marked before those
   PeakOrder order_;

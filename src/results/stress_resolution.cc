@@ -211,7 +211,7 @@ class Patches {
         const MechanicalValues values = values_.at(cell, corner_place(corner));
         for (int k = 0; k < components; ++k) range.add(k, values[AtPoint::stress + k]);
         const LoadedCell fields(solution_, cell);
-        const Material& material = model_.material(fields.tree);
+        const Material& material = model_.material(fields.box.tree);
         const ReferencePoint point(
             space_, (1 - inside) * corner_place(corner) + inside * Part().middle(space_.dim));
         const Vector3 x = fields.coordinates.value(point);

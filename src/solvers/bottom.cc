@@ -1,5 +1,6 @@
 #include "solvers/bottom.h"
 
+#include "fem/quadratic_space.h"
 #include "fem/section_space.h"
 #include "fem/vertex_space.h"
 #include "mesh/aspect_ratio.h"
@@ -56,6 +57,15 @@ bool vertices_pay(const Space& space, int width) {
          is_bulky(space.forest->mesh(), static_cast<double>(space.global_size() * width));
 }
 
+/// The nodes of quadratic tetrahedra, if the cycle is to end with those, and else zero. That is in
+/// a wall of flat tetrahedra, where degree one locks in bending.
+int quadratic_bottom_nodes(const CoarseMesh& mesh, int width) {
+  constexpr double flat = 4, most_unknowns = 300000;
+  if (width == 1 || mesh.aspect_ratio.median < flat) return 0;
+  const int nodes = count_quadratic_nodes(mesh);
+  return nodes * width <= most_unknowns ? nodes : 0;
+}
+
 std::optional<Subspace> sections_in_place_of_coarser(const Level& level, int width) {
   const Space &space = level.space, &below = level.coarser() ? level.coarser()->space : space;
   const double stiffness =
@@ -84,6 +94,9 @@ Bottom choose_bottom(const Level& finest, int width) {
     const bool last = ends_at(*level, width);
     if (last && vertices_pay(level->space, width)) break;
     if (last && bottom_factorises(level->space, width)) return {level, {}, true};
+    if (const Space& space = level->space; space.degree == 2 && space.forest->max_level() == 0 &&
+                                           quadratic_bottom_nodes(space.forest->mesh(), width) > 0)
+      return {level, quadratic_space(space), true};
     if (auto sections = sections_in_place_of_coarser(*level, width)) {
       if (sections->size == level->space.global_size()) sections.reset();
       return {level, std::move(sections), true};
@@ -121,6 +134,8 @@ double bottom_bytes(const CoarseMesh& mesh, int refinements, int degree, int wid
   const double vertices = mesh.vertex_count, quadratic = std::ldexp(vertices, dim) * 0.8;
   if (width > 1 && degree > 1 && fits(quadratic) && cells.may_lock)
     return bytes(quadratic, 2, true);
+  if (const int nodes = degree > 1 ? quadratic_bottom_nodes(mesh, width) : 0)
+    return 14000.0 * nodes;
   if ((fits(vertices) && !is_bulky(mesh, vertices * width)) || mesh.parent_corners.empty())
     return bytes(vertices, 1, fits(vertices));
   const double before_split = vertices / (dim == 2 ? 6 : 15);

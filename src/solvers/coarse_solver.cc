@@ -4,6 +4,24 @@
 
 namespace thermosl {
 
+namespace {
+
+/// MUMPS takes longer to start a solve than PETSc's own factors take to finish it. Every rank
+/// factorises the whole matrix.
+void use_small_factorisation(PC pc) {
+  if (size_of(PetscObjectComm(as_object(pc))) > 1) {
+    KSP on_each_rank = nullptr;
+    check(PCSetType(pc, PCREDUNDANT));
+    check(PCRedundantGetKSP(pc, &on_each_rank));
+    check(KSPGetPC(on_each_rank, &pc));
+  }
+  check(PCSetType(pc, PCCHOLESKY));
+  check(PCFactorSetMatOrderingType(pc, MATORDERINGQMD));
+  check(PCFactorSetZeroPivot(pc, 0));  // the default is absolute, and so depends on the units
+}
+
+}  // namespace
+
 CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& prefix,
                            std::optional<Subspace> subspace, bool factorises)
     : size_(std::size_t{1} * space.owned() * width), subspace_(std::move(subspace)) {
@@ -28,12 +46,10 @@ CoarseSolver::CoarseSolver(const Space& space, int width, const std::string& pre
     check(MatGetSize(matrix_, &unknowns, nullptr));
     if (!factorises) {
       check(PCSetType(pc, PCGAMG));
-    } else if (size_of(comm_) > 1 || unknowns > (space.dim == 2 ? 5000 : 1500)) {
+    } else if (unknowns > (space.dim == 2 ? 5000 : 2500)) {
       use_factorisation(pc, PCCHOLESKY);
     } else {
-      check(PCSetType(pc, PCCHOLESKY));
-      check(PCFactorSetMatOrderingType(pc, MATORDERINGQMD));
-      check(PCFactorSetZeroPivot(pc, 0));  // the default is absolute, and so depends on the units
+      use_small_factorisation(pc);
     }
     reading_petsc_options([&] { check(KSPSetFromOptions(ksp_)); });
     if (!subspace_ || subspace_->has_places)

@@ -23,10 +23,10 @@ std::string option_text(const std::string& prefix, const char* name) {
   return value.data();
 }
 
-Multigrid& multigrid_of(PC pc) {
-  Multigrid* multigrid = nullptr;
-  check(PCShellGetContext(pc, &multigrid));
-  return *multigrid;
+LinearSolver& solver_of(PC pc) {
+  LinearSolver* solver = nullptr;
+  check(PCShellGetContext(pc, &solver));
+  return *solver;
 }
 
 PetscErrorCode watch_for_signals(KSP ksp, PetscInt iteration, PetscReal, void*) {
@@ -98,17 +98,56 @@ void LinearSolver::use_multigrid() {
   multigrid_ = std::make_unique<Multigrid>(equation_, prefix_);
   check(PCSetType(pc_, PCSHELL));
   check(PCShellSetName(pc_, "matrix-free multigrid on the forest: a cycle in single precision"));
-  check(PCShellSetContext(pc_, multigrid_.get()));
+  check(PCShellSetContext(pc_, this));
   check(PCShellSetApply(pc_, [](PC pc, Vec in, Vec out) {
-    return callback([&] { multigrid_of(pc).apply(in, out); });
+    return callback([&] { solver_of(pc).precondition(in, out); });
   }));
   check(PCShellSetView(pc_, [](PC pc, PetscViewer viewer) {
     return callback([&] {
-      std::istringstream lines(multigrid_of(pc).description());
+      std::istringstream lines(solver_of(pc).multigrid_->description());
       for (std::string line; std::getline(lines, line);)
         check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
     });
   }));
+}
+
+void LinearSolver::precondition(Vec in, Vec out) {
+  multigrid_->apply(in, out);
+  if (forecast_) forecast_->add_preconditioned(norm(out));
+}
+
+void LinearSolver::stop_when(Test test) {
+  const std::string flags = flags_given(
+      prefix_, {"-ksp_type", "-ksp_norm_type", "-ksp_rtol", "-ksp_atol", "-ksp_convergence_test",
+                "-ksp_cg_single_reduction", "-ksp_converged_use_initial_residual_norm",
+                "-ksp_converged_use_min_initial_residual_norm"});
+  if (!flags.empty() || !multigrid_ || !has_type(ksp_, KSPCG)) return;
+  test_ = std::move(test);
+  const auto converged = [](KSP ksp, PetscInt iteration, PetscReal residual,
+                            KSPConvergedReason* reason, void* of_default) {
+    return callback([&] {
+      LinearSolver* self = nullptr;
+      check(KSPGetApplicationContext(ksp, &self));
+      check(KSPConvergedDefault(ksp, iteration, residual, reason, of_default));
+      if (*reason < 0 || !self->has_own_test()) return;
+      const bool stops = self->test_(static_cast<int>(iteration), residual, *reason > 0);
+      if (stops != (*reason > 0)) *reason = stops ? KSP_CONVERGED_RTOL : KSP_CONVERGED_ITERATING;
+    });
+  };
+  void* of_default = nullptr;
+  check(KSPConvergedDefaultCreate(&of_default));
+  check(KSPSetConvergenceTest(ksp_, converged, of_default, KSPConvergedDefaultDestroy));
+  check(KSPSetApplicationContext(ksp_, this));
+  check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
+}
+
+void LinearSolver::stop_by_forecast() {
+  stop_when([this](int iteration, double residual, bool) {
+    PetscReal rtol = 0;
+    check(KSPGetTolerances(ksp_, &rtol, nullptr, nullptr, nullptr));
+    return forecast_->after_iteration(iteration, residual) <= rtol;
+  });
+  if (has_own_test()) forecast_.emplace();
 }
 
 void LinearSolver::multiply(Vec in, Vec out) const {

@@ -3,6 +3,7 @@
 
 #include <petscksp.h>
 
+#include "solvers/error_forecast.h"
 #include "solvers/factorisation.h"
 #include "solvers/multigrid.h"
 
@@ -30,6 +31,16 @@ class LinearSolver {
   /// Matrix-free for multigrid. It is made when first asked for, and anew after a recovery.
   Mat matrix();
 
+  /// Sees the norm of the residual after each iteration, and whether the tolerances are met.
+  /// Returns whether to stop.
+  using Test = std::function<bool(int iteration, double residual, bool by_tolerance)>;
+  /// It applies to CG with multigrid, unless options change that method or its test.
+  void stop_when(Test test);
+  /// Such a test: see error_forecast.h.
+  void stop_by_forecast();
+  /// Whether there is one. It needs the norm of the true residual.
+  [[nodiscard]] bool has_own_test() const { return test_ && multigrid_; }
+
   /// A solve that need not be exact lets the Jacobian err by this fraction in each cell.
   void allow_error(double fraction) { cell_error_ = fraction; }
 
@@ -49,6 +60,7 @@ class LinearSolver {
 
  private:
   void multiply(Vec in, Vec out) const;
+  void precondition(Vec in, Vec out);
   void use_multigrid();
   void refuse_symmetric_methods() const;
   /// Returns what it has changed, or nothing if it gives up.
@@ -63,6 +75,8 @@ class LinearSolver {
   Handle<DM> dm_;
   Handle<Mat> matrix_;
   std::unique_ptr<Multigrid> multigrid_;
+  Test test_;
+  std::optional<ErrorForecast> forecast_;
   bool may_fall_back_ = false, fell_back_ = false, fresh_ = true, careful_ = false;
   bool any_vector_ = option_given(prefix_, "-snes_test_jacobian");  ///< not only Krylov's
   int retries_ = 0;

@@ -42,6 +42,12 @@ int Multigrid::degree_for(const Grid& grid) const {
   const Space& space = grid.level->space;
   const int usual = space.degree == 1 ? 2 : 3;
   if (space.dim == 3 && !space.forest->mesh().parent_corners.empty()) {
+    // Flat tetrahedra leave the smoother eigenvalues that fall as their aspect ratio squared.
+    constexpr double steps_for_aspect_ratio = 2.1, most_steps = 60;
+    if (space.degree == 2 && grid.level == bottom_) {
+      const double aspect_ratio = space.forest->mesh().aspect_ratio.median;
+      return static_cast<int>(std::clamp(steps_for_aspect_ratio * aspect_ratio, 6.0, most_steps));
+    }
     // The parts of a tetrahedron are skewed. A large factorisation just below is the dearest of
     // all.
     const bool above_factors =

@@ -31,6 +31,11 @@ Newton::Newton(NewtonProblem& problem, const Equation& equation, const Settings&
   sets_rtol_ =
       !option_given(settings.prefix, "-snes_rtol") && settings.policy != TolerancePolicy::exact;
   tests_jacobian_ = option_given(settings.prefix, "-snes_test_jacobian");
+  if (!is_linear_ || tolerances_.sequencing || !sets_forcing_ || !sets_rtol_ || tests_jacobian_)
+    return;
+  linear_.stop_when([this](int, double residual, bool by_tolerance) {
+    return by_tolerance || meets_goal_from_zero(residual);
+  });
 }
 
 Newton::Result Newton::solve(Field& u, bool from_zero, bool refining) {
@@ -44,16 +49,17 @@ Newton::Result Newton::solve(Field& u, bool from_zero, bool refining) {
   result_ = {};
   if (tests_jacobian_) start_ = u;
   problem_.begin(u, now_);
-  if (basis_ && basis_->size() > 0) step_within_basis(u);
-  Field guess = basis_ ? Field(u.data(), u.data() + equation_.jacobian().size()) : Field();
 
   const auto iterate = [&] {
     result_.reason = snes_.run(linear_.matrix(), x);
     result_.iterations.linear += snes_.linear_iterations();
     return result_.reason != SNES_DIVERGED_LINEAR_SOLVE;
   };
-  linear_.solve_with_recovery(
-      iterate, [&] { linearised_ = false; }, !tolerances_.sequencing);
+  const auto after_recovery = [&] {
+    linearised_ = false;
+    if (linear_.gave_up_multigrid()) basis_.reset();
+  };
+  linear_.solve_with_recovery(iterate, after_recovery, !tolerances_.sequencing);
   result_.iterations.newton = now_.steps;
 
   // SNES has reasons of its own to call a run converged. None of them counts.
@@ -64,20 +70,39 @@ Newton::Result Newton::solve(Field& u, bool from_zero, bool refining) {
   if (!result_.converged) return result_;
   space.halo().fill(u.data(), width);
   largest_scale_ = std::max(largest_scale_, now_.scale);
-  if (!basis_ || now_.steps == 0) return result_;
-  Field& correction = guess;
-  for (std::size_t i = 0; i < correction.size(); ++i) correction[i] = u[i] - guess[i];
-  basis_->add(std::move(correction));
+  if (basis_ && result_.iterations.linear > 0) basis_->add(std::move(correction_));
   return result_;
 }
 
-void Newton::step_within_basis(Field& u) {
-  if (std::exchange(basis_is_stale_, false)) basis_->orthonormalise();
-  Field step(equation_.jacobian().size());
-  problem_.residual(u.data(), step.data());
-  basis_->project(step);
-  problem_.take_step(u.data(), step.data(), now_);
-  for (std::size_t i = 0; i < step.size(); ++i) u[i] += step[i];
+/// A solve from zero can measure its residual only against the load. The internal forces, to which
+/// the tolerance refers, are as a rule far larger. So it takes those from an early iterate.
+bool Newton::meets_goal_from_zero(double residual) {
+  constexpr double early = 1e-4;  // of the first residual
+  if (!now_.from_zero || now_.refining || residual > early * now_.residual) return false;
+  if (!goal_from_zero_) {
+    Handle<Vec> iterate;
+    check(VecDuplicate(snes_.solution(), iterate.out()));
+    check(KSPBuildSolution(snes_.ksp(), iterate, nullptr));
+    check(VecAYPX(iterate, -1, snes_.solution()));  // SNES solves for minus the step
+    const double scale = problem_.scale_at(Entries<const double>(iterate));
+    // The reactions are to balance the load, however small that is beside the internal forces.
+    goal_from_zero_ =
+        std::min(tolerances_.rtol * scale, ConvergenceTest::loosest_rtol * now_.residual) / 2;
+  }
+  return residual <= *goal_from_zero_;
+}
+
+void Newton::guess_step() {
+  const bool guesses = now_.steps == 0 && starts_from_basis();
+  check(KSPSetInitialGuessNonzero(snes_.ksp(), static_cast<PetscBool>(guesses)));
+  if (now_.steps > 0) return;
+  correction_.resize(equation_.jacobian().size());
+  if (!guesses) return std::fill(correction_.begin(), correction_.end(), 0);
+  // SNES solves for minus the step.
+  basis_->project(Entries<const double>(snes_.residual()), correction_.data());
+  std::ranges::copy(correction_, +Entries<double>(snes_.update()));
+  // The guess is far larger than its error, so its product must be exact.
+  linear_.allow_error(0);
 }
 
 void Newton::evaluate(Vec u, Vec residual) {
@@ -100,6 +125,10 @@ SNESConvergedReason Newton::test(double residual, std::optional<double> step) {
                         Entries<const double>(snes_.residual()), now_.scale,
                         basis_ ? &diagonal_ : nullptr);
   });
+  // Else a slow change would be followed in jumps of the tolerance.
+  if (result_.outcome == ConvergenceTest::converged && !step && residual > now_.rounding &&
+      starts_from_basis())
+    return SNES_CONVERGED_ITERATING;
   if (result_.outcome == ConvergenceTest::converged)
     return residual <= tolerances_.atol ? SNES_CONVERGED_FNORM_ABS : SNES_CONVERGED_FNORM_RELATIVE;
   if (result_.outcome != ConvergenceTest::iterating || problem_.gives_up())
@@ -128,15 +157,19 @@ void Newton::linearise() {
   // A linear solve that stops at once would make a step that looks small.
   if (now_.refining)
     check(KSPSetTolerances(ksp, PETSC_DEFAULT, 1e-300, PETSC_DEFAULT, PETSC_DEFAULT));
-  if (!sets_forcing_) return;
-  const ForcingTerm forcing{test_.goal(now_), is_linear_, needs};
-  check(KSPSetTolerances(ksp, forcing.rtol(now_), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
-  linear_.allow_error(forcing.cell_error(now_));
+  if (sets_forcing_) {
+    const ForcingTerm forcing{test_.goal(now_), is_linear_, needs};
+    check(KSPSetTolerances(ksp, forcing.rtol(now_), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    linear_.allow_error(forcing.cell_error(now_));
+  }
+  goal_from_zero_.reset();
+  if (basis_) guess_step();
 }
 
 void Newton::take_step(Vec u, Vec step) {
   const Entries<double> du(step);
   equation_.jacobian().zero_constrained<double>(du);
+  for (std::size_t i = 0; basis_ && i < correction_.size(); ++i) correction_[i] += du[i];
   const NewtonProblem::Step taken = problem_.take_step(Entries<const double>(u), du, now_);
   now_.jacobian_change = taken.jacobian_change;
   change_since_update_ += taken.length * taken.jacobian_change;
@@ -193,7 +226,7 @@ void Newton::renew_jacobian() {
   // that start from the basis are short, and there it takes them after some 30 iterations.
   constexpr double assumed_change = 0.2, for_each_iteration = 0.02;
   linearised_ = false;
-  basis_is_stale_ = true;
+  if (basis_) basis_->forget_products();
   change_since_update_ += basis_ ? for_each_iteration * result_.iterations.linear : assumed_change;
 }
 

@@ -32,6 +32,10 @@ class NewtonProblem {
   /// The rows of constrained unknowns must be zero.
   virtual ResidualMeasures residual(const double* u, double* result) = 0;
 
+  /// The ResidualMeasures::scale that a linear problem would have at u, or zero if that is not
+  /// cheap to know. It leaves the local unknowns as they are, and a residual must follow.
+  virtual double scale_at(const double* /*u*/) { return 0; }
+
   /// Sees each iterate before it is tested.
   virtual void monitor(const NewtonState& now, bool after_step) = 0;
   /// Whether the problem has found that further steps are in vain.
@@ -84,6 +88,8 @@ class Newton {
   [[nodiscard]] const ConvergenceTest& convergence() const { return test_; }
   [[nodiscard]] const LinearSolver& linear_solver() const { return linear_; }
   [[nodiscard]] bool tests_jacobian() const { return tests_jacobian_; }
+  /// Whether the next solve gets an initial guess from earlier steps.
+  [[nodiscard]] bool starts_from_basis() const { return basis_ && !basis_->empty(); }
   /// Whether an earlier solve has ended with a solution that is not zero.
   [[nodiscard]] bool has_solved() const { return largest_scale_ > 0; }
 
@@ -94,7 +100,9 @@ class Newton {
   void take_step(Vec u, Vec step);
 
   void evaluate_for_differences(Vec u, Vec residual);
-  void step_within_basis(Field& u);
+  bool meets_goal_from_zero(double residual);
+  /// With a basis: starts the first linear solve from there, and the others from zero.
+  void guess_step();
 
   NewtonProblem& problem_;
   const Equation& equation_;
@@ -110,8 +118,10 @@ class Newton {
   double largest_scale_ = 0;        ///< at the end of any solve
 
   std::optional<StepBasis> basis_;
-  bool basis_is_stale_ = false;  ///< the Jacobian has changed since it was last used
-  Field diagonal_;               ///< with a basis: about that of the Jacobian, or empty
+  Field correction_;  ///< with a basis: what the steps of this solve have added to the guess
+  Field diagonal_;    ///< with a basis: about that of the Jacobian, or empty
+
+  std::optional<double> goal_from_zero_;  ///< see meets_goal_from_zero
 
   NewtonState now_;
   ConvergenceTest test_;

@@ -145,6 +145,12 @@ Vec SnesLoop::residual() const {
   return result;
 }
 
+Vec SnesLoop::update() const {
+  Vec result = nullptr;
+  check(SNESGetSolutionUpdate(snes_, &result));
+  return result;
+}
+
 bool SnesLoop::keeps_residual() const { return has_type(line_search(), SNESLINESEARCHBASIC); }
 
 SNESLineSearch SnesLoop::line_search() const {

@@ -43,6 +43,8 @@ class SnesLoop {
   [[nodiscard]] int linear_iterations() const;
   [[nodiscard]] Vec solution() const;
   [[nodiscard]] Vec residual() const;
+  /// The solution vector of the linear solves.
+  [[nodiscard]] Vec update() const;
   /// Whether `residual` is still that of u in `take_step`. A line search would overwrite it.
   [[nodiscard]] bool keeps_residual() const;
 

@@ -54,7 +54,8 @@ TEST(FrontOpening, GivesTheKOfAnEdgeCrackAndShowsAWrongOne) {
                            NearTipFields(Moduli{{0.3 / 0.52, 1 / 2.6}}));
   const auto difference_from = [&](double K) {
     const std::vector<FrontSample> samples{{front.curve.place_of({0.5, 0, 0.2}, 0), {K, 0, 0}}};
-    return largest_difference_from_opening(front, strip.solution, fields, samples).size / handbook;
+    const OpeningGauge gauge(front, strip.solution.level.space, samples);
+    return gauge.largest_difference(strip.solution.displacement, fields, samples).size / handbook;
   };
   // The run warns from 10% on, and relies on the opening being good to half of that.
   EXPECT_LT(difference_from(handbook), 0.05);

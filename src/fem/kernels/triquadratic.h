@@ -2,6 +2,8 @@
 // Its sum factorisation uses the symmetry of the points, and keeps a plane of values in registers.
 #pragma once
 
+#include <span>
+
 #include "fem/kernels/node_access.h"
 
 namespace thermosl {
@@ -62,21 +64,20 @@ class Triquadratic {
     for (int i = 0; i < 9; ++i) store(to_nodes(load(values + i, 9)), nodal + i, 9);
   }
 
-  /// As gather_owned and scatter_owned. They leave the memory bus idle, so each also prefetches
-  /// `prefetched` values from `ahead` on, a few for each slot, unless that is null.
-  static constexpr int prefetched = 5 * size;
+  /// As gather_owned and scatter_owned, where entry(node) points to a node's numbers. They leave
+  /// the memory bus idle, so each also prefetches what lies `ahead`, a little for each slot.
   template <int Width>
-  static void gather(const std::int32_t* __restrict nodes, const T* __restrict from,
-                     Real* __restrict to, const Real* ahead) {
+  static void gather(const std::int32_t* __restrict nodes, const auto entry, Real* __restrict to,
+                     std::span<const std::byte> ahead) {
     for (int slot = 0; slot < size; ++slot) {
       prefetch(ahead, slot);
       __builtin_prefetch(nodes + (2 * size + slot) * lanes);
-      gather_slot<Width>(nodes + slot, from, to + slot, std::make_index_sequence<lanes>());
+      gather_slot<Width>(nodes + slot, entry, to + slot, std::make_index_sequence<lanes>());
     }
   }
   template <int Width>
   static void scatter(const std::int32_t* __restrict nodes, const Real* __restrict from, T factor,
-                      T* __restrict to, const Real* ahead) {
+                      const auto entry, std::span<const std::byte> ahead) {
     alignas(64) std::array<T, size * lanes * Width> packed;
     const T* numbers = reinterpret_cast<const T*>(from);
     for (int i = 0; i < size * lanes; ++i) {
@@ -89,7 +90,7 @@ class Triquadratic {
 #pragma GCC unroll 16
       for (int l = 0; l < lanes; ++l) {
         add_node<Width>(&packed[(slot * lanes + l) * Width],
-                        to + scalar_index(nodes[l * size + slot]) * Width);
+                        entry(scalar_index(nodes[l * size + slot])));
       }
     }
   }
@@ -130,20 +131,19 @@ class Triquadratic {
     return {bend - T(1 / place) * total, T(-2) * bend, bend + T(1 / place) * total};
   }
 
-  [[gnu::always_inline]] static void prefetch(const Real* ahead, int slot) {
-    if (!ahead) return;
-    constexpr int for_slot = prefetched / size, in_line = std::max<int>(64 / sizeof(Real), 1);
-#pragma GCC unroll 5
-    for (int i = 0; i < for_slot; i += in_line)
-      __builtin_prefetch(ahead + slot * for_slot + i, 0, 2);
+  [[gnu::always_inline]] static void prefetch(std::span<const std::byte> ahead, int slot) {
+    constexpr std::size_t cache_line = 64;
+    const std::size_t share = ahead.size() / size;
+    for (std::size_t i = 0; i < share; i += cache_line)
+      __builtin_prefetch(&ahead[slot * share + i], 0, 2);
   }
 
   using Register [[gnu::vector_size(sizeof(Real)), gnu::may_alias]] = T;
 
   template <int Width, std::size_t... L>
-  [[gnu::always_inline]] static void gather_slot(const std::int32_t* nodes, const T* from, Real* to,
-                                                 std::index_sequence<L...>) {
-    const std::array entries{(from + Width * scalar_index(nodes[L * size]))...};
+  [[gnu::always_inline]] static void gather_slot(const std::int32_t* nodes, const auto& entry,
+                                                 Real* to, std::index_sequence<L...>) {
+    const std::array entries{entry(scalar_index(nodes[L * size]))...};
     auto* registers = reinterpret_cast<Register*>(to);
 #if defined(__AVX__) && __has_builtin(__builtin_shufflevector)
     // Each node is one load. Four registers of them are transposed within each 128 bits.
