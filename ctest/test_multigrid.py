@@ -69,6 +69,37 @@ def test_a_wall_of_flat_tetrahedra_ends_on_quadratic_ones(solve, tmp_path, ranks
     assert run["reactions.x.0"] == approx(-50 * 64, rel=1e-7)
 
 
+CRACKED_SHEET = """
+Point(1) = {0, 0, 0, 1.3}; Point(2) = {3, 0, 0, 1.3}; Point(3) = {10, 0, 0, 1.3};
+Point(4) = {10, 10, 0, 1.3}; Point(5) = {0, 10, 0, 1.3};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 5}; Line(5) = {5, 1};
+Curve Loop(1) = {1:5}; Plane Surface(1) = {1};
+made[] = Extrude{0, 0, 0.12}{Surface{1};};
+Physical Volume("sheet") = {made[1]}; Physical Surface("back") = {1};
+Physical Surface("ligament") = {made[3]}; Physical Surface("top") = {made[5]};
+"""
+
+
+@pytest.mark.parametrize("ranks, more", [(1, "-limit_beta 3"), (3, "-refine_tips 1")])
+def test_a_cracked_sheet_of_flat_tetrahedra_needs_no_direct_solver(solve, tmp_path, ranks, more):
+    (tmp_path / "sheet.geo").write_text(CRACKED_SHEET)
+    subprocess.run(["gmsh", "-3", tmp_path / "sheet.geo"], check=True, capture_output=True)
+    run = solve(f"-dm_plex_filename {tmp_path}/sheet.msh -degree 2 -young 1000 -poisson 0.3 "
+                "-crack_symmetry ligament -bc_back_uz 0 -bc_top_ux 0 -bc_top_traction_y 1 "
+                f"-output_fields false -snes_view {more}", ranks=ranks, solver="multigrid")
+    assert "quadratic tetrahedra" in run.stdout and "Multigrid " not in run.stdout
+    assert run["linear_iterations.mechanics"] <= 60
+    assert run["reactions.ligament.1"] == approx(-10 * 0.12, rel=1e-7)
+
+
+def test_the_coarsest_factorisation_tries_again_with_more_workspace(solve):
+    options = "-dm_plex_box_faces 50,50 -dm_refine 1 -limit_beta 0 -snes_grid_sequence 0"
+    usual, short = (solve(f"{options} {more}", config="case2", ranks=3, solver="multigrid")
+                    for more in ("", "-mg_coarse_mat_mumps_icntl_14 -90"))
+    assert "takes over" not in short.stdout
+    assert short["linear_iterations"] == usual["linear_iterations"]
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("faces, width, depth, more", [
     ("8,4,4", 1, 0.01, "-dm_refine 1"), ("4,2,1", 1, 0.001, "-dm_refine 2"),

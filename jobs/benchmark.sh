@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Times thermosl against DOLFINx, CalculiX, code_aster and itself, and prints a Markdown table.
 #
-#   jobs/benchmark.sh [--small] [--repeat N] [ROW...]      --help lists the rows
+#   jobs/benchmark.sh [--small] [--repeat N] [--once-beyond SECONDS] [ROW...]      --help lists the rows
 #
 # Set THERMOSL to time a program that is already built, and THERMOSL_RELEASED if the last release is.
 # Set DOLFINX_PYTHON or ASTER_ROOT to use a DOLFINx 0.11 or a code_aster that is already installed.

@@ -106,11 +106,13 @@ class Programs:
 class Bench:
     """Makes runs by turns, so that a slow minute of the machine weighs on all of them."""
 
-    def __init__(self, programs: Programs, folder: Path, repeats: int) -> None:
+    def __init__(self, programs: Programs, folder: Path, repeats: int,
+                 longest_repeated: float) -> None:
         self._programs = programs
         self._python = programs.dolfinx_python
         self._folder = folder
         self._repeats = repeats
+        self._longest_repeated = longest_repeated
         self._rounds: dict[frozenset[Run], list[dict[Run, Result]]] = {}
         self._summary = folder / "output" / "summary.json"
 
@@ -122,8 +124,10 @@ class Bench:
                 if isinstance(run, Dolfinx):
                     # A small run fills the cache of compiled forms.
                     self._solve(replace(run, refinements=SMALLEST.get(run.problem, 0)))
-            self._rounds[key] = [{run: self._announced(run) for run in runs}
-                                 for _ in range(self._repeats)]
+            first = {run: self._announced(run) for run in runs}
+            is_short = sum(result.seconds for result in first.values()) <= self._longest_repeated
+            self._rounds[key] = [first] + [{run: self._announced(run) for run in runs}
+                                           for _ in range(self._repeats - 1 if is_short else 0)]
         return [[results[run] for run in runs] for results in self._rounds[key]]
 
     def _announced(self, run: Run) -> Result:

@@ -100,6 +100,8 @@ def parse_arguments() -> argparse.Namespace:
                         help="use tiny meshes, and check only that the answers agree")
     parser.add_argument("--repeat", type=int, default=1, metavar="N",
                         help="run the sides by turns N times, and take the median")
+    parser.add_argument("--once-beyond", type=float, default=math.inf, metavar="SECONDS",
+                        help="do not repeat a row whose first round takes longer than this")
     arguments = parser.parse_args()
     for name in arguments.rows:
         if name not in titles:
@@ -116,7 +118,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="thermosl-benchmark-") as folder:
         programs = Programs(os.environ["THERMOSL"], os.environ["THERMOSL_RELEASED"],
                             os.environ["DOLFINX_PYTHON"], Path(os.environ["ASTER_ROOT"]).resolve())
-        bench = Bench(programs, Path(folder), arguments.repeat)
+        bench = Bench(programs, Path(folder), arguments.repeat, arguments.once_beyond)
         table = [measure(row, bench, judge_speed=not arguments.small) for row in rows]
 
     body = [[entries.get(column, "") for column in COLUMNS] for entries in table]

@@ -1,5 +1,7 @@
 #include "fem/hierarchy.h"
 
+#include "fem/quadratic_space.h"
+
 namespace thermosl {
 namespace {
 
@@ -16,12 +18,15 @@ void Level::add_coarser(int least_level) {
   int degree = (space.degree + 1) / 2;
   const bool can_merge = forest->max_level() > least_level;
   if (space.degree == 1 && !can_merge) return;
+  const bool is_flat = has_flat_tetrahedra(forest->mesh());
   if (space.degree == 1 ||
-      (space.degree == 2 && can_merge && forest->mesh().aspect_ratio.may_lock)) {
+      (space.degree == 2 && can_merge && (is_flat || forest->mesh().aspect_ratio.may_lock))) {
     auto merged = std::make_shared<Forest>(forest->coarsened(least_level, least_cells_per_rank));
-    if (space.degree == 1 && merged->global_size() == forest->global_size()) return;
-    // Degree two is kept only while its levels get much cheaper.
-    if (space.degree == 1 || 2 * merged->global_size() <= forest->global_size()) {
+    const bool is_coarser = merged->global_size() < forest->global_size();
+    if (space.degree == 1 && !is_coarser) return;
+    // Degree two is kept while its levels get much cheaper, or down to quadratic tetrahedra.
+    if (space.degree == 1 || (is_flat && is_coarser) ||
+        2 * merged->global_size() <= forest->global_size()) {
       forest = std::move(merged);
       degree = space.degree;
     }

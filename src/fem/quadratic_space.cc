@@ -70,6 +70,11 @@ class Tetrahedron {
 
 }  // namespace
 
+bool has_flat_tetrahedra(const CoarseMesh& mesh) {
+  constexpr double flat = 4;
+  return mesh.aspect_ratio.median >= flat && count_quadratic_nodes(mesh) > 0;
+}
+
 int count_quadratic_nodes(const CoarseMesh& mesh) {
   if (mesh.dim != 3 || mesh.parent_corners.empty()) return 0;
   std::vector<char> is_node(mesh.vertex_count), parts(mesh.vertex_count);

@@ -171,7 +171,7 @@ std::pair<double, double> range_over(const Space& space, std::span<const double>
     low[0] = xsimd::min(low[0], low[k]);
     high[0] = xsimd::max(high[0], high[k]);
   }
-  return {global_min(space.comm(), -largest<double>(-low[0])),
+  return {global_min(space.comm(), 0 - largest<double>(-low[0])),
           global_max(space.comm(), largest(high[0]))};
 }
 

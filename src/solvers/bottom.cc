@@ -60,8 +60,8 @@ bool vertices_pay(const Space& space, int width) {
 /// The nodes of quadratic tetrahedra, if the cycle is to end with those, and else zero. That is in
 /// a wall of flat tetrahedra, where degree one locks in bending.
 int quadratic_bottom_nodes(const CoarseMesh& mesh, int width) {
-  constexpr double flat = 4, most_unknowns = 300000;
-  if (width == 1 || mesh.aspect_ratio.median < flat) return 0;
+  constexpr double most_unknowns = 300000;
+  if (width == 1 || !has_flat_tetrahedra(mesh)) return 0;
   const int nodes = count_quadratic_nodes(mesh);
   return nodes * width <= most_unknowns ? nodes : 0;
 }

@@ -1,6 +1,7 @@
 #include "solvers/coarse_solver.h"
 
 #include "solvers/factorisation.h"
+#include "solvers/mumps_workspace.h"
 
 namespace thermosl {
 
@@ -79,8 +80,11 @@ CoarseSolver::~CoarseSolver() {
 void CoarseSolver::update(const Operator<double>& op) {
   if (comm_ == MPI_COMM_NULL) return;
   subspace_ ? subspace_->assemble(op, matrix_) : assemble_symmetric_part(op, matrix_);
-  check(KSPSetOperators(ksp_, matrix_, matrix_));
-  check(KSPSetUp(ksp_));
+  int retries = 0;
+  do {
+    check(KSPSetOperators(ksp_, matrix_, matrix_));
+    check(KSPSetUp(ksp_));
+  } while (widen_mumps_workspace(ksp_, retries));
 }
 
 template <class T>

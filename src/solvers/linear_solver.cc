@@ -9,6 +9,7 @@
 #include "petsc/shell_matrix.h"
 #include "solvers/factorisation.h"
 #include "solvers/ksp_solve.h"
+#include "solvers/mumps_workspace.h"
 
 namespace thermosl {
 namespace {
@@ -253,19 +254,7 @@ void LinearSolver::update(bool stale, bool smooth_coefficients) {
   check(KSPSetOperators(ksp_, matrix(), matrix()));
 }
 
-int LinearSolver::mumps_error() const {
-  PetscInt code = 0;
-#ifdef PETSC_HAVE_MUMPS
-  MatSolverType package = nullptr;
-  if (is(PCLU) || is(PCCHOLESKY)) check(PCFactorGetMatSolverType(pc_, &package));
-  if (package && std::string(package) == MATSOLVERMUMPS) {
-    Mat factors = nullptr;
-    check(PCFactorGetMatrix(pc_, &factors));
-    check(MatMumpsGetInfog(factors, 1, &code));
-  }
-#endif
-  return static_cast<int>(code);
-}
+int LinearSolver::mumps_error() const { return mumps_error_of(pc_); }
 
 bool LinearSolver::solve_with_recovery(const std::function<bool()>& attempt,
                                        const std::function<void()>& after_recovery,
@@ -280,7 +269,6 @@ bool LinearSolver::solve_with_recovery(const std::function<bool()>& attempt,
 }
 
 std::string LinearSolver::recover() {
-  std::string action;
   const KSPConvergedReason reason = last_outcome(ksp_).reason;
   if (multigrid_ && reason == KSP_DIVERGED_INDEFINITE_PC && !std::exchange(careful_, true)) {
     fresh_ = true;
@@ -294,20 +282,16 @@ std::string LinearSolver::recover() {
     multigrid_.reset();
     fell_back_ = true;
     matrix_ = {};
-    action = "Multigrid stalls on this problem, so a direct solver takes over.";
-  } else if (const int code = mumps_error();
-             (code == -8 || code == -9 || code == -17 || code == -20) && retries_ < 5) {
-    const int extra = 50 << ++retries_;
-    check(PetscOptionsSetValue(nullptr, ("-" + prefix_ + "mat_mumps_icntl_14").c_str(),
-                               std::to_string(extra).c_str()));
-    action =
-        text("MUMPS ran out of workspace (error %d). Trying again with %d%% extra.", code, extra);
-  } else {
-    return "";
+    check(KSPReset(ksp_));
+    check(PCSetFailedReason(pc_, PC_NOERROR));
+    return text(
+        "Multigrid %s on this problem, so a direct solver takes over.",
+        reason == KSP_DIVERGED_ITS ? "stalls" : text("fails with %s", KSPConvergedReasons[reason]));
   }
-  check(KSPReset(ksp_));
-  check(PCSetFailedReason(pc_, PC_NOERROR));
-  return action;
+  const int code = mumps_error();
+  const std::optional<int> extra = widen_mumps_workspace(ksp_, retries_);
+  if (!extra) return "";
+  return text("MUMPS ran out of workspace (error %d). Trying again with %d%% extra.", code, *extra);
 }
 
 std::string LinearSolver::failure() const {

@@ -7,7 +7,8 @@ namespace {
 
 /// The smoother damps the eigenvalues of D^-1 A up to the estimate times this.
 constexpr double safety = 1.12;
-constexpr int lanczos_steps = 8;
+/// A polynomial of high degree magnifies what lies beyond that, so it needs a surer estimate.
+int lanczos_steps(int degree) { return degree <= 6 ? 8 : 2 * degree; }
 
 /// The largest eigenvalue of a symmetric tridiagonal matrix, by bisection on Sturm's sequence.
 double largest_of(const std::vector<double>& diagonal, const std::vector<double>& beside_squared) {
@@ -89,7 +90,7 @@ double Smoother::estimate_eigenvalue() {
   }
   std::vector<double> diagonal, beside_squared;
   double size_before = 1, curvature_before = 0, first_size = 0;
-  for (int k = 0; k < lanczos_steps; ++k) {
+  for (int k = 0; k < lanczos_steps(degree); ++k) {
     double size_now = 0;
     float keep = 0;
     precondition([&](const auto& scaled) {

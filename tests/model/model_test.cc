@@ -11,7 +11,7 @@ const std::string elastic_rectangle =
     "-dm_plex_box_upper 2,3 -dm_plex_box_faces 4,3 -young 200 -poisson 0.25 ";
 const std::string rectangle_on_rollers = elastic_rectangle + "-bc_left_ux 0 -bc_bottom_uy 0 ";
 
-const Boundary& boundary_named(const Model& model, const std::string& name) {
+const Boundary& boundary_named(const Model& model, std::string_view name) {
   return *std::ranges::find(model.boundaries, name, &Boundary::name);
 }
 
