@@ -32,6 +32,15 @@ void check_alpha(TS ts) {
            alpha_m, alpha_f, gamma));
 }
 
+/// Without an explicit part, a newer PETSc has the SNES solve for the first rate, which HeatNewton
+/// cannot do. With one that is zero, it takes that rate from a step of another scheme, as 3.18
+/// does.
+void set_up_arkimex(TS ts) {
+  check(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
+  const auto zero = [](TS, PetscReal, Vec, Vec result, void*) { return VecSet(result, 0); };
+  check(TSSetRHSFunction(ts, nullptr, zero, nullptr));
+}
+
 /// PETSc would object to these only in the first step.
 void check_arkimex(TS ts, bool fixed) {
   TSARKIMEXType name = nullptr;
@@ -79,7 +88,7 @@ void choose_scheme(TS ts, const Model& model, bool fixed) {
                                                         : TSBDF;
   reading_petsc_options([&] { check(TSSetType(ts, type.c_str())); });
   if (has_type(ts, TSBDF)) check(TSBDFSetOrder(ts, model.flux_lags || fixed ? 2 : 4));
-  if (has_type(ts, TSARKIMEX)) check(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
+  if (has_type(ts, TSARKIMEX)) set_up_arkimex(ts);
   check(TSSetEquationType(ts, TS_EQ_IMPLICIT));
   check(TSSetMaxTime(ts, model.problem.time.end.value));
   check(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
