@@ -57,8 +57,13 @@ double solve_singular_patches(const Model& model, Mechanics& whole, const Field&
     return 1;
   const Event event("SingularPatches");
   const Array<float> variation = whole.survey_variation();
-  const double most_nodes = std::min(std::sqrt(nodes), 5000.0) +
-                            (start_ratio > stalling_ratio ? graded_nodes(model, space) : 0);
+  // The cells that are graded towards a tip vary as much as those at it. They are taken in where
+  // that is needed, or where they are too few to cost much.
+  constexpr double cheap_fraction = 0.005;
+  const double graded = graded_nodes(model, space);
+  const double most_nodes =
+      std::min(std::sqrt(nodes), 5000.0) +
+      (start_ratio > stalling_ratio ? graded : std::min(graded, cheap_fraction * nodes));
   const double most_cells = most_nodes / (space.degree * space.degree);
   const float threshold = threshold_for(model.comm, variation, most_cells);
   std::vector<char> marked(space.cells());
