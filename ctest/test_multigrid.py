@@ -274,6 +274,12 @@ def test_the_forecast_of_a_heat_solve_stops_where_the_measured_norm_would(solve,
         sum(measured.history["linear_iterations.heat"]), rel=0.2)
 
 
+def test_a_dry_run_says_that_growing_cracks_add_to_its_estimate(solve):
+    says = "added where cracks grow"
+    assert says in solve(f"-options_file {BENCHMARK}/small_quench.opts -dry_run").stdout
+    assert says not in solve("-dry_run", config="case2").stdout
+
+
 @pytest.mark.parametrize("solver, ranks", [("direct", 1), ("multigrid", 3)])
 def test_a_parted_body_opens_and_shuts_in_few_iterations(solve, solver, ranks):
     history = solve(f"-options_file {BENCHMARK}/parted.opts -ts_max_time 1.3 -output_fields false",

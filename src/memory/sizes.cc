@@ -188,6 +188,9 @@ std::string plan_text(const Model& model) {
   }
   table += text("\nMemory is the expected peak, summed over %d ranks.", size_of(model.comm));
   if (model.problem.mesh.refine_tips > 0) table += " With -refine_tips the counts are estimates.";
+  if (model.has_damage)
+    table +=
+        " It leaves out the cells that are added where cracks grow, which may be most of them.";
   if (study.adaptive.value)
     table += " The later meshes of an adaptive study depend on its solutions.";
   return table;
