@@ -214,7 +214,7 @@ def test_a_first_solve_stops_at_the_tolerance_and_not_far_below_it(solve, tee):
         assert usual[key] == approx(deeper[key], rel=1e-8)
 
 
-def test_triangles_end_on_their_vertices_under_heat_a_foundation_and_the_strain_limit(solve, tmp_path):
+def test_triangles_end_on_their_vertices_with_heat_a_foundation_and_a_limit(solve, tmp_path):
     options = meshed(tmp_path, "triangles", 2, 0.0055) + (
         " -limit_beta 5 -bc_top_stiffness 1 -conductivity 1 -bc_bottom_temperature 1 -point_p 1,1 "
         "-bc_top_film_coefficient 1 -bc_top_ambient_temperature 0 -expansion 0.01 "
