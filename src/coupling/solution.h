@@ -41,11 +41,11 @@ struct Solution {
   /// the stress has its initial guess.
   void update_loads();
   [[nodiscard]] std::span<const NamedField> nodal_fields() const;
-  /// Not collective.
   /// Collective.
   [[nodiscard]] std::vector<Vector3> displacement_at(const PointSampler& places) const {
     return places.values(displacement, model.displacement.count, model.displacement.first_axis);
   }
+  /// Not collective.
   [[nodiscard]] CellField displacement_in(int cell) const {
     return {level.space, cell, displacement.data(), model.displacement.count,
             model.displacement.first_axis};

@@ -38,7 +38,7 @@ class LinearSolver {
   void stop_when(Test test);
   /// Such a test: see error_forecast.h.
   void stop_by_forecast();
-  /// Whether there is one. It needs the norm of the true residual.
+  /// Whether a `stop_when` test applies. It needs the norm of the true residual.
   [[nodiscard]] bool has_own_test() const { return test_ && multigrid_; }
 
   /// A solve that need not be exact lets the Jacobian err by this fraction in each cell.

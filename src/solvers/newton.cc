@@ -125,7 +125,8 @@ SNESConvergedReason Newton::test(double residual, std::optional<double> step) {
                         Entries<const double>(snes_.residual()), now_.scale,
                         basis_ ? &diagonal_ : nullptr);
   });
-  // Else a slow change would be followed in jumps of the tolerance.
+  // With a basis, one step is always taken. Else a slowly changing solution would stand still
+  // until its residual passes the tolerance, and then jump.
   if (result_.outcome == ConvergenceTest::converged && !step && residual > now_.rounding &&
       starts_from_basis())
     return SNES_CONVERGED_ITERATING;
